@@ -44,7 +44,7 @@ class R:
         from rpy2 import robjects
 
         robjects.r("loadNamespace('nnet')")
-        for name in ("rmcpv.R", "pooled_tests.R"):
+        for name in ("rmcpv.R", "pooled_tests.R", "score.R"):
             robjects.r["source"](str(ROOT / "r_reference" / name))
         self._capture = robjects.r(_CAPTURE)
 

@@ -1,14 +1,15 @@
-"""Compare the predictive values of two binary diagnostic tests run on the same patients.
+"""Compare the predictive values of binary diagnostic tests run on the same patients.
 
 The methods are those of Roldán-Nofuentes and Regad (2025), doi:10.1080/10543406.2025.2547589.
 Simulation and study planning are in `pyrmcpv.simulation`.
 """
 
 from . import datasets
-from ._compare import compare, compare_many, compare_seeds
-from ._comparison import Comparison
+from ._batch import compare_many, compare_seeds
+from ._compare import compare
 from ._errors import InvalidInputError, ModelWarning, NotEstimableError
 from ._paper import RMCPV, RMCPVDC
+from ._results import Comparison, MultipleComparison
 from ._study import Study, read_study
 from ._version import __version__
 
@@ -18,6 +19,7 @@ __all__ = [
     "Comparison",
     "InvalidInputError",
     "ModelWarning",
+    "MultipleComparison",
     "NotEstimableError",
     "Study",
     "__version__",

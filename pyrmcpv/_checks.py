@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import reprlib
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from numbers import Number
 from typing import Any, NoReturn
 
@@ -14,6 +14,7 @@ from ._core.layout import CELLS, Array
 from ._errors import InvalidInputError
 
 MAX_INDIVIDUALS = 10**9
+MAX_TESTS = 16
 MAX_SEED = 2**31 - 1  # R's largest integer
 
 
@@ -87,6 +88,12 @@ def choice(value: Any, name: str, choices: Collection[str]) -> str:
     return value
 
 
+def flag(value: Any, name: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        refuse(name, "must be True or False", value)
+    return bool(value)
+
+
 def listed(value: Any) -> list[Any]:
     """Let one value stand for a list of one."""
     if value is None:
@@ -94,13 +101,14 @@ def listed(value: Any) -> list[Any]:
     return [value] if isinstance(value, str) or not np.iterable(value) else list(value)
 
 
-def tables(values: Any, *, batch: bool) -> Array:
-    """Counts as whole numbers of shape ``(M, 8)``, or ``(B, M, 8)`` for a batch."""
-    name, shapes = ("tables", "(B, M, 8) or (B, 8)") if batch else ("counts", "(8,) or (M, 8)")
+def tables(values: Any, name: str, cells: Sequence[str] = CELLS, *, batch: bool = False) -> Array:
+    """Counts as whole numbers of shape ``(M, cells)``, or ``(B, M, cells)`` for a batch."""
+    size = len(cells)
+    shapes = f"(B, M, {size}) or (B, {size})" if batch else f"({size},) or (M, {size})"
     for axis in ("columns", "index"):  # a frame or series that names its cells, in any order
         labels = getattr(values, axis, None)
-        if labels is not None and not callable(labels) and set(labels) == set(CELLS):
-            values = values[list(CELLS)]
+        if labels is not None and not callable(labels) and set(labels) == set(cells):
+            values = values[list(cells)]
     if isinstance(values, np.ndarray) and np.any(getattr(values, "mask", False)):
         values = values.tolist()
     try:
@@ -108,14 +116,15 @@ def tables(values: Any, *, batch: bool) -> Array:
         array = np.asarray(values, dtype=None if isinstance(values, np.ndarray) else object)
     except ValueError:
         refuse(name, f"must have shape {shapes}", "rows of different lengths")
-    if array.ndim - batch not in (1, 2) or array.shape[-1] != 8 or 0 in array.shape[batch:]:
-        refuse(name, f"must have shape {shapes}, in the order {' '.join(CELLS)}", array.shape)
+    if array.ndim - batch not in (1, 2) or array.shape[-1] != size or 0 in array.shape[batch:]:
+        order = " ".join(cells if size <= 16 else [*cells[:3], "...", cells[-1]])
+        refuse(name, f"must have shape {shapes}, in the order {order}", array.shape)
     if array.ndim - batch == 1:
         array = array[..., None, :]
 
     def describe(flat_index: int) -> str:
         *table, pattern, cell = np.unravel_index(flat_index, array.shape)
-        return f"{CELLS[cell]} of pattern {pattern + 1}" + "".join(
+        return f"{cells[cell]} of pattern {pattern + 1}" + "".join(
             f" in tables[{b}]" for b in table
         )
 

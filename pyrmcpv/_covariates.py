@@ -13,18 +13,22 @@ MAX_MAIN_EFFECTS = 200
 MAX_COEFFICIENTS = 2000
 
 
-def strata(study: Study) -> tuple[list[str], Array]:
-    """Labels and counts of the patterns that the categorical covariates make by themselves."""
+def stratum_of(study: Study) -> Array:
+    """For each pattern, its place among those that the categorical covariates make alone."""
     if not study.continuous:
-        return study.patterns, study.counts
-    categorical = {k: v for k, v in study.covariates.items() if k not in study.continuous}
-    if not categorical:
-        return ["All"], study.counts.sum(axis=0, keepdims=True)
+        return np.arange(study.size)
+    columns = [values for name, values in study.covariates.items() if name not in study.continuous]
     places: dict[tuple[Any, ...], int] = {}
-    rows = [places.setdefault(key, len(places)) for key in zip(*categorical.values(), strict=True)]
-    counts = np.zeros((len(places), 8), dtype=np.int64)
-    np.add.at(counts, rows, study.counts)
-    return pattern_labels(dict(zip(categorical, zip(*places, strict=True), strict=True))), counts
+    keys = zip(*columns, strict=True) if columns else [()] * study.size
+    return np.array([places.setdefault(key, len(places)) for key in keys])
+
+
+def stratum_labels(study: Study) -> list[str]:
+    categorical = {k: v for k, v in study.covariates.items() if k not in study.continuous}
+    labels = pattern_labels(categorical)
+    if not categorical:
+        return labels
+    return [labels[i] for i in np.unique(stratum_of(study), return_index=True)[1]]
 
 
 def design_matrix(study: Study, *, main_effects: bool) -> tuple[list[str], Array, Array]:
@@ -42,7 +46,7 @@ def design_matrix(study: Study, *, main_effects: bool) -> tuple[list[str], Array
     size = 1 + len(study.continuous) + sum(map(len, levels.values()))
     limit = MAX_MAIN_EFFECTS if main_effects else MAX_COEFFICIENTS
     checks.whole(size, "The number of covariate terms", high=limit)
-    names, columns, back = ["Intercept"], [np.ones(len(study.counts))], np.eye(size)
+    names, columns, back = ["Intercept"], [np.ones(study.size)], np.eye(size)
     for name, values in factors.items():
         column = np.array(values)
         if name in study.continuous:

@@ -1,14 +1,22 @@
 """Numbers and tables as text. r_reference/rmcpv.R prints its report by the same rules."""
 
 from collections.abc import Sequence
+from itertools import starmap
+from unicodedata import combining, east_asian_width
 
 # Floats end near 1e-308, so smaller p-values are reported as this bound and never as 0.
 SMALLEST_P = 1e-300
 
 
 def fixed(value: float, digits: int) -> str:
+    value = float(f"{value:.15g}")  # so that the last bit cannot decide a tie
     text = f"{value:.{digits}f}"
     return text.removeprefix("-") if float(text) == 0 else text
+
+
+def percent(share: float, digits: int = 10) -> str:
+    """``2%`` or ``0.35%``: to this many significant digits, with no trailing zeros."""
+    return f"{100 * share:.{digits}g}%"
 
 
 def format_p(p: float) -> str:
@@ -22,10 +30,24 @@ def p_clause(p: float) -> str:
     return f"p = {format_p(p)}".replace("= <", "<")
 
 
-def table_lines(rows: Sequence[Sequence[str]]) -> list[str]:
-    """Indented, aligned lines: the first column to the left and the others to the right."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return [
-        "  ".join(["", label.ljust(widths[0]), *map(str.rjust, rest, widths[1:])]).rstrip()
-        for label, *rest in rows
-    ]
+def table_lines(rows: Sequence[Sequence[str]], labels: int = 1) -> list[str]:
+    """Indented, aligned lines: the first `labels` columns to the left, the others to the right."""
+    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
+
+    def padded(i: int, cell: str) -> str:
+        space = " " * (widths[i] - _width(cell))
+        return cell + space if i < labels else space + cell
+
+    return ["  ".join(["", *starmap(padded, enumerate(row))]).rstrip() for row in rows]
+
+
+def _width(text: str) -> int:
+    """In a terminal, where an East Asian character takes two columns."""
+    if text.isascii():
+        return len(text)
+    return sum(1 + (east_asian_width(c) in "WF") - bool(combining(c)) for c in text)
+
+
+def in_words(items: Sequence[str]) -> str:
+    """``a``, ``a and b``, or ``a, b and c``."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))

@@ -3,12 +3,13 @@
 import numpy as np
 
 from . import _checks as checks
-from ._compare import analyse_study
-from ._comparison import Comparison
+from ._analysis.options import Options
+from ._analysis.pair import analyse_pair
+from ._analysis.refusals import require, table_problem
 from ._core.layout import CELLS
 from ._errors import warn
-from ._inference import require_margins
-from ._output.report import paper_report
+from ._output.paper import paper_report
+from ._results import Comparison
 from ._study import Study
 
 RMCPV_ARGUMENTS = tuple(f"{cell}{pattern}" for pattern in (1, 2) for cell in CELLS)
@@ -41,7 +42,8 @@ def RMCPV(
     Warns
     -----
     ModelWarning
-        As `compare` does.
+        If a second test does not confirm a finding, if there are too few discordant pairs, or if
+        nobody is negative on both tests.
 
     Examples
     --------
@@ -83,15 +85,15 @@ def RMCPVDC(
     study = Study(list(map(checks.whole, (s11, s10, s01, s00, r11, r10, r01, r00), CELLS)))
     alpha = checks.probability(alpha, "alpha")
     seed, gamma = checks.seed(seed), checks.probability(gamma, "gamma")
-    require_margins(study)  # so that a split is not blamed for the table
+    require(table_problem(study.counts), study)  # so that a split is not blamed for the table
     return _run(study.with_dummy(seed=seed, gamma=gamma), alpha, verbose)
 # fmt: on
 
 
 def _run(study: Study, alpha: float, verbose: bool) -> Comparison:
-    result = analyse_study(study, "regression", "wald", "holm", False, alpha)
+    pair = analyse_pair(study, Options(alpha=alpha))
     if verbose:
-        print(paper_report(result))
-    for message in result.warnings:
+        print(paper_report(pair))
+    for message in pair.warnings:
         warn(message)
-    return result
+    return Comparison(pair)

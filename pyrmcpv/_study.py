@@ -1,18 +1,22 @@
-"""A study: its counts, and the names that go with them."""
+"""A study: its counts, its design, and the names that go with them."""
 
 from __future__ import annotations
 
 import copy
 import os
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from . import _checks as checks
+from ._core.designs import UNVERIFIED
 from ._core.dummy import draw_ones
-from ._core.layout import Array
+from ._core.layout import Array, cell_names
+from ._core.records import Records, cross
 from ._errors import InvalidInputError
+from ._provenance import Provenance
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -21,13 +25,14 @@ if TYPE_CHECKING:
 
 
 class Study:
-    """The counts of two tests against a reference standard, in M covariate patterns.
+    """The counts of two or more tests against a reference standard, in M covariate patterns.
 
     Parameters
     ----------
     counts : array_like, shape (8,) or (M, 8)
         For each pattern ``s11 s10 s01 s00 r11 r10 r01 r00``: s is diseased and r is not, and the
-        digits are the results of tests 1 and 2. At most 10**9 individuals in all.
+        digits are the results of tests 1 and 2. At most 10**9 individuals in all. With three
+        `tests` there are 16, ``s111 s110 ... r000``, and so on.
     tests, disease : str, optional
         The names that reports use.
     covariates : mapping of name to M values, optional
@@ -36,11 +41,16 @@ class Study:
         The covariates that are numbers, to enter the models as straight lines.
     notes : sequence of str, optional
         Remarks that reports repeat.
+    unverified : array_like, shape (4,) or (M, 4), optional
+        The patients with no reference result, ``u11 u10 u01 u00``. True stands for four zeros, as
+        in a screen-positive study that did not count its double negatives.
 
     Attributes
     ----------
     dropped : int
         The number of patients left out for missing values.
+    cluster : str or None
+        The column that names the patients, if they have several rows.
     seed, gamma : int, float or None
         How the dummy covariate was drawn, if there is one.
 
@@ -62,36 +72,118 @@ class Study:
         covariates: Mapping[str, Sequence[Any]] | None = None,
         continuous: Sequence[str] = (),
         notes: Sequence[str] = (),
+        unverified: ArrayLike | bool = False,
     ) -> None:
-        self._counts = _frozen(checks.tables(counts, batch=False))
-        self.tests = tuple(map(str, checks.listed(tests)))
-        if len(self.tests) != 2 or self.tests[0] == self.tests[1]:
-            checks.refuse("tests", "must be two different names", tests)
-        self.disease = str(disease)
+        names = tuple(map(str, checks.listed(tests)))
+        if not 2 <= len(set(names)) == len(names) <= checks.MAX_TESTS:
+            checks.refuse("tests", f"must be from two to {checks.MAX_TESTS} different names", tests)
+        table = checks.tables(counts, "counts", cell_names(len(names)))
+        corrected = unverified is not False and unverified is not None
+        if corrected:
+            table = _with_unverified(table, unverified, len(names))
+        self._table = _frozen(table)
+        self._describe(len(table), names, disease, covariates, continuous, notes, corrected)
+
+    def _describe(
+        self,
+        size: int,
+        tests: Sequence[str],
+        disease: str,
+        covariates: Mapping[str, Sequence[Any]] | None,
+        continuous: Sequence[str],
+        notes: Sequence[str],
+        corrected: bool,
+    ) -> None:
+        self.size, self.tests, self.disease = size, tuple(tests), str(disease)
         self.continuous = tuple(map(str, checks.listed(continuous)))
-        self.covariates = _checked_covariates(covariates, self.continuous, len(self._counts))
+        self.covariates = _checked_covariates(covariates, self.continuous, size)
         self.notes = tuple(map(str, checks.listed(notes)))
+        self.corrected = corrected  # for unverified patients
+        self.provenance = Provenance()
         self.dropped = 0
+        self.cluster: str | None = None
         self.seed: int | None = None
         self.gamma: float | None = None
 
+    # A study starts with one of these two forms of its counts, and makes the other if asked.
+
+    @cached_property
+    def _table(self) -> Array:
+        records, cells = self.records, 2 ** len(self.tests)
+        table = records.tally(records.pattern * cells + records.place, self.size * cells)
+        table = table.reshape(self.size, cells, 3).swapaxes(1, 2)[:, : 2 + self.corrected]
+        return _frozen(table.reshape(self.size, -1))
+
+    @cached_property
+    def records(self) -> Records:
+        """Each kind of row that occurs, with its number."""
+        return Records.from_counts(self._table, len(self.tests))
+
     @property
     def counts(self) -> Array:
-        """The counts, ``(M, 8)`` and read-only."""
-        return self._counts
+        """The counts of the verified, ``(M, 8)`` for two tests, and read-only."""
+        return self._table[:, : 2 ** (len(self.tests) + 1)]
+
+    @property
+    def unverified(self) -> Array | None:
+        """The counts of the unverified, ``(M, 4)`` for two tests, if the study has that design."""
+        return self._table[:, 2 ** (len(self.tests) + 1) :] if self.corrected else None
 
     @property
     def n(self) -> int:
-        """The number of individuals."""
-        return int(self._counts.sum())
+        """The number of individuals, or of rows if patients have several. Unverified ones count."""
+        return int((self.records.size if self.designs else self._table).sum())
+
+    @property
+    def patients(self) -> int:
+        """The number of patients."""
+        patient = self.records.patient if self.cluster else None
+        return self.n if patient is None else len(np.unique(patient))
 
     @property
     def patterns(self) -> list[str]:
         """A label for each pattern."""
         return pattern_labels(self.covariates)
 
+    @property
+    def designs(self) -> list[str]:
+        """The ways in which it is not a plain study of two tests."""
+        ways = {
+            "three or more tests": len(self.tests) > 2,
+            "several rows a patient": self.cluster,
+            "unverified patients": self.corrected,
+        }
+        return [name for name, holds in ways.items() if holds]
+
+    @cached_property
+    def never_verified(self) -> Records:
+        """The unverified whose cell, of results and pattern, has nobody verified."""
+        records = self.records
+        examples, cell = cross(records.pattern, records.combination)
+        verified = records.tally(cell, len(examples))[:, :UNVERIFIED].sum(axis=1)
+        return records.take(verified[cell] == 0)
+
+    @property
+    def screen_positive(self) -> bool:
+        """Whether those who are negative on every test went unverified."""
+        if not self.corrected:
+            return False
+        return bool(self.records.combination.all() or not self.never_verified.combination.all())
+
     def __repr__(self) -> str:
-        return f"Study(n={self.n}, patterns={len(self._counts)}, tests={self.tests})"
+        patients = f"patients={self.patients}, " if self.cluster else ""
+        return f"Study(n={self.n}, {patients}patterns={self.size}, tests={self.tests})"
+
+    def pair(self, first: str, second: str) -> Study:
+        """The same study, with only these two of its tests."""
+        places = [self.tests.index(checks.choice(t, "A test", self.tests)) for t in (first, second)]
+        if first == second:
+            checks.refuse("A pair", "must be two different tests", first)
+        records, study = self.records, copy.copy(self)
+        vars(study).pop("_table", None)
+        study.tests = first, second
+        study.records = records._replace(results=records.results[:, places])
+        return study
 
     @classmethod
     def from_data(
@@ -177,10 +269,16 @@ class Study:
         """
         if self.seed is not None:
             raise InvalidInputError("This study already has a dummy covariate.")
+        if self.designs:
+            raise InvalidInputError(
+                f"A dummy covariate is for the regression method, which cannot analyse "
+                f"{self.designs[0]}."
+            )
         study = copy.copy(self)
+        vars(study).pop("records", None)
         study.seed, study.gamma = checks.seed(seed), checks.probability(gamma, "gamma")
-        ones = draw_ones(self._counts, study.seed, study.gamma)
-        counts = np.stack([ones, self._counts - ones], axis=1)
+        ones = draw_ones(self.counts, study.seed, study.gamma)
+        counts = np.stack([ones, self.counts - ones], axis=1)
         # As with any two covariates, a combination that nobody has is not a pattern. A half
         # that is empty throughout stays, so that the analysis can refuse the split.
         occupied = counts.sum(axis=2) > 0
@@ -189,7 +287,7 @@ class Study:
         name = "Dummy X"
         while name in self.covariates:
             name += "'"
-        study._counts = _frozen(counts[keep])
+        study._table, study.size = _frozen(counts[keep]), len(rows)
         study.covariates = {
             **{key: tuple(values[i] for i in rows) for key, values in self.covariates.items()},
             name: tuple("10"[i] for i in half),
@@ -236,6 +334,16 @@ def read_study(
 
 def as_study(study: Study | ArrayLike) -> Study:
     return study if isinstance(study, Study) else Study(study)
+
+
+def _with_unverified(counts: Array, unverified: Any, tests: int) -> Array:
+    if unverified is True:
+        unverified = np.zeros((len(counts), 2**tests))
+    extra = checks.tables(unverified, "unverified", cell_names(tests, "u"))
+    if len(extra) != len(counts):
+        checks.refuse("unverified", f"needs {len(counts)} rows, one a pattern", len(extra))
+    checks.whole(int(counts.sum() + extra.sum()), "The number of individuals")
+    return np.hstack([counts, extra])
 
 
 def _frozen(counts: Array) -> Array:

@@ -205,7 +205,8 @@ overall_values <- function(disease, results, sizes) {
     covariance = multinomial_share(by_gamma, gamma, sum(sizes)) +
       disease$propagate(collect("disease")) +
       results$propagate(collect("results")),
-    n = sum(sizes)
+    n = sum(sizes),
+    agreeing = sum(results$fitted[, c(1, 4)] * sizes)
   )
 }
 
@@ -316,10 +317,10 @@ wald_tests <- function(fit, alpha = 0.05) {
   if (any(extreme[, 1] & extreme[, 2]) || any(diag(variance) <= 0) ||
         1 - cov2cor(variance)[1, 2]^2 < 1e-8) {
     refuse("not_estimable", paste(
-      "The covariance matrix of the two differences is singular: the tests",
-      "disagree, or are wrong, in too few kinds of patient to compare both",
-      "predictive values at once. The exact test does not need this matrix."
-    ))
+      "The covariance matrix of the two differences is singular: %s. Use",
+      "method=\"score\" (--method score) in compare, which does not need this",
+      "matrix."
+    ), singular_cause(fit, extreme))
   }
   z <- difference / sqrt(diag(variance))
   statistic <- drop(z %*% solve(cov2cor(variance), z))
@@ -332,6 +333,36 @@ wald_tests <- function(fit, alpha = 0.05) {
     z_pvalue = z_pvalue, adjusted_pvalue = adjusted,
     significant = adjusted < alpha & pvalue < alpha
   ))
+}
+
+singular_cause <- function(fit, extreme) {
+  percent <- matrix(sprintf("%.0f%%", 100 * abs(fit$estimates)), 2)
+  causes <- ifelse(
+    percent[, 1] == percent[, 2],
+    sprintf("both %ss are %s", c("PPV", "NPV"), percent[, 1]),
+    sprintf("the %ss are %s and %s", c("PPV", "NPV"), percent[, 1],
+            percent[, 2])
+  )[extreme[, 1] & extreme[, 2]]
+  if (length(causes) > 0) return(paste(causes, collapse = " and "))
+  if (fit$agreeing < 0.1) return("the tests never agree")
+  paste("the tests disagree, or are wrong, in too few kinds of patient to",
+        "compare both predictive values at once")
+}
+
+#' Holm-adjusted p-values of Kosinski's tests, the check on the Wald tests.
+kosinski_check <- function(counts) {
+  pooled <- matrix(colSums(counts), 4)
+  pvalues <- vapply(1:2, function(k) {
+    cells <- result_cells[c(k, k + 2), ]
+    size <- drop(cells %*% rowSums(pooled))
+    correct <- drop(cells %*% pooled[, k])
+    difference <- -diff(correct / size)
+    if (difference == 0) return(1)
+    residuals <- (1:2 == k) - sum(correct) / sum(size)
+    variance <- sum(pooled[2:3, ] %*% residuals^2) / prod(size)
+    pchisq(difference^2 / variance, 1, lower.tail = FALSE)
+  }, 0)
+  p.adjust(pvalues, "holm")
 }
 
 warn_of_doubts <- function(result) {
@@ -358,12 +389,32 @@ warn_of_doubts <- function(result) {
                 result$adjusted_pvalue[k],
                 paste("p", p_clause(wls$adjusted_pvalue[k])))
   }
+  check <- kosinski_check(result$counts)
+  for (k in which(result$significant & check >= result$alpha)) {
+    doubt(
+      sprintf("The Wald test finds a difference in %s (p %s)",
+              c("PPV", "NPV")[k], p_clause(result$adjusted_pvalue[k])),
+      sprintf("that Kosinski's test does not confirm (p %s).",
+              p_clause(check[k])),
+      "It can reject far too often when a predictive value is near 100% or",
+      "rests on few patients. Report the \"score\" method, with its own",
+      "individual tests, instead."
+    )
+  }
   discordant <- sum(result$counts[, c(2, 3, 6, 7)])
   if (discordant < 20) {
     doubt(
       sprintf("The tests disagree on only %d of the patients,", discordant),
       "too few discordant pairs for a chi-square test (20 are needed).",
       "Use the \"exact\" method."
+    )
+  }
+  if (sum(result$counts[, c(4, 8)]) == 0) {
+    doubt(
+      "Nobody is negative on both tests. If such patients were left out or not",
+      "verified, this is a screen-positive study, and its NPVs, sensitivities",
+      "and specificities are wrong: analyse it with unverified=True",
+      "(--unverified)."
     )
   }
 }

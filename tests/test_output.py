@@ -14,8 +14,7 @@ from markdown_it import MarkdownIt
 
 import pyrmcpv
 from pyrmcpv import InvalidInputError, Study, compare, datasets
-from pyrmcpv._output.export import records, to_csv
-from pyrmcpv._tables import all_rows
+from pyrmcpv._output.export import to_csv
 
 NAMES = [
     "<script>alert(1)</script>",
@@ -41,11 +40,10 @@ def named(name):
 
 def test_summary():
     summary = compare(datasets.colorectal()).summary()
-    assert re.search(r"Diabetes: yes +51 +13 +1 +9 +3 +1 +1 +34 +113", summary)
-    assert "pooled over the covariates, not adjusted" in summary
-    assert " ".join(summary.split()).endswith("FIT has the higher negative predictive value.")
+    assert re.search(r"Diabetes: yes +positive +negative +13 +1 +14", summary)
+    assert "pooled over the covariates, not adjusted" in " ".join(summary.split())
     assert repr(summary) == str(summary)
-    assert summary._repr_html_().count("<table>") == 6
+    assert summary._repr_html_() == summary.to_html()
     assert "HRP2 has the higher negative" in " ".join(compare(datasets.malaria()).summary().split())
     assert "does not show that they are equal" in " ".join(
         compare(MALARIA, alpha=1e-30).summary().split()
@@ -67,8 +65,8 @@ def test_values_near_100_percent_keep_their_digits():
 def test_many_patterns_are_summarised_briefly():
     result = compare([MALARIA] * 300)
     assert "300 patterns are too many" in result.summary()
-    assert len(result.summary().splitlines()) < 60
-    assert len(result.by_pattern()) == 1200
+    assert len(result.summary().splitlines()) < len(compare([MALARIA] * 3).summary().splitlines())
+    assert len(result.by_pattern()) == 300 * 6 + 2
 
 
 def test_dict_and_frame():
@@ -93,9 +91,9 @@ def test_names_stay_text(name):
     for page in (result.summary().to_html(), markdown):
         tags = set(re.findall(r"<(\w+)", page))
         assert tags <= {"h1", "h2", "p", "table", "thead", "tbody", "tr", "th", "td", "span"}
-        cells = re.findall(r"<(?:th|p)\b[^>]*>(.*?)</(?:th|p)>", re.sub("</?span>", "", page))
-        assert list(map(html.unescape, cells)).count(name) == 4  # three headers and the note
-    for row in csv.DictReader(io.StringIO(to_csv(records(all_rows(result))))):
+        cells = re.findall(r"<(?:th|td|p)\b[^>]*>(.*?)</(?:th|td|p)>", re.sub("</?span>", "", page))
+        assert list(map(html.unescape, cells)).count(name) == 9  # eight labels and the note
+    for row in csv.DictReader(io.StringIO(to_csv(result.to_dict()["rows"]))):
         assert not any(row[key].startswith(tuple("=+-@")) for key in ("label", "pattern", "note"))
     forest, _ = result.plot()
     forest.figure.canvas.draw()
@@ -112,8 +110,10 @@ def test_the_plot_shows_the_numbers():
     forest, region = result.plot(ax=axes)
     assert (forest, region) == tuple(axes)
     points = [line.get_xdata()[0] for line in forest.lines if len(line.get_xdata()) == 1]
-    assert points[:4] == pytest.approx(100 * np.array([86 / 91, 69 / 75, 64 / 68, 52 / 56]))
-    assert len(points) == 12
+    ppv = [86 / 91, 69 / 75, 64 / 68, 52 / 56, 22 / 23, 17 / 19]
+    assert points == pytest.approx(100 * np.array(ppv))
+    (npv,) = (ax for ax in forest.figure.axes if ax.get_xlabel() == "NPV (%)")
+    assert [npv.lines[i].get_xdata()[0] for i in (1, 3)] == pytest.approx([6300 / 77, 6200 / 93])
     assert [0, 0] in [
         line.get_xydata()[0].tolist() for line in region.lines if line.get_marker() == "+"
     ]

@@ -187,7 +187,6 @@ def test_global_sample_size(method, statistic):
 @pytest.mark.parametrize(
     ("options", "tail", "effect"),
     [
-        ({}, 0.025, 0.1),
         ({"margin": 0.03}, 0.05, 0.13),
         ({"margin": 0.15, "alternative": "less"}, 0.05, 0.05),
     ],
@@ -217,7 +216,8 @@ def test_a_formula_that_the_simulation_contradicts_is_flagged():
     [
         ({}, "No study"),
         ({"margin": 0.05}, "needs the target"),
-        ({"target": "ppv", "method": "wu"}, "needs the method"),
+        ({"controls_per_case": 2, "method": "wu"}, "cannot analyse a case-control"),
+        ({"controls_per_case": 0}, "controls_per_case must be"),
         ({"power": 0.01}, "above alpha"),
     ],
 )

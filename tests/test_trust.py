@@ -9,7 +9,7 @@ from known import COLORECTAL, CORRELATED_NULL, FALSE_ALARM, MALARIA
 from statsmodels.stats.multitest import multipletests
 
 from pyrmcpv import RMCPV, RMCPVDC, InvalidInputError, ModelWarning, NotEstimableError, compare
-from pyrmcpv._inference import ADJUSTMENTS
+from pyrmcpv._analysis.options import ADJUSTMENTS
 
 
 def test_a_global_difference_that_wls_does_not_confirm(capsys):
@@ -82,7 +82,7 @@ def test_every_listed_adjustment_works():
     "options",
     [
         {"method": "WLS"},
-        {"individual": "score"},
+        {"individual": "rao"},
         {"adjust": "holms"},
         {"alpha": 5},
         {"main_effects": "no"},

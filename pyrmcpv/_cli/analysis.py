@@ -8,17 +8,18 @@ from pathlib import Path
 from typing import Any
 
 from .. import _checks as checks
-from .. import _tables as tables
-from .._compare import compare, compare_seeds
-from .._comparison import Comparison
+from .._analysis.options import ADJUSTMENTS, ALTERNATIVES, INDIVIDUAL_NAMES, INTERVALS
+from .._batch import compare_seeds
+from .._compare import compare
 from .._core.engine import METHODS
 from .._core.layout import CELLS
-from .._errors import InvalidInputError, MissingExtraError, warn
-from .._inference import ADJUSTMENTS, INDIVIDUAL_NAMES
+from .._errors import InvalidInputError, warn
 from .._output import document, export
-from .._output.report import paper_report
+from .._output.paper import paper_report
+from .._output.plot import figure_bytes
 from .._output.summary import summary_blocks
 from .._paper import RMCPV, RMCPV_ARGUMENTS, RMCPVDC
+from .._results import Comparison
 from .._study import read_study
 from .common import Options, Parser, add_command, check_targets, number, take, to_json, write
 
@@ -66,10 +67,10 @@ def add_commands(commands: Any) -> None:
     add("--main-effects", action="store_true", help="do not cross-classify the covariates")
     add("--alpha", type=number, help="significance level (default 0.05)")
     add("--level", type=number, help="confidence level (default 1 - alpha)")
-    add("--interval", choices=tables.INTERVALS, help="for differences and ratios (default mover)")
+    add("--interval", choices=INTERVALS, help="for differences and ratios (default mover)")
     add("--prevalence", type=number, help="add the predictive values at this prevalence")
     add("--margin", type=number, help="add non-inferiority tests with this margin")
-    add("--alternative", choices=tables.ALTERNATIVES, help="add one-sided tests of test 1 - test 2")
+    add("--alternative", choices=ALTERNATIVES, help="add one-sided tests of test 1 - test 2")
     add("--logistic", action="store_true", help="add the logistic model's coefficients")
     group = parser.add_argument_group("dummy covariate (any of these adds one)")
     group.add_argument("--dummy", action="store_true", help="split the patients at random")
@@ -148,7 +149,7 @@ def _paper(function: Callable[..., Comparison], names: Sequence[str], options: O
     if len(counts) != len(names):
         checks.refuse("The command", f"needs {len(names)} counts, {' '.join(names)}", len(counts))
     result = function(*counts, **options, verbose=False)
-    _emit(result, output, {}, paper_report(result))
+    _emit(result, output, {}, paper_report(result._pair))
 
 
 def _by_column(options: Options, name: str, flag: str, parse: Callable[[str], list[Any]]) -> None:
@@ -189,30 +190,22 @@ def _compare(options: Options) -> None:
 def _emit(result: Comparison, output: Options, extras: Options, report: str | None = None) -> None:
     """Write the result and its figure. A `report` takes the place of the summary as text."""
     kind = output["format"]
-    text = report if report and kind == "text" else _render(result, kind, extras)
+    if report and kind == "text" and "plot" not in output:
+        return write(report, output.get("output"))
+    found = result._findings(every_pattern=kind in ("json", "csv"), **extras)
+    if kind in ("json", "csv"):
+        text = (
+            to_json(export.record(found))
+            if kind == "json"
+            else export.to_csv(export.records(found.rows))
+        )
+    else:
+        render = {
+            "text": document.to_text,
+            "markdown": document.to_markdown,
+            "html": document.to_page,
+        }
+        text = report if report and kind == "text" else render[kind](summary_blocks(found))
     if "plot" in output:
-        write(_figure(result, Path(output["plot"]).suffix.lower()[1:], extras), output["plot"])
+        write(figure_bytes(found, Path(output["plot"]).suffix.lower()[1:]), output["plot"])
     write(text, output.get("output"), utf8=kind != "text")
-
-
-def _render(result: Comparison, kind: str, extras: Options) -> str:
-    rows = tables.all_rows(result, **extras)
-    if kind == "json":
-        return to_json(export.record(result, rows))
-    if kind == "csv":
-        return export.to_csv(export.records(rows))
-    blocks = summary_blocks(result, rows)
-    if kind != "html":
-        return document.to_text(blocks) if kind == "text" else document.to_markdown(blocks)
-    try:
-        image = _figure(result, "svg", extras)
-    except MissingExtraError as error:
-        warn(f"The page has no figure. {error}")
-        image = None
-    return document.to_page(blocks, image)
-
-
-def _figure(result: Comparison, file_format: str, extras: Options) -> bytes:
-    from .._output.plot import figure_bytes
-
-    return figure_bytes(result, file_format, extras.get("level"), extras.get("interval", "mover"))

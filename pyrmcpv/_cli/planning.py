@@ -11,7 +11,7 @@ from .._core.layout import VALUES
 from .._errors import InvalidInputError
 from .._output.export import to_csv
 from ..simulation import Scenario
-from ..simulation._planning import SIDES, TARGETS
+from ..simulation._goal import SIDES, TARGETS
 from ..simulation._runner import DESIGNS
 from .common import Options, Parser, add_command, check_targets, number, take, to_json, write
 

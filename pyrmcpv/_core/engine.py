@@ -1,4 +1,6 @@
-"""The four global tests, on a batch of tables. Every analysis and simulation runs through here."""
+"""The global tests of two diagnostic tests, on a batch. Every analysis and simulation uses them."""
+
+from __future__ import annotations
 
 from collections.abc import Sequence
 from enum import IntEnum
@@ -6,12 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .hypotheses import chi_square_tail, mcnemar, wald_global
-from .layout import DISEASED, RESULT, TEST1, TEST2, Array, count
+from . import score
+from .delta import Estimates, Model, Totals, point_estimates
+from .designs import Design
+from .hypotheses import chi_square_tail, mcnemar, quadratic_form, standardise
+from .kinds import Score
+from .layout import DISEASED, RESULT, RESULTS, TEST1, TEST2, Array, count
 from .logistic import fitted_counts
-from .measures import Estimates, predictive_values
+from .many_tests import extended_wu
+from .measures import PREDICTIVE, Quantities, identified
 
-METHODS = ("regression", "wls", "wu", "exact")
+METHODS = ("regression", "wls", "wu", "exact", "score")
 
 
 class Problem(IntEnum):
@@ -29,12 +36,15 @@ class Problem(IntEnum):
     NO_CONVERGENCE = 9
     SINGULAR = 10
     NOT_IDENTIFIED = 11
+    SCORE_FIT_FAILED = 12
 
 
 class Outcome(NamedTuple):
     """One method's global test. The statistic and p-value are NaN where there is a problem."""
 
-    estimates: Estimates
+    model: Totals  # with the covariance that the method gives them
+    plain: Totals  # with one that needs no logistic model, unless the estimates themselves do
+    differences: Estimates
     statistic: Array
     pvalue: Array
     problem: Array
@@ -46,54 +56,92 @@ _GROUPS = np.array([DISEASED, ~DISEASED, *RESULT, TEST1 != TEST2])
 _CODES = np.arange(1, len(_GROUPS) + 1, dtype=np.uint8)[:, None]
 
 
-def _pooled_problems(pooled: Array) -> Array:
+def margin_problems(design: Design) -> Array:
+    """The problem, if any, that shows in each table's totals."""
+    totals = design.totals if design.prevalence is None else design.counts
+    if design.unknown is not None:
+        totals = totals + design.unknown[:, None]
     none = len(_GROUPS) + 1
-    return np.where(count(_GROUPS, pooled) == 0, _CODES, np.uint8(none)).min(axis=0) % none
+    return np.where(count(_GROUPS, totals) == 0, _CODES, np.uint8(none)).min(axis=0) % none
 
 
-def _with_patterns(problem: Array, cells: Array) -> Array:
+def with_patterns(problem: Array, cells: Array) -> Array:
     empty = cells.sum(axis=0).min(axis=0) == 0
     return np.where(problem, problem, empty * Problem.EMPTY_PATTERN.value)
 
 
-def table_problems(cells: Array) -> Array:
-    """The problem, if any, that shows in each table's margins."""
-    return _with_patterns(_pooled_problems(cells.sum(axis=1)), cells)
+def contrasts(design: Design, term: str = "difference") -> Quantities:
+    """The differences, or the ratios, of the predictive values that the design identifies."""
+    return [measure[term] for measure in identified(PREDICTIVE, design.unknown)]
 
 
-def wald_outcome(estimates: Estimates, problem: Array, fitted: Array | None = None) -> Outcome:
+def wald_statistic(found: Estimates) -> Array:
     """Equation 14, whichever model the estimates and their covariance came from."""
-    statistic = wald_global(estimates)
-    if (failed := np.isnan(statistic) | (problem > 0)).any():
-        statistic[failed] = np.nan
-        diverged = np.isnan(estimates.source_variance[0])
-        cause = np.where(diverged, Problem.NO_CONVERGENCE.value, Problem.SINGULAR.value)
-        problem = np.where(problem, problem, cause * failed)
-    return Outcome(estimates, statistic, chi_square_tail(statistic, 2), problem, fitted)
+    if len(found.effects) == 2:
+        return quadratic_form(found.effects, found.covariance())
+    error = found.error()
+    return np.where(error > 0, standardise(found.effects, error), np.nan)[0] ** 2
 
 
-def analyse(cells: Array, methods: Sequence[str]) -> list[Outcome]:
-    """Run each method on each table."""
-    pooled = cells.sum(axis=1)
-    estimates = predictive_values(pooled)
-    pooled_problem = _pooled_problems(pooled)
+def score_test(design: Design, wanted: Array) -> tuple[Array, Array]:
+    """The score method's global statistic and p-value, in at least the `wanted` tables."""
+    if design.unknown is not None:
+        kind = Score(design)
+        z = kind.z(contrasts(design))[0]
+        return z**2, 2 * kind.tail(np.abs(z))
+    if design.patients is None:
+        statistic = score.global_statistic(design.as_sampled(), wanted)
+    else:
+        statistic = extended_wu(design, RESULTS).statistic
+    return statistic, chi_square_tail(statistic, 2)
+
+
+def analyse(
+    design: Design,
+    methods: Sequence[str],
+    cells: Array | None = None,
+    main_effects: tuple[Model, Array] | None = None,
+) -> list[Outcome]:
+    """Run each method on each table. Regression needs the `cells`, or its `main_effects` fit."""
+    quantities, margins = contrasts(design), margin_problems(design)
+    shared = point_estimates(design.totals, quantities)
 
     def run(method: str) -> Outcome:
-        if method == "regression":
+        model: Totals = design
+        point, problem, fitted = shared, margins, None
+        if method == "regression" and main_effects:
+            model, fitted = main_effects
+            point = point_estimates(model.totals, quantities)
+        elif method == "regression":
             # The model reproduces the (D, T1) and (D, T2) margins, so its estimates are the
             # pooled proportions, and the paper's three-part delta method collapses to the pooled
             # one at the fitted counts. docs/architecture.md derives this.
-            fitted = fitted_counts(cells)
-            modelled = estimates._replace(source_variance=fitted.sum(axis=1))
-            return wald_outcome(modelled, _with_patterns(pooled_problem, cells), fitted)
-        if method == "wls":
-            return wald_outcome(estimates, pooled_problem)
-        statistic = np.where(pooled_problem, np.nan, mcnemar(pooled).sum(axis=0))
-        if method == "wu":
-            return Outcome(estimates, statistic, chi_square_tail(statistic, 2), pooled_problem)
-        from .exact import exact_global
-
-        pvalue = np.where(pooled_problem, np.nan, exact_global(pooled))
-        return Outcome(estimates, statistic, pvalue, pooled_problem)
+            assert cells is not None
+            fitted, problem = fitted_counts(cells), with_patterns(margins, cells)
+            model = Model(design.totals, np.sqrt(fitted.sum(axis=1)))
+        found = Estimates(point[0], point[1], model.sources(point[2]))
+        statistic, pvalue = _test(method, design, found, problem == 0)
+        if (failed := np.isnan(statistic) | (problem > 0)).any():
+            statistic[failed] = pvalue[failed] = np.nan
+            cause = (Problem.SCORE_FIT_FAILED if method == "score" else Problem.SINGULAR).value
+            diverged = fitted is not None and np.isnan(fitted[0, 0])
+            causes = np.where(diverged, Problem.NO_CONVERGENCE.value, cause)
+            problem = np.where(problem, problem, causes * failed)
+        plain = model if main_effects and method == "regression" else design
+        return Outcome(model, plain, found, statistic, pvalue, problem, fitted)
 
     return [run(method) for method in methods]
+
+
+def _test(method: str, design: Design, found: Estimates, wanted: Array) -> tuple[Array, Array]:
+    if method == "score":
+        return score_test(design, wanted)
+    if method in ("regression", "wls"):
+        statistic = wald_statistic(found)
+        return statistic, chi_square_tail(statistic, len(found.effects))
+    statistic = mcnemar(design.totals).sum(axis=0)
+    if method == "wu":
+        return statistic, chi_square_tail(statistic, 2)
+    from .exact import exact_global
+
+    return statistic, exact_global(design.totals)

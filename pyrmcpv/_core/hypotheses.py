@@ -1,12 +1,11 @@
 """Test statistics and their p-values."""
 
 import math
-from collections.abc import Sequence
+from statistics import NormalDist
 
 import numpy as np
 
 from .layout import PREDICTED, RESULT, Array, count, divide
-from .measures import Estimates
 
 # The two differences count as collinear when 1 - correlation^2 is below this. Rounding leaves
 # about 1e-15 in a singular table, and a table closer to one than this would lose digits of Q.
@@ -19,13 +18,22 @@ def normal_tail(z: Array) -> Array:
     return tails.reshape(z.shape) / 2
 
 
+def normal_quantile(tail: float) -> float:
+    """The z that a standard normal exceeds with probability `tail`."""
+    return -NormalDist().inv_cdf(tail)
+
+
 def two_sided(z: Array) -> Array:
     """The two-sided p-value of a standard normal statistic."""
     return 2 * normal_tail(np.abs(z))
 
 
 def chi_square_tail(statistic: Array, df: int) -> Array:
-    """P(X > statistic) for a chi-square X with 1 or 2 degrees of freedom."""
+    """P(X > statistic) for a chi-square X."""
+    if df > 2:
+        from scipy.special import chdtrc
+
+        return chdtrc(df, statistic)
     return np.exp(-statistic / 2) if df == 2 else two_sided(np.sqrt(statistic))
 
 
@@ -36,11 +44,6 @@ def quadratic_form(vector: Array, covariance: Array) -> Array:
     first = np.where(regular, first, np.nan)
     slope = cross / first
     return vector[0] ** 2 / first + (vector[1] - slope * vector[0]) ** 2 / (second - slope * cross)
-
-
-def wald_global(estimates: Estimates) -> Array:
-    """Q of equation 14."""
-    return quadratic_form(estimates.differences, estimates.difference_covariance())
 
 
 def discordant(pooled: Array) -> tuple[Array, Array]:
@@ -65,25 +68,13 @@ def standardise(effect: Array, error: Array) -> Array:
     return np.where((effect == 0) & (error == 0), 0, divide(effect, error))
 
 
-def individual_tests(name: str, estimates: Estimates, pooled: Array) -> Array:
-    """For PPV and NPV: differences, their standard errors, statistics and two-sided p-values."""
-    error = estimates.difference_error()
-    if name == "wald":  # equations 15 and 16
-        z = standardise(estimates.differences, error)
-    elif name == "ratio":
-        z = standardise(*estimates.log_ratios())
-    else:
-        z = standardise(estimates.differences, np.sqrt(_null_variance(name, pooled)))
-    statistic = z if name in ("wald", "ratio") else z**2
-    return np.array([estimates.differences, error, statistic, two_sided(z)])
+def null_variance(name: str, pooled: Array) -> Array:
+    """The variances of the PPV and NPV differences when both tests share one predictive value.
 
-
-def _null_variance(name: str, pooled: Array) -> Array:
-    """The variance of each difference when both tests share one predictive value.
-
-    Both score tests sum the same squared residuals. They differ in the weight of a cell.
+    Kosinski's and Leisenring's tests sum the same squared residuals, with different weights.
     """
     size, correct = count(RESULT, pooled), count(RESULT & PREDICTED, pooled)
+    size[size == 0] = np.nan
     size1, size2 = size[:2, None], size[2:, None]
     common = (correct[:2, None] + correct[2:, None]) / (size1 + size2)
     in1, in2 = RESULT[:2, :, None], RESULT[2:, :, None]
@@ -94,13 +85,13 @@ def _null_variance(name: str, pooled: Array) -> Array:
     return (pooled * (PREDICTED[:2, :, None] - common) ** 2 * weight).sum(axis=1)
 
 
-def one_sided(effect: Array, error: Array, margin: float, greater: bool) -> tuple[Array, Array]:
-    """z and p-value against effect <= -margin (`greater`) or effect >= margin."""
-    sign = 1 if greater else -1
-    z = divide(effect + sign * margin, error)
-    return z, normal_tail(sign * z)
+def adjusted(pvalues: Array, method: str, alpha: float) -> Array:
+    """Adjust each column of p-values as one family."""
+    if method == "none":
+        return pvalues
+    if method == "holm" and len(pvalues) == 2:  # the smaller doubles, and their order is kept
+        return np.minimum(1, np.maximum(pvalues, 2 * pvalues.min(axis=0)))
+    from statsmodels.stats.multitest import multipletests
 
-
-def holm(pvalues: Sequence[float]) -> list[float]:
-    """Holm's adjustment of two p-values: the smaller doubles, and their order is kept."""
-    return [min(1.0, max(p, 2 * min(pvalues))) for p in pvalues]
+    with np.errstate(divide="ignore"):  # some methods take log(1 - p)
+        return np.transpose([multipletests(p, alpha, method)[1] for p in pvalues.T])

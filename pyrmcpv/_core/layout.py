@@ -1,15 +1,25 @@
 """The order of the eight cells, and helpers for arrays in that order."""
 
+from functools import cache
+from itertools import product
 from typing import Any, TypeAlias
 
 import numpy as np
 
 Array: TypeAlias = np.ndarray[Any, np.dtype[Any]]
 
-CELLS = ("s11", "s10", "s01", "s00", "r11", "r10", "r01", "r00")
+
+@cache
+def cell_names(tests: int, statuses: str = "sr") -> tuple[str, ...]:
+    """s is diseased, r is healthy and u is unverified. The digits are the tests' results."""
+    return tuple(map("".join, product(statuses, *["10"] * tests)))
+
+
+CELLS = cell_names(2)  # s11 s10 s01 s00 r11 r10 r01 r00
 DISEASED = np.array([cell[0] == "s" for cell in CELLS])
 TEST1 = np.array([cell[1] == "1" for cell in CELLS])
 TEST2 = np.array([cell[2] == "1" for cell in CELLS])
+RESULTS = np.array([TEST1[:4], TEST2[:4]]).T  # the two tests' results in each cell of a group
 
 VALUES = ("ppv1", "npv1", "ppv2", "npv2")
 # One row for each of these predictive values: the cells with that test result, and the cells
@@ -28,15 +38,6 @@ def to_cells(tables: Array) -> Array:
 def block_size(patterns: int) -> int:
     """How many tables to take at once: enough to hide the cost of a call, and a few megabytes."""
     return max(1, _PATTERNS_PER_BLOCK // patterns)
-
-
-def reuse_memory() -> None:
-    """Stop glibc handing each block's arrays back to the system, to be faulted in again.
-
-    It keeps freed memory up to twice the largest buffer it has freed, so this frees a large one
-    that was never touched. That saves a quarter of a batch's time, and elsewhere it does nothing.
-    """
-    np.empty(1 << 24, dtype=np.uint8)
 
 
 def count(masks: Array, pooled: Array) -> Array:

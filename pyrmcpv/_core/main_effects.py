@@ -12,10 +12,10 @@ from scipy.optimize import nnls
 from scipy.special import log_softmax, softmax
 from statsmodels.base.model import LikelihoodModel
 
-from .engine import Outcome, Problem, wald_outcome
-from .layout import PREDICTED, RESULT, Array
+from .delta import Model
+from .engine import Problem
+from .layout import DISEASED, Array
 from .logistic import logistic_design
-from .measures import Estimates
 
 _NEGLIGIBLE = 1e-8
 _STAGES: tuple[dict[str, Any], ...] = (
@@ -65,7 +65,7 @@ def row_and_null_space(x: Array) -> tuple[Array, Array]:
     return vectors[:, spanned], vectors[:, ~spanned]
 
 
-def _fit(counts: Array, x: Array) -> Array:
+def fit_logit(counts: Array, x: Array) -> Array:
     """The fitted probabilities, exactly 0 where that is their limit; NaN without convergence."""
     size = counts.sum(axis=1, keepdims=True)
     seen = size[:, 0] > 0
@@ -111,47 +111,38 @@ def _extrapolate(risk: Array, x: Array, seen: Array, needed: Array) -> bool:
 def _sources(counts: Array, x: Array, p: Array, derivative: Array) -> Array:
     """One model's part of the delta method, as the gradient along sources of unit variance."""
     centred = p * (derivative - (derivative * p).sum(axis=2, keepdims=True))
-    gradient = np.einsum("kij,ip->kjp", centred[..., 1:], x).reshape(4, -1)
+    gradient = np.einsum("kij,ip->kjp", centred[..., 1:], x).reshape(len(derivative), -1)
     values, vectors = np.linalg.eigh(_information(counts, x, p))
     informed = values > 1e-13 * values.max()
     return gradient @ vectors[:, informed] / np.sqrt(values[informed])
 
 
-def analyse_main_effects(cells: Array, design: Array) -> Outcome | Problem:
-    """The global test, or the problem that stops the models being fitted.
+def main_effects(cells: Array, design: Array) -> tuple[Model, Array] | Problem:
+    """The modelled totals and the logistic model's counts, or the problem that stops the fits.
 
     The columns of `design` should be of order 1.
     """
     status = cells.reshape(2, -1)[::-1].T  # healthy, diseased
     totals = (cells[:4] + cells[4:])[..., 0].T
     x = logistic_design(design)
-    risk, results = _fit(status, x), _fit(totals, design)
+    risk, results = fit_logit(status, x), fit_logit(totals, design)
     if np.isnan(risk).any() or np.isnan(results).any():
         return Problem.NO_CONVERGENCE
     seen = status.sum(axis=1) > 0
     if not _extrapolate(risk, x, seen, needed=~seen & (results.T.ravel() > 0)):
         return Problem.NOT_IDENTIFIED
 
-    # Equations 5 and 6. Axes: predictive value, pattern, test results.
+    # The sums of equations 5 and 6. Axes: total, pattern, test results.
     size = totals.sum(axis=1, keepdims=True)
-    outcome = PREDICTED[:, 0].astype(int)
-    correct = risk.T[outcome].reshape(4, 4, -1).transpose(0, 2, 1)
-    weight = RESULT[:, None, :4] * size
-    joint = weight * results
-    total = joint.sum(axis=(1, 2), keepdims=True)
-    values = (correct * joint).sum(axis=(1, 2), keepdims=True) / total
-
-    by_risk = (joint / total).transpose(0, 2, 1).reshape(4, -1, 1) * np.eye(2)[outcome, None]
-    by_results = weight * (correct - values) / total
+    outcome = DISEASED.astype(int)
+    chance = risk.T[outcome].reshape(8, 4, -1).transpose(0, 2, 1)
+    weight = np.tile(np.eye(4), (2, 1))[:, None] * size
+    by_risk = (weight * results).transpose(0, 2, 1).reshape(8, -1, 1) * np.eye(2)[outcome, None]
+    by_pattern = (weight * chance * results).sum(axis=2)
     sources = [
         _sources(status, x, risk, by_risk),
-        _sources(totals, design, results, by_results),
-        (by_results * results).sum(axis=2) / np.sqrt(size.T),  # equation 13
+        _sources(totals, design, results, weight * chance),
+        by_pattern / np.sqrt(size.T),  # equation 13
     ]
-    gradient = np.hstack(sources)[..., None]
-    values = values[:, 0]
-    # A value of exactly 0 or 1 has no sampling error; what is left there is rounding.
-    gradient *= ((values > 0) & (values < 1))[..., None]
-    estimates = Estimates(values, values[:2] - values[2:], gradient, np.ones(gradient.shape[1:]))
     fitted = (risk * status.sum(axis=1, keepdims=True)).T[::-1].reshape(cells.shape)
-    return wald_outcome(estimates, np.zeros(1, dtype=int), fitted)
+    return Model(by_pattern.sum(axis=1, keepdims=True), np.hstack(sources)[..., None]), fitted

@@ -1,104 +1,142 @@
-"""Measures of accuracy, and the one delta method that gives the covariance of them all."""
+"""What is measured: functions of the eight totals, whatever study the totals came from.
+
+Every `Quantity` is a proportion, or compares two proportions on one of three scales. That is all
+that the delta method and the score fit know of it, so a new measure is one more line here.
+"""
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from .layout import DISEASED, PREDICTED, RESULT, Array, count, divide
+from .layout import DISEASED, TEST1, TEST2, Array
 
 
-class Estimates(NamedTuple):
-    """Two measures of test 1, then the same two of test 2, with their sampling error.
+class Proportion(NamedTuple):
+    """hits / (hits + misses), each a mask of the totals that it sums."""
 
-    The error is held as K uncorrelated sources, so that the variance of any function of the
-    measures is a sum of squares: it cannot come out negative, and it is zero only when it truly is.
-    For a table the sources are the eight counts. Every measure is unchanged when all counts are
-    scaled, so their multinomial covariance acts exactly as independent variances equal to them.
-    """
+    hits: Array
+    misses: Array
 
-    values: Array  # (4, B)
-    differences: Array  # (2, B), test 1 - test 2
-    gradient: Array  # (4, K, B)
-    source_variance: Array  # (K, B)
 
-    def covariance(self, gradient: Array | None = None) -> Array:
-        """The covariance ``(J, J, B)`` of the measures, or of functions with this gradient."""
-        gradient = self.gradient if gradient is None else gradient
-        return np.einsum("ikb,jkb->ijb", gradient * self.source_variance, gradient)
+def chance(event: Array, given: Array) -> Proportion:
+    """P(event | given)."""
+    return Proportion(given & event, given & ~event)
 
-    def standard_error(self, gradient: Array | None = None) -> Array:
-        """The roots of the diagonal of `covariance`."""
-        gradient = self.gradient if gradient is None else gradient
-        return np.sqrt((gradient**2 * self.source_variance).sum(axis=1))
 
-    def difference_covariance(self) -> Array:
-        return self.covariance(self.gradient[:2] - self.gradient[2:])
+# Each scale is a link g with g'(p) = 1 / (p^a (1 - p)^b): p itself, log p, or logit p.
+_POWERS = {"value": (0, 0), "difference": (0, 0), "ratio": (1, 0), "odds ratio": (1, 1)}
 
-    def difference_error(self) -> Array:
-        return self.standard_error(self.gradient[:2] - self.gradient[2:])
+
+@dataclass(frozen=True, eq=False)
+class Quantity:
+    """A proportion, or g(first) - g(second) for the link g of the `scale`."""
+
+    scale: str
+    first: Proportion
+    second: Proportion
+    twin: Quantity | None = None  # the difference that is 0 exactly when this ratio is 1
 
     @property
-    def log_gradient(self) -> Array:
-        return divide(self.gradient, self.values[:, None])
+    def is_ratio(self) -> bool:
+        return self.scale.endswith("ratio")
 
-    def log_ratios(self) -> tuple[Array, Array]:
-        """The logs of test 1 over test 2 and their standard errors; NaN if a measure is 0."""
-        gradient = self.log_gradient
-        error = self.standard_error(gradient[:2] - gradient[2:])
-        relative = np.where(np.isnan(error), np.nan, divide(self.differences, self.values[2:]))
-        return np.log1p(relative), error
+    @cached_property
+    def parts(self) -> tuple[Quantity, Quantity]:
+        return value(self.first), value(self.second)
 
 
-def proportions(pooled: Array, event: Array, given: Array) -> Estimates:
-    """Estimate P(event | given) for four pairs of cell masks; NaN where nobody is `given`."""
-    hit, miss = given & event, given & ~event
-    hits, misses = count(hit, pooled), count(miss, pooled)
-    total = hits + misses
-    total[total == 0] = np.nan
-    square = total**2
-    slopes = np.concatenate([np.zeros(total.shape), misses / square, -hits / square])
-    gradient = slopes.take(np.arange(4)[:, None] + 4 * hit + 8 * miss, axis=0)
-    # Cross-multiplied, so that two values close to 1 keep the digits of their difference.
-    differences = (hits[:2] * misses[2:] - hits[2:] * misses[:2]) / (total[:2] * total[2:])
-    return Estimates(hits / total, differences, gradient, pooled)
+def value(proportion: Proportion) -> Quantity:
+    return Quantity("value", proportion, proportion)
 
 
-def predictive_values(pooled: Array) -> Estimates:
-    """ppv1, npv1, ppv2, npv2 (equations 19 and 20), with the covariance of Appendix I."""
-    return proportions(pooled, PREDICTED, RESULT)
+Quantities: TypeAlias = Sequence[Quantity]
 
 
-def sensitivity_specificity(pooled: Array) -> Estimates:
-    """se1, sp1, se2, sp2: the predictive values with the condition reversed."""
-    return proportions(pooled, RESULT, PREDICTED)
+class Stack(NamedTuple):
+    """Q quantities as arrays. The second axis is the first proportion, then the second."""
+
+    masks: Array  # (Q, 2, 2, totals): hits, misses
+    signs: Array  # (Q, 2, 1): 1, and then -1, or 0 for a value
+    a: Array  # (Q, 1, 1), the powers of the link
+    b: Array
 
 
-def result_rates(pooled: Array) -> tuple[Estimates, Estimates]:
-    """The chance of each test result in the diseased, and in the healthy."""
-    diseased = np.broadcast_to(DISEASED, RESULT.shape)
-    return proportions(pooled, RESULT, diseased), proportions(pooled, RESULT, ~diseased)
+@lru_cache(maxsize=64)
+def stack(*quantities: Quantity) -> Stack:
+    masks = np.array([(q.first, q.second) for q in quantities], dtype=float)
+    signs = np.array([(1.0, 0 if q.scale == "value" else -1) for q in quantities])
+    a, b = np.array([_POWERS[q.scale] for q in quantities], dtype=float).T
+    return Stack(masks, signs[..., None], a[:, None, None], b[:, None, None])
 
 
-def likelihood_ratios(pooled: Array) -> Estimates:
-    """Positive and negative likelihood ratios of each test; NaN where one is infinite."""
-    diseased, healthy = result_rates(pooled)
-    values = divide(diseased.values, healthy.values)
-    gradient = divide(
-        diseased.gradient - values[:, None] * healthy.gradient, healthy.values[:, None]
+@dataclass(frozen=True, eq=False)
+class Measure:
+    """A property of a test: its value for each of two tests, and how the two compare."""
+
+    name: str
+    terms: dict[str, Quantity]
+
+    def __getitem__(self, term: str) -> Quantity:
+        return self.terms[term]
+
+
+def _of_each_test(name: str, define: Callable[[Array], Proportion]) -> Measure:
+    first, second = define(TEST1), define(TEST2)
+    difference = Quantity("difference", first, second)
+    contrasts = {"difference": difference, "ratio": Quantity("ratio", first, second, difference)}
+    return Measure(name, {"test1": value(first), "test2": value(second), **contrasts})
+
+
+def _likelihood_ratio(name: str, first: Array, second: Array) -> Measure:
+    """By Bayes' theorem, the ratio of two is the odds ratio of disease after the two results."""
+    test1, test2 = (
+        Quantity("ratio", chance(result, DISEASED), chance(result, ~DISEASED))
+        for result in (first, second)
     )
-    return Estimates(values, values[:2] - values[2:], gradient, pooled)
+    ratio = Quantity("odds ratio", chance(DISEASED, first), chance(DISEASED, second))
+    return Measure(name, {"test1": test1, "test2": test2, "ratio": ratio})
 
 
-def at_prevalence(pooled: Array, prevalence: float) -> Estimates:
-    """The predictive values that Bayes' theorem gives at a known prevalence."""
-    diseased, healthy = result_rates(pooled)
-    ill, well = prevalence * diseased.values, (1 - prevalence) * healthy.values
-    positive = PREDICTED[:, :1]
-    values = np.where(positive, ill, well) / (ill + well)
-    slope = np.where(positive, 1, -1) * prevalence * (1 - prevalence) / (ill + well) ** 2
-    gradient = slope[:, None] * (
-        diseased.gradient * healthy.values[:, None] - healthy.gradient * diseased.values[:, None]
-    )
-    return Estimates(values, values[:2] - values[2:], gradient, pooled)
+def _relative_rate(name: str, group: Array) -> Measure:
+    """A ratio of positive rates. The double negatives cancel, so it does not need them."""
+    screened = group & (TEST1 | TEST2)
+    ratio = Quantity("ratio", chance(TEST1, screened), chance(TEST2, screened))
+    return Measure(name, {"ratio": ratio})
+
+
+PPV = _of_each_test("PPV", lambda positive: chance(DISEASED, positive))
+NPV = _of_each_test("NPV", lambda positive: chance(~DISEASED, ~positive))
+SENSITIVITY = _of_each_test("Sensitivity", lambda positive: chance(positive, DISEASED))
+SPECIFICITY = _of_each_test("Specificity", lambda positive: chance(~positive, ~DISEASED))
+LR_POSITIVE = _likelihood_ratio("LR+", TEST1, TEST2)
+LR_NEGATIVE = _likelihood_ratio("LR-", ~TEST1, ~TEST2)
+TRUE_POSITIVE_RATE = _relative_rate("True positive rate", DISEASED)
+FALSE_POSITIVE_RATE = _relative_rate("False positive rate", ~DISEASED)
+PREVALENCE = Measure("Prevalence", {"all": value(Proportion(DISEASED, ~DISEASED))})
+
+PREDICTIVE = (PPV, NPV)
+ACCURACY = (PREVALENCE, SENSITIVITY, SPECIFICITY, LR_POSITIVE, LR_NEGATIVE)
+RELATIVE_RATES = (TRUE_POSITIVE_RATE, FALSE_POSITIVE_RATE)
+# The paper's order, ppv1, npv1, ppv2, npv2, and its two differences.
+PREDICTIVE_VALUES = tuple(measure[test] for test in ("test1", "test2") for measure in PREDICTIVE)
+DIFFERENCES = tuple(measure["difference"] for measure in PREDICTIVE)
+LIKELIHOOD_CONTRASTS = (LR_POSITIVE["ratio"], LR_NEGATIVE["ratio"])
+
+# Predictive values are equal in two ways: the tests are equally accurate, or both are at chance.
+EQUAL_ACCURACY = (SENSITIVITY["difference"], SPECIFICITY["difference"])
+BOTH_AT_CHANCE = tuple(
+    Quantity("difference", chance(positive, DISEASED), chance(positive, ~DISEASED))
+    for positive in (TEST1, TEST2)
+)
+
+
+def identified(measures: Sequence[Measure], unknown: Array | None) -> tuple[Measure, ...]:
+    """The measures that use none of the `unknown` totals."""
+    if unknown is None:
+        return tuple(measures)
+    return tuple(m for m in measures if not stack(*m.terms.values()).masks[..., unknown].any())

@@ -17,7 +17,7 @@ from typing import Any, BinaryIO
 import numpy as np
 import pandas as pd
 
-from .._core.layout import Array, reuse_memory
+from .._core.layout import Array
 from .grid import check_rows
 from .values import MISSING
 
@@ -48,7 +48,6 @@ def split_regular(
     texts = {position: _Texts() for position in positions}
     kept: list[Array] = []
     lines = 0
-    reuse_memory()
     try:
         # The first block is small, so that little is wasted on a column that pandas takes over.
         while delimiter != " " and (block := source.read(_BLOCK if kept else _BLOCK // 8)):

@@ -1,13 +1,15 @@
-"""A report as headings, paragraphs and tables, rendered with every string kept as plain text."""
+"""A report as blocks, rendered as text, Markdown or HTML with every string kept as plain text."""
 
 from __future__ import annotations
 
+import base64
 import html
 import re
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeAlias
 
+from .._errors import MissingExtraError, warn
 from .._format import table_lines
 
 
@@ -18,38 +20,67 @@ class Heading(NamedTuple):
 
 class Table(NamedTuple):
     rows: Sequence[Sequence[str]]  # the first is the header
+    labels: int = 1  # how many columns name the row
 
 
-Block: TypeAlias = Heading | Table | str
+class Paragraph(NamedTuple):
+    text: str
+    style: str = "body"  # or "note", in small type, or "warning"
+
+
+class Figure(NamedTuple):
+    """Drawn only by the formats that can hold it."""
+
+    draw: Callable[[str], bytes]  # given "svg" or "png"
+    caption: str
+
+    def image(self, file_format: str) -> bytes | None:
+        try:
+            return self.draw(file_format)
+        except MissingExtraError as error:
+            warn(f"The report has no figure. {error}")
+            return None
+
+
+Block: TypeAlias = Heading | Table | Paragraph | Figure
 
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff;
-       max-width: 62em; margin: 2em auto; padding: 0 1em; }
-h1 { font-size: 1.5em; } h2 { font-size: 1.1em; margin: 1.8em 0 .5em; } p { margin: .5em 0; }
-table { display: block; width: fit-content; max-width: 100%; overflow-x: auto; margin: .5em 0;
+       max-width: 54em; margin: 2em auto; padding: 0 1em; }
+h1 { font-size: 1.5em; line-height: 1.25; } h2 { font-size: 1.1em; margin: 1.8em 0 .5em; }
+p { margin: .5em 0; overflow-wrap: break-word; }
+.note, figcaption { font-size: .87em; color: #444; } .note { margin: .3em 0; }
+.warning { border-left: 4px solid #b35900; background: #fdf5ec; padding: .4em .8em; }
+table { display: block; width: fit-content; max-width: 100%; overflow-x: auto; margin: 1em 0 .5em;
         border-collapse: collapse; border-block: 2px solid; font-variant-numeric: tabular-nums; }
 th, td { padding: .25em .7em; text-align: right; } td { white-space: nowrap; }
 thead th { border-bottom: 1px solid; vertical-align: bottom; }
-th:first-child { text-align: left; } tbody th { font-weight: normal; }
-table + table { margin-top: 1.2em; } img { width: 100%; margin-top: 1.5em; }
-@media print { table, img { break-inside: avoid; } h2 { break-after: avoid; } }
+th.label { text-align: left; } tbody th { font-weight: normal; }
+figure { margin: 1.5em 0; } img { max-width: 100%; }
+@media print { table, figure { break-inside: avoid; } h2 { break-after: avoid; } }
 """
+_UNPRINTABLE = re.compile(
+    r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+)
 
 
 def printable(text: str) -> str:
     """One line with no control characters, which could move a cursor or end a table row."""
-    return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]", " ", text)
+    return _UNPRINTABLE.sub(" ", text)
 
 
 def to_text(blocks: Sequence[Block]) -> str:
-    lines = []
-    for block in blocks:
+    lines: list[str] = []
+    for before, block in zip([None, *blocks], blocks, strict=False):
         if isinstance(block, Heading):
             lines += ["", printable(block.text)]
         elif isinstance(block, Table):
-            lines += table_lines([list(map(printable, row)) for row in block.rows])
-        else:
-            wrapped = textwrap.wrap(printable(block), 96, break_on_hyphens=False)
+            lines += [""] * (not isinstance(before, Heading))
+            lines += table_lines([list(map(printable, row)) for row in block.rows], block.labels)
+        elif isinstance(block, Paragraph):
+            wrapped = textwrap.wrap(
+                printable(block.text), 96, break_on_hyphens=False, break_long_words=False
+            )
             lines += [f"  {line}" for line in wrapped]
     return "\n".join(lines).lstrip("\n")
 
@@ -59,80 +90,59 @@ def to_markdown(blocks: Sequence[Block]) -> str:
         text = re.sub(r"[\\`*_\[\]|~$#@]|:(?=//)|(?<=www)\.", r"\\\g<0>", printable(text).strip())
         return html.escape(text, quote=False)
 
-    def render(block: Block) -> str:
+    def render(block: Heading | Table | Paragraph) -> str:
         if isinstance(block, Heading):
             return f"{'#' * block.rank} {escape(block.text)}"
         if isinstance(block, Table):
             header, *body = [list(map(escape, row)) for row in block.rows]
-            rule = [":--"] + ["--:"] * (len(header) - 1)
+            rule = [":--"] * block.labels + ["--:"] * (len(header) - block.labels)
             return "\n".join(f"| {' | '.join(row)} |" for row in (header, rule, *body))
         # A paragraph must not start as a list item would.
-        return re.sub(r"^(\d*)([-+.)])", r"\1\\\2", escape(block))
+        return re.sub(r"^(\d*)([-+.)])", r"\1\\\2", escape(block.text))
 
-    return "\n\n".join(map(render, blocks))
-
-
-def to_html(blocks: Sequence[Block]) -> str:
-    def tag(name: str, text: str) -> str:
-        # Notebooks would typeset the text between two dollar signs, unless each stands alone.
-        safe = html.escape(printable(text)).replace("$", "<span>$</span>")
-        return f"<{name}>{safe}</{name}>"
-
-    def render(block: Block) -> str:
-        if isinstance(block, Heading):
-            return tag(f"h{block.rank}", block.text)
-        if isinstance(block, Table):
-            head = "".join(tag("th", cell) for cell in block.rows[0])
-            body = "".join(
-                f"<tr>{tag('th', label)}{''.join(tag('td', cell) for cell in cells)}</tr>\n"
-                for label, *cells in block.rows[1:]
-            )
-            return f"<table>\n<thead><tr>{head}</tr></thead>\n<tbody>\n{body}</tbody>\n</table>"
-        return tag("p", block)
-
-    return "\n".join(map(render, blocks))
+    return "\n\n".join(render(block) for block in blocks if not isinstance(block, Figure))
 
 
-def to_page(blocks: Sequence[Block], figure: bytes | None) -> str:
-    """A page that needs no other file. The SVG `figure` goes before the last section."""
-    import base64
+def _tag(name: str, text: str, style: str = "") -> str:
+    # Notebooks would typeset the text between two dollar signs, unless each stands alone.
+    safe = html.escape(printable(text)).replace("$", "<span>$</span>")
+    return f'<{name} class="{style}">{safe}</{name}>' if style else f"<{name}>{safe}</{name}>"
 
-    headings = [(i, block) for i, block in enumerate(blocks) if isinstance(block, Heading)]
-    last, image = headings[-1][0], ""
-    if figure:
-        encoded = base64.b64encode(figure).decode()
-        image = (
-            '<img alt="Forest plot of the predictive values, and the joint confidence region of '
-            f'their differences" src="data:image/svg+xml;base64,{encoded}">'
-        )
+
+def _html(block: Block) -> str:
+    if isinstance(block, Heading):
+        return _tag(f"h{block.rank}", block.text)
+    if isinstance(block, Paragraph):
+        return _tag("p", block.text, block.style.replace("body", ""))
+    if isinstance(block, Figure):
+        if not (image := block.image("svg")):
+            return ""
+        source = f"data:image/svg+xml;base64,{base64.b64encode(image).decode()}"
+        caption = _tag("figcaption", block.caption)
+        return f'<figure><img alt="The figure, described below" src="{source}">{caption}</figure>'
+
+    def line(row: Sequence[str], other: str) -> str:
+        cells = [_tag("th", cell, "label") for cell in row[: block.labels]]
+        return f"<tr>{''.join(cells + [_tag(other, cell) for cell in row[block.labels :]])}</tr>"
+
+    body = "\n".join(line(row, "td") for row in block.rows[1:])
     return (
-        '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
-        f"<title>{html.escape(headings[0][1].text)}</title>\n<style>{_STYLE}</style>\n</head>\n"
-        f"<body>\n{to_html(blocks[:last])}\n{image}\n{to_html(blocks[last:])}\n</body>\n</html>"
+        f"<table>\n<thead>{line(block.rows[0], 'th')}</thead>\n<tbody>\n{body}\n</tbody>\n</table>"
     )
 
 
-class Summary(str):
-    """A report's text, which a prompt shows unquoted and a notebook shows as tables."""
+def to_html(blocks: Sequence[Block]) -> str:
+    """A fragment, without the figure."""
+    return "\n".join(_html(block) for block in blocks if not isinstance(block, Figure))
 
-    _blocks: Sequence[Block]
 
-    def __new__(cls, blocks: Sequence[Block]) -> Summary:
-        summary = super().__new__(cls, to_text(blocks))
-        summary._blocks = blocks
-        return summary
-
-    def __getnewargs__(self) -> tuple[Sequence[Block]]:  # type: ignore[override]
-        return (self._blocks,)
-
-    def __repr__(self) -> str:
-        return str(self)
-
-    def to_markdown(self) -> str:
-        return to_markdown(self._blocks)
-
-    def to_html(self) -> str:
-        return to_html(self._blocks)
-
-    _repr_html_ = to_html
+def to_page(blocks: Sequence[Block]) -> str:
+    """A page that needs no other file."""
+    title = next(block.text for block in blocks if isinstance(block, Heading))
+    body = "\n".join(map(_html, blocks))
+    return (
+        '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
+        f"<title>{html.escape(printable(title))}</title>\n<style>{_STYLE}</style>\n</head>\n"
+        f"<body>\n{body}\n</body>\n</html>"
+    )

@@ -1,27 +1,24 @@
-"""Power and sample size: a large-sample formula, checked by simulation."""
+"""Power and sample size: a large-sample formula, checked by simulating the report's own rule."""
 
 from __future__ import annotations
 
 import math
 import textwrap
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from .. import _checks as checks
-from .._core import hypotheses
-from .._core.engine import METHODS, Outcome, analyse
-from .._core.intervals import normal_quantile
-from .._core.layout import Array, to_cells
-from .._errors import InvalidInputError, NotEstimableError, warn
-from .._inference import METHOD_NAMES, reason
+from .._analysis.options import METHOD_NAMES
+from .._core.layout import DISEASED, Array
+from .._errors import InvalidInputError, warn
+from ._goal import Goal, checked_goal
 from ._runner import Workers, make_job, run
 from ._scenario import Scenario, cells_of
 from ._simulate import as_record, monte_carlo_error
 
-TARGETS = ("global", "ppv", "npv")
-SIDES = ("two-sided", "greater", "less")
 # The formula is doubted when the simulation is further from it than this, and than its own noise.
 _AGREEMENT = 0.02
 
@@ -33,8 +30,13 @@ class Plan:
     Attributes
     ----------
     n : int
-    analytic_power, simulated_power, monte_carlo_error : float
-        At `n`. Samples that are `not_estimable` count as not rejecting.
+    cases, controls : int or None
+        In a case-control study, the two parts of `n`.
+    analytic_power : float
+        Of the target's own test, with no adjustment, by a large-sample formula.
+    simulated_power, monte_carlo_error : float
+        The share of samples whose report would state the finding. Those that are
+        `not_estimable` count as not stating it.
     simulated_n : int or None
         If the simulation falls short of the power asked for, a size at which it does not.
     warnings : tuple of str
@@ -55,6 +57,8 @@ class Plan:
     seed: int
     simulated_n: int | None = None
     warnings: tuple[str, ...] = ()
+    cases: int | None = None
+    controls: int | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Strict JSON values."""
@@ -65,12 +69,12 @@ class Plan:
         test = "global test"
         if self.target != "global":
             claim = claims.get(self.alternative, "is not 0")
-            test = f"z test that {self.target}1 - {self.target}2 {claim}"
+            test = f"test that {self.target}1 - {self.target}2 {claim}"
         return "\n".join(
             [
                 repr(self.scenario),
                 f"{METHOD_NAMES[self.method]} {test}, alpha = {self.alpha:g}",
-                f"  n = {self.n} patients",
+                f"  n = {self.n} patients{_parts(self)}",
                 f"  Analytic power:  {self.analytic_power:.1%}",
                 f"  Simulated power: {self.simulated_power:.1%} (Monte Carlo error "
                 f"{self.monte_carlo_error:.1%}; {self.samples} samples, {self.not_estimable} not "
@@ -80,92 +84,43 @@ class Plan:
         )
 
 
-class _Test(NamedTuple):
-    """The test that a study is planned for."""
-
-    target: str
-    method: str
-    alternative: str
-    margin: float
-    alpha: float
-
-    def difference(self, outcome: Outcome) -> tuple[Array, Array]:
-        """The target's difference and its standard error."""
-        found, k = outcome.estimates, TARGETS.index(self.target) - 1
-        return found.differences[k], found.difference_error()[k]
-
-    def tally(self, cells: Array) -> Array:
-        """Rejections, and samples not estimable."""
-        (outcome,) = analyse(cells, [self.method])
-        pvalue = outcome.pvalue
-        if self.target != "global":
-            greater = self.alternative != "less"
-            z, pvalue = hypotheses.one_sided(*self.difference(outcome), self.margin, greater)
-            if self.alternative == "two-sided":
-                pvalue = hypotheses.two_sided(z)
-        return np.array(
-            [((pvalue < self.alpha) & (outcome.problem == 0)).sum(), (outcome.problem > 0).sum()]
-        )
-
-    def effect(self, scenario: Scenario) -> float:
-        """The statistic that one patient contributes: Q / n, or z / sqrt(n) towards the claim."""
-        cells = cells_of(scenario)
-        method = "wu" if self.method == "exact" else self.method
-        (outcome,) = analyse(to_cells(cells[None]), [method])
-        if outcome.problem[0]:
-            raise NotEstimableError(reason(outcome.problem[0], cells))
-        if self.target == "global":
-            return float(outcome.statistic[0])
-        difference, error = (float(array[0]) for array in self.difference(outcome))
-        towards = {"greater": difference, "less": -difference, "two-sided": abs(difference)}
-        return (towards[self.alternative] + self.margin) / error
-
-    def analytic_power(self, effect: float, n: int) -> float:
-        if self.target == "global":
-            from scipy.stats import ncx2
-
-            # The clip keeps SciPy within its range; the power is alpha below it and 1 above.
-            return float(ncx2.sf(-2 * math.log(self.alpha), 2, np.clip(n * effect, 1e-12, 1e5)))
-        shifts = [1, -1] if self.alternative == "two-sided" else [1]
-        critical = normal_quantile(self.alpha / len(shifts))
-        return float(hypotheses.normal_tail(critical - np.array(shifts) * effect * n**0.5).sum())
-
-    def plan(self, scenario: Scenario, n: int, samples: int, seed: int, *how: Any) -> Plan:
-        job = make_job(scenario, n, samples, "multinomial", self.tally)
-        analytic = self.analytic_power(self.effect(scenario), job.n)
-        ((rejected, lost),) = run([job], seed, *how)
-        rate = float(rejected / job.samples)
-        return Plan(
-            scenario=scenario,
-            **self._asdict(),
-            n=job.n,
-            analytic_power=analytic,
-            simulated_power=rate,
-            monte_carlo_error=monte_carlo_error(rate, job.samples),
-            not_estimable=int(lost),
-            samples=job.samples,
-            seed=seed,
-        )
+def _parts(plan: Plan) -> str:
+    return f" ({plan.cases} cases and {plan.controls} controls)" if plan.cases else ""
 
 
-def _test(target: str, method: str, alternative: str | None, margin: float, alpha: float) -> _Test:
-    margin = checks.margin(margin)
-    if alternative is None:
-        alternative = "greater" if margin else "two-sided"
-    test = _Test(
-        checks.choice(target, "target", TARGETS),
-        checks.choice(method, "method", METHODS),
-        checks.choice(alternative, "alternative", SIDES),
-        margin,
-        checks.probability(alpha, "alpha"),
+def _prevalence(scenario: Scenario) -> float:
+    return float(cells_of(scenario)[:, DISEASED].sum())
+
+
+def _sampled(scenario: Scenario, n: int, cases: int | None) -> Array:
+    """The share of the sample in each cell."""
+    cells = cells_of(scenario)
+    if cases is None:
+        return cells
+    prevalence = _prevalence(scenario)
+    return cells * np.where(DISEASED, cases / prevalence, (n - cases) / (1 - prevalence)) / n
+
+
+def _plan(
+    goal: Goal, scenario: Scenario, n: int, cases: int | None, samples: int, seed: int, *how: Any
+) -> Plan:
+    job = make_job(scenario, n, samples, "multinomial", goal.tally)._replace(cases=cases)
+    analytic = goal.analytic_power(goal.effect(_sampled(scenario, job.n, cases)), job.n)
+    ((shown, lost),) = run([job], seed, *how)
+    rate = float(shown / job.samples)
+    return Plan(
+        scenario,
+        *goal[:5],
+        n=job.n,
+        analytic_power=analytic,
+        simulated_power=rate,
+        monte_carlo_error=monte_carlo_error(rate, job.samples),
+        not_estimable=int(lost),
+        samples=job.samples,
+        seed=seed,
+        cases=cases,
+        controls=cases and job.n - cases,
     )
-    if target == "global" and (margin or alternative != "two-sided"):
-        raise InvalidInputError('A margin or a one-sided test needs the target "ppv" or "npv".')
-    if margin and alternative == "two-sided":
-        raise InvalidInputError('A margin needs the alternative "greater" or "less".')
-    if target != "global" and method not in ("regression", "wls"):
-        raise InvalidInputError('The z test of one value needs the method "wls" or "regression".')
-    return test
 
 
 def _disagrees(plan: Plan) -> bool:
@@ -173,24 +128,40 @@ def _disagrees(plan: Plan) -> bool:
     return abs(plan.simulated_power - plan.analytic_power) > max(_AGREEMENT, noise)
 
 
-def _checked(plan: Plan) -> Plan:
+def _checked(plan: Plan, enough: Plan | None = None) -> Plan:
     if not _disagrees(plan):
         return plan
-    advice = f", which reaches the power at about n = {plan.simulated_n}" * bool(plan.simulated_n)
+    advice = f", which reaches the power at about n = {enough.n}{_parts(enough)}" if enough else ""
     message = (
         f"At n = {plan.n} the formula gives a power of {plan.analytic_power:.1%} but the "
-        f"simulation gives {plan.simulated_power:.1%}. Rely on the simulation{advice}."
+        f"simulation, which applies the report's whole rule, gives {plan.simulated_power:.1%}. "
+        f"Rely on the simulation{advice}."
     )
     warn(message)
-    return replace(plan, warnings=(message,))
+    return replace(plan, simulated_n=enough.n if enough else None, warnings=(message,))
+
+
+def _smallest(enough: Callable[[int], bool], low: int, high: int, within: float = 0) -> int | None:
+    """The least size above `low` that is `enough`, to `within` that share of itself."""
+    size = low + 1
+    while not enough(size):
+        if size == high:
+            return None
+        low, size = size, min(high, math.ceil(1.5 * size))
+    while size - low > max(1, within * size):
+        middle = (low + size) // 2
+        low, size = (low, middle) if enough(middle) else (middle, size)
+    return size
 
 
 def power(
     scenario: Scenario,
-    n: int,
+    n: int | None = None,
     *,
+    cases: int | None = None,
+    controls: int | None = None,
     target: str = "global",
-    method: str = "wls",
+    method: str | None = None,
     alternative: str | None = None,
     margin: float = 0,
     alpha: float = 0.05,
@@ -203,9 +174,14 @@ def power(
 
     Parameters
     ----------
+    cases, controls : int, optional
+        In place of `n`, for a case-control study analysed at the scenario's prevalence.
     target : {"global", "ppv", "npv"}
-        The global test, or the z test of one predictive value, with no adjustment.
-    method : {"wls", "regression", "wu", "exact"}
+        The finding wanted: a global difference, or one in this predictive value. The simulation
+        counts it when the report would state it, so after any global test, adjustment and
+        confirmation.
+    method : {"wls", "score", "regression", "wu", "exact"}, optional
+        By default "wls", or "score" for a case-control study.
     alternative : {"two-sided", "greater", "less"}, optional
         As in `Comparison.one_sided`. By default "greater" if there is a margin.
     margin : float
@@ -218,16 +194,23 @@ def power(
     ModelWarning
         If the formula and the simulation are more than 2 points apart.
     """
-    test = _test(target, method, alternative, margin, alpha)
-    return _checked(test.plan(scenario, n, samples, checks.seed(seed), workers, progress))
+    if (n is None) == (cases is None) or (cases is None) != (controls is None):
+        raise InvalidInputError("Give either n, or both cases and controls.")
+    prevalence = None
+    if n is None:
+        cases, prevalence = checks.whole(cases, "cases", 1), _prevalence(scenario)
+        n = cases + checks.whole(controls, "controls", 1)
+    goal = checked_goal(target, method, alternative, margin, alpha, prevalence)
+    return _checked(_plan(goal, scenario, n, cases, samples, checks.seed(seed), workers, progress))
 
 
 def sample_size(
     scenario: Scenario,
     *,
     power: float = 0.8,
+    controls_per_case: float | None = None,
     target: str = "global",
-    method: str = "wls",
+    method: str | None = None,
     alternative: str | None = None,
     margin: float = 0,
     alpha: float = 0.05,
@@ -238,7 +221,8 @@ def sample_size(
 ) -> Plan:
     """The smallest study whose analytic power reaches `power`, checked by simulation.
 
-    The other options are those of the function `power`.
+    With `controls_per_case` it is a case-control study. The other options are those of the
+    function `power`.
 
     Examples
     --------
@@ -247,23 +231,34 @@ def sample_size(
     >>> sample_size(Scenario.from_study(datasets.cass()), power=0.9).n
     425
     """
-    test, seed = _test(target, method, alternative, margin, alpha), checks.seed(seed)
-    if checks.probability(power, "power") <= test.alpha:
-        checks.refuse("power", f"must be above alpha, {test.alpha:g}", power)
-    effect = test.effect(scenario)
-    low, high = 0, checks.MAX_INDIVIDUALS
-    if test.analytic_power(effect, high) < power:
+    ratio = controls_per_case
+    if ratio is not None and not 1e-3 <= checks.number(ratio, "controls_per_case") <= 1e3:
+        checks.refuse("controls_per_case", "must be from 0.001 to 1000", ratio)
+    prevalence = _prevalence(scenario) if ratio else None
+    goal = checked_goal(target, method, alternative, margin, alpha, prevalence)
+    if checks.probability(power, "power") <= goal.alpha:
+        checks.refuse("power", f"must be above alpha, {goal.alpha:g}", power)
+    how = samples, checks.seed(seed), workers, progress
+
+    def patients(size: int) -> tuple[int, int | None]:
+        """n and the cases. The size that is searched for is the cases, if there are any."""
+        return (size + math.ceil(ratio * size - 1e-9), size) if ratio else (size, None)
+
+    most = int(checks.MAX_INDIVIDUALS / (1 + (ratio or 0))) - bool(ratio)
+    effect = goal.effect(_sampled(scenario, *patients(most)))
+    size = _smallest(lambda k: goal.analytic_power(effect, patients(k)[0]) >= power, 0, most)
+    if size is None:
         raise InvalidInputError(
-            f"No study of up to {high} patients has this power: in {scenario} the difference to "
-            "be shown is absent, too small, or in the other direction."
+            f"No study of up to {checks.MAX_INDIVIDUALS} patients has this power: in {scenario} "
+            "the difference to be shown is absent, too small, or in the other direction."
         )
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (middle, high) if test.analytic_power(effect, middle) < power else (low, middle)
-    plan = trial = test.plan(scenario, high, samples, seed, workers, progress)
-    if _disagrees(plan):
-        while trial.simulated_power < power and trial.n < checks.MAX_INDIVIDUALS // 2:
-            trial = test.plan(scenario, math.ceil(trial.n * 1.03), samples, seed, workers, progress)
-        if trial is not plan and trial.simulated_power >= power:
-            plan = replace(plan, simulated_n=trial.n)
-    return _checked(plan)
+    plan = _plan(goal, scenario, *patients(size), *how)
+    if plan.simulated_power >= power or not _disagrees(plan):
+        return _checked(plan)
+    trials: dict[int, Plan] = {}
+
+    def enough(k: int) -> bool:
+        trials[k] = _plan(goal, scenario, *patients(k), *how)
+        return trials[k].simulated_power >= power
+
+    return _checked(plan, trials.get(_smallest(enough, size, most, within=0.015) or 0))

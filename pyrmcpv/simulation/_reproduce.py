@@ -14,7 +14,8 @@ from typing import Any, NamedTuple
 
 from .. import _checks as checks
 from .. import datasets
-from .._compare import compare, compare_seeds
+from .._batch import compare_seeds
+from .._compare import compare
 from .._core.layout import VALUES
 from .._format import format_p, table_lines
 from ._runner import Workers, make_job, run

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from .. import _checks as checks
-from .._core.layout import Array, block_size, reuse_memory, to_cells
+from .._core.layout import DISEASED, Array, block_size, to_cells
 from ._scenario import Scenario, cells_of
 
 Workers: TypeAlias = int | Callable[..., Iterable[Any]]
@@ -31,6 +31,7 @@ class Job(NamedTuple):
     samples: int
     planted: int  # individuals put in every cell before the rest are drawn
     tally: Callable[[Array], Array]
+    cases: int | None = None  # how many of the n are diseased, if that is fixed
 
 
 def make_job(
@@ -45,12 +46,17 @@ def make_job(
 def _run_chunk(chunk: tuple[Job, int, int, int]) -> tuple[int, int, int, Array]:
     job, seed, index, start = chunk
     rng = np.random.default_rng(np.random.SeedSequence(seed % 2**32, spawn_key=(index, start)))
-    drawn, step = job.n - job.planted * job.cells.size, block_size(len(job.cells))
+    groups = [(job.n - job.planted * job.cells.size, job.cells)]
+    if job.cases:
+        sides = (job.cases, job.cells * DISEASED), (job.n - job.cases, job.cells * ~DISEASED)
+        groups = [(size, cells / cells.sum()) for size, cells in sides]
     total: Any = 0
-    reuse_memory()
+    step = block_size(len(job.cells))
     for done in range(0, job.samples, step):
-        tables = rng.multinomial(drawn, job.cells.ravel(), min(step, job.samples - done))
-        tables += job.planted
+        size = min(step, job.samples - done)
+        tables = sum(
+            (rng.multinomial(n, p.ravel(), size) for n, p in groups), np.array(job.planted)
+        )
         total = total + job.tally(to_cells(tables.reshape(-1, *job.cells.shape)))
     return index, start, job.samples, total
 

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .. import _checks as checks
-from .._core.engine import table_problems
-from .._core.layout import Array, to_cells
-from .._core.measures import predictive_values
+from .._analysis.refusals import reason, table_problem
+from .._core.delta import proportions
+from .._core.layout import Array
+from .._core.measures import PREDICTIVE_VALUES
 from .._errors import InvalidInputError
-from .._inference import reason
 from .._study import Study, as_study
 
 if TYPE_CHECKING:
@@ -45,14 +45,14 @@ class Scenario:
         self.probabilities = _normalised("probabilities", cells).reshape(-1, 8)
         self.probabilities.flags.writeable = False
         self.gamma = None if gamma is None else checks.probability(gamma, "gamma")
-        if problem := table_problems(to_cells(self.probabilities[None]))[0]:
+        if problem := table_problem(self.probabilities):
             cause = reason(problem, self.probabilities)
             raise InvalidInputError(f"No sample of this scenario could be analysed. {cause}")
 
     @property
     def predictive_values(self) -> Array:
         """The true overall ppv1, npv1, ppv2, npv2."""
-        return predictive_values(self.probabilities.sum(axis=0)[:, None]).values[:, 0]
+        return proportions(self.probabilities.sum(axis=0)[:, None], PREDICTIVE_VALUES)[:, 0]
 
     @property
     def cells(self) -> Array:
@@ -157,6 +157,8 @@ class Scenario:
     def from_study(cls, study: Study | ArrayLike, *, gamma: float | None = None) -> Scenario:
         """A scenario with a pilot study's proportions. A cell that is empty there stays empty."""
         study = as_study(study)
+        if study.designs:
+            raise InvalidInputError(f"A scenario cannot be made from {study.designs[0]}.")
         if study.continuous:
             raise InvalidInputError("A scenario needs categorical covariates: cut the continuous.")
         if study.n == 0:

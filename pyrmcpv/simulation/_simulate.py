@@ -11,8 +11,11 @@ from typing import Any
 import numpy as np
 
 from .. import _checks as checks
+from .._core.delta import proportions
+from .._core.designs import Design
 from .._core.engine import METHODS, analyse
 from .._core.layout import VALUES, Array
+from .._core.measures import PREDICTIVE_VALUES
 from .._format import fixed, table_lines
 from .._version import __version__
 from ._runner import Workers, make_job, run
@@ -89,8 +92,9 @@ def tally(methods: Sequence[str], alpha: float, cells: Array) -> Array:
 
     For a method: rejections, and samples not estimable. For a value: its sum, and its samples.
     """
-    outcomes = analyse(cells, methods)
-    values = outcomes[0].estimates.values
+    design = Design(cells.sum(axis=1))
+    outcomes = analyse(design, methods, cells)
+    values = proportions(design.totals, PREDICTIVE_VALUES)
     tests = [[np.count_nonzero(o.pvalue < alpha), np.count_nonzero(o.problem)] for o in outcomes]
     sums = [np.fmax(values, 0).sum(axis=1), np.count_nonzero(values >= 0, axis=1)]  # NaN is skipped
     return np.hstack([np.transpose(tests), sums])
@@ -120,7 +124,7 @@ def simulate(
 
     Parameters
     ----------
-    methods : sequence of {"regression", "wls", "wu", "exact"}
+    methods : sequence of {"regression", "wls", "wu", "exact", "score"}
     design : {"multinomial", "paper"}
         "paper" puts one individual in every cell and draws only the rest. It reproduces the
         paper's tables, and is not how patients are sampled.

@@ -1,25 +1,14 @@
 """The report of `RMCPV` and `RMCPVDC`: plain ASCII, and the same text as the R reference."""
 
+from .._analysis.pair import Pair
 from .._core.layout import CELLS, VALUES
 from .._format import fixed, format_p, p_clause, table_lines
-from .._inference import MEASURES, Inference
 
 _VALUES = tuple(map(str.upper, VALUES))
 
 
-def individual_verdicts(result: Inference) -> list[str]:
-    """A sentence for each predictive value, saying which test is better."""
-    tests = result.study.tests
-    return [
-        f"{tests[test.difference < 0]} has the higher {kind} predictive value."
-        if test.significant
-        else f"The {kind} predictive values do not differ significantly."
-        for kind, test in (("positive", result.ppv), ("negative", result.npv))
-    ]
-
-
-def paper_report(result: Inference) -> str:
-    study = result.study
+def paper_report(pair: Pair) -> str:
+    study, outcome, significant = pair.study, pair.outcome, pair.verdicts.significant[0, 0]
     title = "RMCPV: predictive values of two tests, with a binary covariate"
     patterns = ("Pattern 1", "Pattern 2")
     if study.seed is not None:
@@ -33,14 +22,15 @@ def paper_report(result: Inference) -> str:
     values = [
         (name, fixed(value, 4), fixed(error, 4))
         for name, value, error in zip(
-            _VALUES, result.estimates, result.standard_errors, strict=True
+            _VALUES, pair.values.values[:, 0], pair.values.error()[:, 0], strict=True
         )
     ]
     covariance = [
         (name, *(fixed(value, digits) for value in row))
-        for name, row in zip(_VALUES, result.covariance.tolist(), strict=True)
+        for name, row in zip(_VALUES, pair.values.covariance()[..., 0].tolist(), strict=True)
     ]
-    verdict = "rejected" if result.significant else "not rejected"
+    alpha = pair.options.alpha
+    verdict = "rejected" if significant else "not rejected"
     sections = [
         [title],
         [f"Counts (n = {study.n})", *table_lines([("", *CELLS), *counts])],
@@ -48,15 +38,20 @@ def paper_report(result: Inference) -> str:
         ["Covariance matrix", *table_lines([("", *_VALUES), *covariance])],
         [
             "Global test of PPV1 = PPV2 and NPV1 = NPV2",
-            f"  Q = {fixed(result.statistic, 4)}, df = 2, {p_clause(result.pvalue)}",
-            f"  Equality of the predictive values is {verdict} at alpha = {result.alpha:.15g}.",
+            f"  Q = {fixed(outcome.statistic[0], 4)}, df = 2, {p_clause(outcome.pvalue[0])}",
+            f"  Equality of the predictive values is {verdict} at alpha = {alpha:.15g}.",
         ],
     ]
-    if result.significant:
+    if significant:
         rows = [("", "Difference", "z", "p", "Holm p")]
-        for name, test in zip(MEASURES, (result.ppv, result.npv), strict=True):
+        for name, test in zip(("PPV", "NPV"), pair.tests, strict=True):
             effect = fixed(test.difference, 4), fixed(test.statistic, 4)
             rows.append((name, *effect, format_p(test.pvalue), format_p(test.adjusted_pvalue)))
-        sentences = [f"  {sentence}" for sentence in individual_verdicts(result)]
+        sentences = [
+            f"  {study.tests[test.difference < 0]} has the higher {kind} predictive value."
+            if test.significant
+            else f"  The {kind} predictive values do not differ significantly."
+            for kind, test in zip(("positive", "negative"), pair.tests, strict=True)
+        ]
         sections.append(["Individual tests (test 1 - test 2)", *table_lines(rows), *sentences])
     return "\n\n".join("\n".join(section) for section in sections)

@@ -1,0 +1,156 @@
+"""The options of an analysis and of its report: their names, defaults and allowed combinations."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from .. import _checks as checks
+from .._core.engine import METHODS
+from .._errors import InvalidInputError
+from .._study import Study
+
+METHOD_NAMES = {
+    "regression": "Regression",
+    "wls": "WLS",
+    "wu": "Wu",
+    "exact": "Exact",
+    "score": "Score",
+}
+INDIVIDUAL_NAMES = {
+    "wald": "Wald z",
+    "kosinski": "Kosinski chi-square",
+    "leisenring": "Leisenring chi-square",
+    "ratio": "Moskowitz-Pepe z",
+    "score": "Score chi-square",
+}
+USUAL_INDIVIDUAL = {
+    "regression": "wald",
+    "wls": "wald",
+    "wu": "kosinski",
+    "exact": "kosinski",
+    "score": "score",
+}
+# Besides "none", these are the methods of statsmodels.stats.multitest.multipletests.
+ADJUSTMENTS = (
+    *("holm", "bonferroni", "sidak", "holm-sidak", "simes-hochberg", "hommel"),
+    *("fdr_bh", "fdr_by", "fdr_tsbh", "fdr_tsbky", "fdr_gbs", "none"),
+)
+INTERVALS = ("mover", "wald", "score")
+ALTERNATIVES = ("greater", "less")
+
+
+class Options(NamedTuple):
+    """The options of `compare`."""
+
+    method: str = "regression"
+    individual: str = "wald"
+    adjust: str = "holm"
+    main_effects: bool = False
+    alpha: float = 0.05
+    prevalence: float | None = None
+    against: str | None = None
+
+    @property
+    def scored(self) -> bool:
+        return "score" in (self.method, self.individual)
+
+
+def checked_options(
+    study: Study,
+    method: str | None,
+    individual: str | None,
+    adjust: str,
+    main_effects: bool,
+    alpha: float,
+    prevalence: float | None,
+    against: str | None,
+) -> Options:
+    designs = study.designs
+    if prevalence is not None:
+        prevalence = checked_prevalence(study, prevalence)
+        designs.append("a case-control study")
+    if method is None:
+        method = "score" if designs else "regression"
+    checks.choice(method, "method", METHODS)
+    if designs and method not in ("score", "wls"):
+        raise InvalidInputError(
+            f'The "{method}" method cannot analyse {designs[0]}. Use "score" or "wls".'
+        )
+    if checks.flag(main_effects, "main_effects") and method != "regression":
+        raise InvalidInputError(f'Main effects need method "regression": {method!r} has no model.')
+    if study.corrected and study.continuous:
+        raise InvalidInputError(
+            "Unverified patients cannot be combined with a continuous covariate, because the "
+            "correction is made within each pattern. Cut it with cuts= (--cut)."
+        )
+    if against is not None:
+        if len(study.tests) == 2:
+            checks.refuse("against", "needs three or more tests", against)
+        spelt = {name.casefold(): name for name in study.tests}
+        if against not in study.tests:
+            against = spelt.get(str(against).casefold(), against)
+        checks.choice(against, "against", study.tests)
+    if individual is None:
+        individual = USUAL_INDIVIDUAL[method]
+    return Options(
+        method,
+        checks.choice(individual, "individual", INDIVIDUAL_NAMES),
+        checks.choice(adjust, "adjust", ADJUSTMENTS),
+        method == "regression" and bool(main_effects or study.continuous),
+        checks.probability(alpha, "alpha"),
+        prevalence,
+        against,
+    )
+
+
+def checked_prevalence(study: Study, prevalence: float) -> float:
+    if study.corrected:
+        raise InvalidInputError(
+            "A stated prevalence, as in a case-control study, cannot be combined with unverified "
+            "patients."
+        )
+    return checks.probability(prevalence, "prevalence")
+
+
+class Extras(NamedTuple):
+    """The options of `Comparison.summary`."""
+
+    level: float
+    tail: float  # (1 - level) / 2, with all its digits
+    interval: str
+    prevalence: float | None
+    margin: float | None  # None if no one-sided test is asked for
+    greater: bool
+    logistic: bool
+    adjusted: bool
+
+
+def checked_extras(
+    study: Study,
+    options: Options,
+    *,
+    level: float | None = None,
+    interval: str | None = None,
+    prevalence: float | None = None,
+    margin: float | None = None,
+    alternative: str | None = None,
+    logistic: bool = False,
+    adjusted: bool = False,
+) -> Extras:
+    if interval is None:
+        interval = "score" if options.scored else "mover"
+    if margin is not None or alternative is not None:
+        margin = checks.margin(0 if margin is None else margin)
+        if options.alpha >= 0.5:
+            checks.refuse("alpha", "must be below 0.5 for a one-sided test", options.alpha)
+    outside = options.alpha if level is None else 1 - checks.probability(level, "level")
+    return Extras(
+        1 - options.alpha if level is None else float(level),
+        outside / 2,
+        checks.choice(interval, "interval", INTERVALS),
+        None if prevalence is None else checked_prevalence(study, prevalence),
+        margin,
+        checks.choice(alternative or "greater", "alternative", ALTERNATIVES) == "greater",
+        logistic,
+        adjusted,
+    )

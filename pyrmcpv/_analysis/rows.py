@@ -1,0 +1,122 @@
+"""The tidy row that every finished number goes into, and the rows of any measures."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._core.delta import Totals, estimate, sums
+from .._core.kinds import Kind, Score
+from .._core.layout import Array, divide
+from .._core.measures import Measure
+from .options import Extras
+
+SHOWN, NOT_SHOWN, UNCONFIRMED = "shown", "not shown", "unconfirmed"
+UNDEFINED = "A blank is undefined, because a count is 0."
+DISAGREE = "The interval and the p-value disagree"
+NO_LIMIT = "A limit is blank because its score fit failed, or because it rests on one patient."
+
+
+class Row(NamedTuple):
+    """One line of `Comparison.to_frame`. None is "does not apply", or is explained by `note`."""
+
+    table: str
+    measure: str
+    term: str | None = None
+    label: str | None = None
+    pattern: str | None = None
+    n: int | None = None
+    estimate: float | None = None
+    standard_error: float | None = None
+    lower: float | None = None
+    upper: float | None = None
+    level: float | None = None
+    interval: str | None = None
+    test: str | None = None
+    statistic: float | None = None
+    pvalue: float | None = None
+    adjusted_pvalue: float | None = None
+    exact_pvalue: float | None = None
+    note: str | None = None
+    numerator: int | None = None
+    df: int | None = None
+    verdict: str | None = None
+
+    def plus(self, note: str | None = None, blank: str = UNDEFINED, **fields: Any) -> Row:
+        """With more fields, as plain Python values. NaN becomes None, and `blank` says why."""
+        notes = [self.note, note]
+        for key, value in fields.items():
+            if isinstance(value, np.ndarray | np.generic):
+                value = fields[key] = value.item()
+            if isinstance(value, float) and math.isnan(value):
+                fields[key] = None
+                notes.append(None if note or blank in (self.note or "") else blank)
+        return self._replace(**fields, note=" ".join(dict.fromkeys(filter(None, notes))) or None)
+
+
+def verdict(significant: Array | bool, shown: Array | bool) -> str:
+    return SHOWN if shown else UNCONFIRMED if significant else NOT_SHOWN
+
+
+def labels(tests: Sequence[str]) -> dict[str, str]:
+    """Each term in the user's own names."""
+    first, second = tests
+    contrasts = {"difference": f"{first} - {second}", "ratio": f"{first} / {second}"}
+    return {"all": "All", "test1": first, "test2": second, **contrasts}
+
+
+def measure_rows(
+    table: str,
+    tests: Sequence[str],
+    kind: Kind,
+    measures: Sequence[Measure],
+    extras: Extras,
+    *,
+    model: Totals | None = None,
+    terms: Sequence[str] = ("all", "test1", "test2", "difference", "ratio"),
+    patterns: Sequence[str | None] = (None,),
+) -> list[Row]:
+    """Estimates and limits, in each table of the design. Errors are the `model`'s, if any."""
+    design, names = kind.design, labels(tests)
+    keys = [(m.name, term, m[term]) for m in measures for term in terms if term in m.terms]
+    quantities = [quantity for _, _, quantity in keys]
+    found = estimate(model or design, quantities)
+    ratio = np.array([[quantity.is_ratio] for quantity in quantities])
+    errors = found.error() * np.where(ratio, found.values, 1)
+    errors[(found.values == 0) & [[term.startswith("test")] for _, term, _ in keys]] = 0
+    lower, upper = kind.limits(quantities, extras.tail)
+    hits, misses = (counted[:, 0] for counted in sums(design.observed, quantities))
+    # n/N is left out where weights make the estimate something else.
+    true = design.weight is None or np.abs(divide(hits, hits + misses) - found.values) < 1e-12
+    counted = np.array([[quantity.scale == "value"] for quantity in quantities]) & true
+    columns = (
+        found.values,
+        errors,
+        lower,
+        upper,
+        hits,
+        hits + misses,
+        np.broadcast_to(counted, hits.shape),
+    )
+
+    rows = []
+    for pattern, numbers in zip(patterns, np.transpose(columns).tolist(), strict=True):
+        for (name, term, quantity), (value, error, low, high, top, n, plain) in zip(
+            keys, numbers, strict=True
+        ):
+            row = Row(table, name, term, names[term], pattern)
+            lost = isinstance(kind, Score) and math.isnan(low + high) and not math.isnan(value)
+            row = row.plus(
+                NO_LIMIT if lost else None,
+                estimate=value,
+                standard_error=error,
+                lower=low,
+                upper=high,
+                level=extras.level,
+                interval=kind.name(quantity),
+            )
+            rows.append(row._replace(numerator=int(top), n=int(n)) if plain else row)
+    return rows

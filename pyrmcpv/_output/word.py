@@ -1,0 +1,121 @@
+"""A report as a Word document, with real tables in the style of a journal."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Sequence
+from datetime import datetime, timezone
+from typing import Any
+
+from .._errors import optional_module
+from .document import Block, Figure, Heading, Paragraph, Table, printable
+
+_FONT, _TABLE_POINTS = "Times New Roman", 9
+_TEXT_WIDTH = 470  # points; it fits both A4 and Letter
+_LETTER_WIDTH, _PADDING = 4.7, 12  # points, in a table
+
+
+def to_word(blocks: Sequence[Block]) -> bytes:
+    document = optional_module("docx", "docx").Document()
+    from docx.shared import Pt
+
+    _set_styles(document)
+    about = document.core_properties
+    about.author = about.comments = about.last_modified_by = ""
+    about.created = about.modified = datetime.now(timezone.utc)
+    for before, block in zip([None, *blocks], blocks, strict=False):
+        if isinstance(block, Heading):
+            document.add_heading(printable(block.text), block.rank)
+        elif isinstance(block, Paragraph):
+            style = {"note": "Table note", "warning": "Warning"}.get(block.style)
+            paragraph = document.add_paragraph(printable(block.text), style)
+            if isinstance(before, Table):
+                paragraph.paragraph_format.space_before = Pt(4)
+        elif isinstance(block, Table):
+            if isinstance(before, Table):  # or Word would join the two
+                document.add_paragraph(style="Table note")
+            _add_table(document, block)
+        elif isinstance(block, Figure) and (image := block.image("png")):
+            picture = document.add_picture(io.BytesIO(image))
+            scale = min(1, Pt(_TEXT_WIDTH) / picture.width, Pt(570) / picture.height)
+            picture.width, picture.height = int(picture.width * scale), int(picture.height * scale)
+            document.paragraphs[-1].paragraph_format.keep_with_next = True
+            document.add_paragraph(printable(block.caption), "Table note")
+    file = io.BytesIO()
+    document.save(file)
+    return file.getvalue()
+
+
+def _set_styles(document: Any) -> None:
+    from docx.enum.style import WD_STYLE_TYPE
+    from docx.shared import Pt, RGBColor
+
+    section = document.sections[0]
+    section.left_margin = section.right_margin = (section.page_width - Pt(_TEXT_WIDTH)) // 2
+    for name in ("Table text", "Table note", "Warning"):
+        document.styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH).base_style = document.styles[
+            "Normal"
+        ]
+    # The size of the type, and the space before and after, in points.
+    sizes = {"Normal": (11, 0, 6), "Heading 1": (15, 0, 8), "Heading 2": (12, 14, 4)}
+    sizes |= {"Table text": (_TABLE_POINTS, 2, 2), "Table note": (9, 0, 6), "Warning": (11, 0, 6)}
+    for name, (size, before, after) in sizes.items():
+        style = document.styles[name]
+        if (properties := style.element.rPr) is not None:
+            properties._remove_rFonts()  # the theme's fonts would win over a named one
+        style.font.name, style.font.size = _FONT, Pt(size)
+        style.font.color.rgb = RGBColor(0, 0, 0)
+        spacing = style.paragraph_format
+        spacing.space_before, spacing.space_after, spacing.line_spacing = Pt(before), Pt(after), 1
+    document.styles["Warning"].font.italic = True
+
+
+def _element(parent: Any, tag: str, **attributes: str) -> Any:
+    from docx.oxml import OxmlElement
+    from docx.oxml.ns import qn
+
+    child = OxmlElement(f"w:{tag}", {qn(f"w:{key}"): value for key, value in attributes.items()})
+    parent.append(child)
+    return child
+
+
+def _widths(block: Table) -> list[float]:
+    """Numbers stay on one line. Headers and labels wrap if they must."""
+    needed, wanted = [], []
+    for i, (head, *cells) in enumerate(zip(*block.rows, strict=True)):
+        pieces = " ".join([head, *cells]).split() + (cells if i >= block.labels else [])
+        needed.append(_PADDING + _LETTER_WIDTH * min(34, max(map(len, pieces), default=1) + 1))
+        wanted.append(_PADDING + _LETTER_WIDTH * (2 + max(map(len, [head, *cells]))))
+    spare = max(0, _TEXT_WIDTH - sum(needed))
+    share = min(1, spare / max(1, sum(wanted) - sum(needed)))
+    shrink = min(1, _TEXT_WIDTH / sum(needed))
+    return [shrink * (n + share * (w - n)) for n, w in zip(needed, wanted, strict=True)]
+
+
+def _add_table(document: Any, block: Table) -> None:
+    from docx.enum.text import WD_ALIGN_PARAGRAPH
+    from docx.shared import Pt
+
+    widths, last = _widths(block), len(block.rows) - 1
+    table, style = document.add_table(0, len(widths)), document.styles["Table text"]
+    table.autofit = False
+    for column, width in zip(table.columns, widths, strict=True):
+        column.width = Pt(width)
+    for i, texts in enumerate(block.rows):
+        row = table.add_row()
+        _element(row._tr.get_or_add_trPr(), "cantSplit")
+        if i == 0:
+            _element(row._tr.get_or_add_trPr(), "tblHeader")
+        for j, (cell, text) in enumerate(zip(row.cells, texts, strict=True)):
+            paragraph = cell.paragraphs[0]
+            paragraph.style = style
+            paragraph.add_run(printable(text)).bold = i == 0 or None
+            paragraph.paragraph_format.keep_with_next = i < last < 30 or i == 0
+            if j >= block.labels:
+                paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT
+            if i in (0, last):  # a rule above and below the header, and one at the foot
+                properties = cell._tc.get_or_add_tcPr()
+                borders = _element(properties, "tcBorders")
+                for side in ("top", "bottom") if i == 0 else ("bottom",):
+                    _element(borders, side, val="single", sz="6", color="000000")
+                _element(properties, "vAlign", val="bottom" if i == 0 else "top")

@@ -1,0 +1,273 @@
+"""The results that users hold. They ask `_analysis` for numbers, and `_output` to arrange them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
+
+from . import _checks as checks
+from ._analysis import findings, models, patterns, tables
+from ._analysis.options import Extras, checked_extras
+from ._analysis.pair import FitTest, Pair
+from ._analysis.region import ConfidenceRegion, confidence_region
+from ._analysis.rows import Row
+from ._analysis.several import Several
+from ._errors import warn
+from ._format import format_p
+from ._output import export
+from ._output.plot import plot
+from ._output.summary import Summary, summary_blocks
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from pandas import DataFrame
+
+
+class Result:
+    """What the comparisons of two tests and of more share."""
+
+    statistic: float
+    pvalue: float
+    df: int
+
+    def __init__(self, analysis: findings.Analysis, warnings: Sequence[str] = ()) -> None:
+        self._analysis, self.study = analysis, analysis.study
+        self.method, self.individual, self.adjust, self.main_effects = analysis.options[:4]
+        self.alpha, self.prevalence = analysis.options.alpha, analysis.options.prevalence
+        self.warnings = (*analysis.warnings, *warnings, *self.study.provenance.warnings)
+
+    @property
+    def significant(self) -> bool:
+        """Whether the global test rejects at `alpha`."""
+        return self.pvalue < self.alpha
+
+    @property
+    def confirmed(self) -> bool:
+        """Whether the global test rejects, and no second opinion disagrees."""
+        return bool(self._analysis.verdicts.shown[0, 0])
+
+    def __repr__(self) -> str:
+        pvalue = f"={format_p(self.pvalue)}".replace("=< ", "<")
+        name = type(self).__name__
+        return f"{name}(method={self.method!r}, statistic={self.statistic:.4f}, pvalue{pvalue})"
+
+    def _extras(self, **options: Any) -> Extras:
+        return checked_extras(self.study, self._analysis.options, **options)
+
+    def _table(self, table: Callable[..., list[Row]], *keys: str, **options: Any) -> DataFrame:
+        extras = self._extras(**options)
+        rows = findings.of_each_pair(self._analysis, lambda pair: table(pair, extras))
+        for message in findings.warnings_in(rows):
+            warn(message)
+        return export.indexed(rows, *keys, *["label"] * (len(self.study.tests) > 2))
+
+    def _findings(self, *, every_pattern: bool, **options: Any) -> findings.Findings:
+        extras = self._extras(**options)
+        found = findings.gather(self._analysis, extras, self.warnings, every_pattern=every_pattern)
+        for message in found.warnings[len(set(self.warnings)) :]:
+            warn(message)
+        return found
+
+    def confidence_intervals(
+        self, *, level: float | None = None, interval: str | None = None
+    ) -> DataFrame:
+        """The predictive values, their differences and their ratios, with confidence limits.
+
+        Examples
+        --------
+        >>> from pyrmcpv import compare, datasets
+        >>> table = compare(datasets.colorectal(), method="score").confidence_intervals()
+        >>> table.loc[("NPV", "difference"), ["estimate", "lower", "upper"]].astype(float).round(3)
+        estimate    0.152
+        lower       0.087
+        upper       0.231
+        Name: (NPV, difference), dtype: float64
+        """
+        options = {"level": level, "interval": interval}
+        return self._table(tables.predictive_values, "measure", "term", **options)
+
+    def one_sided(
+        self, *, margin: float = 0, alternative: str = "greater", prevalence: float | None = None
+    ) -> DataFrame:
+        """One-sided or non-inferiority tests of each predictive value, not adjusted.
+
+        "greater" seeks to show that test 1 - test 2 > -margin, and "less" that it is < margin.
+        They are at `prevalence`, if that is given. The limits are those of a ``1 - 2 alpha``
+        interval. After score tests both are score. Otherwise they are a z test and MOVER limits,
+        and a `ModelWarning` is issued if the test rejects and the limit does not bear it out.
+        """
+        table = partial(tables.one_sided, stated=prevalence is not None)
+        options = {"margin": margin, "alternative": alternative, "prevalence": prevalence}
+        return self._table(table, "measure", **options)
+
+    def by_pattern(self, *, level: float | None = None, interval: str | None = None) -> DataFrame:
+        """The values and differences within each pattern of the categorical covariates.
+
+        The last rows, of the pattern "All", test whether each difference varies between patterns.
+        """
+        options = {"level": level, "interval": interval}
+        return self._table(patterns.by_pattern, "pattern", "measure", "term", **options)
+
+    def at_prevalence(self, prevalence: float, *, level: float | None = None) -> DataFrame:
+        """The predictive values at a known prevalence, from the pooled accuracy."""
+        options = {"level": level, "prevalence": checks.probability(prevalence, "prevalence")}
+        return self._table(tables.at_stated_prevalence, "measure", "term", **options)
+
+    def accuracy(self, *, level: float | None = None, interval: str | None = None) -> DataFrame:
+        """Prevalence, sensitivity, specificity and likelihood ratios, with paired comparisons."""
+        return self._table(tables.accuracy, "measure", "term", level=level, interval=interval)
+
+    def adjusted(self, *, level: float | None = None, interaction: bool = False) -> DataFrame:
+        """The odds ratio of a correct result, test 1 over test 2, adjusted for the covariates.
+
+        With `interaction`, the odds ratio is that at each factor's first level and at 0 for a
+        number, and further rows say how its log changes with each covariate.
+        """
+        table = partial(models.adjusted, interaction=checks.flag(interaction, "interaction"))
+        return self._table(table, "measure", "term", level=level)
+
+    def summary(self, **options: Any) -> Summary:
+        """A report to read: a string that a notebook shows as tables.
+
+        It also has ``to_markdown()``, ``to_html()`` and ``to_docx(path)``.
+
+        Parameters
+        ----------
+        level, interval
+            See `Comparison`.
+        prevalence : float, optional
+            Add `at_prevalence`, and with a margin `one_sided` at that prevalence too.
+        margin, alternative : optional
+            Add `one_sided`.
+        adjusted : bool
+            Add `adjusted`.
+        logistic : bool
+            Add `Comparison.coefficients`.
+        """
+        return Summary(summary_blocks(self._findings(every_pattern=False, **options)))
+
+    def to_frame(self, **options: Any) -> DataFrame:
+        """Every number as one tidy table. The options are those of `summary`."""
+        return export.frame(self._findings(every_pattern=True, **options).rows)
+
+    def to_dict(self, **options: Any) -> dict[str, Any]:
+        """Every number and setting, as strict JSON values. The options are those of `summary`."""
+        return export.record(self._findings(every_pattern=True, **options))
+
+    def plot(
+        self,
+        *,
+        kind: str | None = None,
+        ax: Axes | Sequence[Axes] | None = None,
+        level: float | None = None,
+        interval: str | None = None,
+    ) -> Any:
+        """Draw the predictive values, their differences, or their change with the prevalence.
+
+        Parameters
+        ----------
+        kind : {"both", "all", "forest", "region", "differences", "prevalence"}, optional
+            "both" is the forest plot with the joint region, or with the differences if the study
+            has no region. It is the default, unless `ax` is a single Axes, which gets "forest".
+            "all" adds "prevalence".
+        ax : Axes or sequence of Axes, optional
+            Where to draw each. By default, a new figure. As PPV and NPV each need a scale, an
+            Axes keeps half of its place for PPV, and a new one for NPV takes the other half.
+
+        Returns
+        -------
+        The Axes of each kind: an array for "both" and "all".
+        """
+        return plot(self._findings(every_pattern=False, level=level, interval=interval), kind, ax)
+
+
+class Comparison(Result):
+    """The comparison of two tests' predictive values, as `compare` returns it.
+
+    Attributes
+    ----------
+    statistic, df, pvalue, significant, confirmed
+        The global test. The statistic of "exact" is Wu's.
+    estimates, standard_errors, covariance : ndarray
+        In the order ppv1, npv1, ppv2, npv2. NaN if the design does not identify one.
+    ppv, npv
+        The individual tests, each with ``difference`` (test 1 - test 2), its ``standard_error``,
+        ``statistic``, ``pvalue``, ``adjusted_pvalue``, ``significant`` and ``confirmed``.
+    wls : Comparison or None
+        After "regression", the model-free analysis of the same counts, if it is estimable.
+    fit : object or None
+        After "regression", the test of the logistic model's fit: ``statistic``, ``df``, ``pvalue``.
+    warnings : tuple of str
+        The text of each `ModelWarning`.
+    study, method, individual, adjust, main_effects, alpha, prevalence
+        What was analysed, and how.
+
+    Notes
+    -----
+    In every method `level` is the confidence level, by default ``1 - alpha``. `interval` is
+    "score", which agrees with the score tests and is their default; "mover", the default
+    otherwise; or "wald", the textbook interval from this result's own covariance.
+    """
+
+    __module__ = "pyrmcpv"
+
+    def __init__(self, pair: Pair, warnings: Sequence[str] = ()) -> None:
+        super().__init__(pair, warnings)
+        self._pair, self.df = pair, len(pair.measures)
+        self.statistic, self.pvalue = pair.outcome.statistic.item(), pair.outcome.pvalue.item()
+        self.ppv, self.npv = pair.tests
+        self.estimates = pair.values.values[:, 0].copy()
+        self.covariance = pair.values.covariance()[..., 0]
+        self.standard_errors = self.covariance.diagonal() ** 0.5
+
+    @cached_property
+    def wls(self) -> Comparison | None:
+        return Comparison(self._pair.wls) if self._pair.wls else None
+
+    @property
+    def fit(self) -> FitTest | None:
+        return self._pair.fit
+
+    def confidence_region(
+        self, *, level: float | None = None, interval: str | None = None
+    ) -> ConfidenceRegion:
+        """The joint confidence region of the two differences.
+
+        The "score" region leaves out the origin exactly when the score test rejects, and the
+        "mover" ellipse when the WLS test does. The "wald" ellipse uses this result's covariance.
+        """
+        region = confidence_region(self._pair, self._extras(level=level, interval=interval))
+        for message in region.warnings:
+            warn(message)
+        return region
+
+    def coefficients(self, *, level: float | None = None) -> DataFrame:
+        """The coefficient table of the fitted logistic model, on the log-odds scale."""
+        return self._table(models.coefficients, "label", level=level)
+
+
+class MultipleComparison(Result):
+    """The comparison of three or more tests, as `compare` returns it.
+
+    Its tables, report and figure show all the tests, as those of a `Comparison` show two.
+
+    Attributes
+    ----------
+    statistic, df, pvalue, significant, confirmed
+        The global test, of all the tests at once.
+    pairs : list of Comparison
+        Their individual p-values are adjusted together, and count only if the global test rejects.
+    failed : dict
+        For each pair of names that could not be analysed, the reason.
+    warnings, study, method, individual, adjust, alpha, prevalence, against
+        As in `Comparison`.
+    """
+
+    __module__ = "pyrmcpv"
+
+    def __init__(self, several: Several, warnings: Sequence[str] = ()) -> None:
+        super().__init__(several, warnings)
+        test, self.against = several.test, several.options.against
+        self.statistic, self.df, self.pvalue = test.statistic.item(), test.df, test.pvalue.item()
+        self.pairs, self.failed = list(map(Comparison, several.pairs)), dict(several.failed)
