@@ -124,7 +124,7 @@ def tables(values: Any, name: str, cells: Sequence[str] = CELLS, *, batch: bool 
 
     def describe(flat_index: int) -> str:
         *table, pattern, cell = np.unravel_index(flat_index, array.shape)
-        return f"{cells[cell]} of pattern {pattern + 1}" + "".join(
+        return f"{cells[int(cell)]} of pattern {pattern + 1}" + "".join(
             f" in tables[{b}]" for b in table
         )
 

@@ -90,10 +90,15 @@ def RMCPVDC(
 # fmt: on
 
 
+def report_of(result: Comparison) -> str:
+    """What these functions print."""
+    return paper_report(result._pair)
+
+
 def _run(study: Study, alpha: float, verbose: bool) -> Comparison:
-    pair = analyse_pair(study, Options(alpha=alpha))
+    result = Comparison(analyse_pair(study, Options(alpha=alpha)))
     if verbose:
-        print(paper_report(pair))
-    for message in pair.warnings:
+        print(report_of(result))
+    for message in result.warnings:
         warn(message)
-    return Comparison(pair)
+    return result

@@ -62,13 +62,6 @@ class Result:
             warn(message)
         return export.indexed(rows, *keys, *["label"] * (len(self.study.tests) > 2))
 
-    def _findings(self, *, every_pattern: bool, **options: Any) -> findings.Findings:
-        extras = self._extras(**options)
-        found = findings.gather(self._analysis, extras, self.warnings, every_pattern=every_pattern)
-        for message in found.warnings[len(set(self.warnings)) :]:
-            warn(message)
-        return found
-
     def confidence_intervals(
         self, *, level: float | None = None, interval: str | None = None
     ) -> DataFrame:
@@ -145,15 +138,15 @@ class Result:
         logistic : bool
             Add `Comparison.coefficients`.
         """
-        return Summary(summary_blocks(self._findings(every_pattern=False, **options)))
+        return Summary(summary_blocks(findings_of(self, every_pattern=False, **options)))
 
     def to_frame(self, **options: Any) -> DataFrame:
         """Every number as one tidy table. The options are those of `summary`."""
-        return export.frame(self._findings(every_pattern=True, **options).rows)
+        return export.frame(findings_of(self, every_pattern=True, **options).rows)
 
     def to_dict(self, **options: Any) -> dict[str, Any]:
         """Every number and setting, as strict JSON values. The options are those of `summary`."""
-        return export.record(self._findings(every_pattern=True, **options))
+        return export.record(findings_of(self, every_pattern=True, **options))
 
     def plot(
         self,
@@ -179,7 +172,9 @@ class Result:
         -------
         The Axes of each kind: an array for "both" and "all".
         """
-        return plot(self._findings(every_pattern=False, level=level, interval=interval), kind, ax)
+        return plot(
+            findings_of(self, every_pattern=False, level=level, interval=interval), kind, ax
+        )
 
 
 class Comparison(Result):
@@ -271,3 +266,13 @@ class MultipleComparison(Result):
         test, self.against = several.test, several.options.against
         self.statistic, self.df, self.pvalue = test.statistic.item(), test.df, test.pvalue.item()
         self.pairs, self.failed = list(map(Comparison, several.pairs)), dict(several.failed)
+
+
+def findings_of(result: Result, *, every_pattern: bool, **options: Any) -> findings.Findings:
+    """What a report with these options says. Any warnings that they add are issued."""
+    extras, known = result._extras(**options), result.warnings
+    found = findings.gather(result._analysis, extras, known, every_pattern=every_pattern)
+    for message in found.warnings:
+        if message not in known:
+            warn(message)
+    return found

@@ -137,8 +137,7 @@ class Study:
     @property
     def patients(self) -> int:
         """The number of patients."""
-        patient = self.records.patient if self.cluster else None
-        return self.n if patient is None else len(np.unique(patient))
+        return self.records.patients
 
     @property
     def patterns(self) -> list[str]:
@@ -191,16 +190,25 @@ class Study:
         data: Any,
         *,
         disease: str,
-        test1: str,
-        test2: str,
+        test1: str | None = None,
+        test2: str | None = None,
+        tests: Sequence[str] = (),
         covariates: Sequence[str] = (),
         cuts: Mapping[str, Sequence[float]] | None = None,
         continuous: Sequence[str] = (),
         count: str | None = None,
+        cluster: str | None = None,
+        unverified: bool = False,
         positive: Mapping[str, Any] | None = None,
         negative: Mapping[str, Any] | None = None,
+        thresholds: Mapping[str, str] | None = None,
+        others: Mapping[str, str] | None = None,
         missing: str = "raise",
-        missing_values: Sequence[Any] = (),
+        missing_values: Sequence[Any] | Mapping[str, Any] = (),
+        where: Sequence[str] = (),
+        long: Sequence[str] = (),
+        id: Sequence[str] = (),
+        skip_footer: int = 0,
         decimal: str | None = None,
     ) -> Study:
         """Count a table that has one row for each patient, or a column of counts.
@@ -210,7 +218,9 @@ class Study:
         data : pandas or Polars frame, or mapping of columns
         disease, test1, test2 : str
             The columns of the reference standard and of the two tests. 1/0, true/false, yes/no,
-            positive/negative, pos/neg and +/- are understood.
+            positive/negative and the other words in docs/input.md are understood.
+        tests : sequence of str, optional
+            Two or more tests, in place of `test1` and `test2`.
         covariates : sequence of str, optional
             Columns whose combinations of levels make the patterns.
         cuts : mapping of column to numbers, optional
@@ -219,12 +229,27 @@ class Study:
             Covariates to keep as numbers. They are analysed as main effects.
         count : str, optional
             The column that says how many patients each row stands for.
+        cluster : str, optional
+            The column that names the patient, if patients have several rows.
+        unverified : bool
+            A missing reference result means that the patient was not verified.
         positive, negative : mapping of column to value or values, optional
-            The codes of a column that is coded in some other way.
+            The codes, or their labels, of a column that is coded in some other way.
+        thresholds : mapping of column to str, optional
+            A result is positive where this holds: ``">=4"``, ``"<35"``, ``">=moderate"``.
+        others : mapping of column to "positive" or "negative", optional
+            The side of every value that is neither named nor missing.
         missing : {"raise", "drop"}
             Whether rows with a missing value are refused, or left out and reported.
-        missing_values : sequence, optional
-            Further values that mean "missing", such as 99.
+        missing_values : sequence, or mapping of column to values, optional
+            Further values that mean "missing", such as 99, in every column or in those named.
+        where : sequence of str, optional
+            Keep the rows where all of these hold, such as ``["site=north", "age>=18"]``.
+        long, id : sequences of str, optional
+            For a table with a row for each result: the columns of the test's name and of its
+            result, and the columns that say which rows belong together.
+        skip_footer : int
+            The number of last rows that are not data, such as totals.
         decimal : {".", ","}, optional
             The decimal mark of numbers written as text, where they do not show it.
 
@@ -235,30 +260,20 @@ class Study:
         >>> Study.from_data(data, disease="pcr", test1="smear", test2="rapid").counts.tolist()
         [[1, 0, 1, 0, 0, 0, 0, 1]]
         """
-        from ._input.frames import frame_columns
+        options = {name: value for name, value in locals().items() if name not in ("cls", "data")}
+        from ._input.frames import read_frame
         from ._input.request import Request
         from ._input.tabulate import tabulate
 
-        request = Request(
-            disease,
-            test1,
-            test2,
-            covariates=covariates,
-            cuts=cuts,
-            continuous=continuous,
-            count=count,
-            positive=positive,
-            negative=negative,
-            missing=missing,
-            missing_values=missing_values,
-            decimal=decimal,
-        )
-        return cls._from_tabulation(tabulate(frame_columns(data, request), request))
+        request = Request(**options)
+        return cls._from_tabulation(tabulate(read_frame(data, request.wanted), request))
 
     @classmethod
     def _from_tabulation(cls, table: Tabulation) -> Study:
-        study = cls(table.counts, **table.labels)
-        study.dropped = table.dropped
+        study = cls.__new__(cls)
+        study.records = table.records
+        study._describe(**table.description)
+        study.cluster, study.dropped, study.provenance = table.cluster, table.dropped, table.origin
         return study
 
     def with_dummy(self, *, seed: int | None = 1, gamma: float = 0.5) -> Study:
@@ -299,22 +314,26 @@ def read_study(
     path: str | os.PathLike[str],
     *,
     disease: str,
-    test1: str,
-    test2: str,
+    test1: str | None = None,
+    test2: str | None = None,
     sheet: str | int | None = None,
     encoding: str | None = None,
+    header: bool = True,
     **options: Any,
 ) -> Study:
-    """Read a study from a CSV, TSV, Excel, SPSS, Stata, Parquet or .rds file.
+    """Read a study from text, a workbook, or an SPSS, Stata, SAS, R or Parquet file.
 
     Parameters
     ----------
     path : path-like
+        The file, which may be gzipped. "-" is standard input.
     sheet : str or int, optional
-        A workbook's sheet, by name or by position from 0. By default, the first that has the
-        columns.
+        A workbook's sheet or an .RData file's frame, by name or by position from 0. By default,
+        the first that has the columns.
     encoding : str, optional
-        A text file's encoding, if it is neither Unicode nor Windows-1252.
+        The encoding of the file's text, if it is neither Unicode nor Windows-1252.
+    header : bool
+        False for text or a sheet with no row of names. The columns are then named 1, 2, ...
     disease, test1, test2, **options
         As for `Study.from_data`.
 
@@ -324,12 +343,14 @@ def read_study(
     >>> read_study(datasets.example_file(), disease="biopsy", test1="fit", test2="fobt")
     Study(n=168, patterns=1, tests=('FIT', 'FOBT'))
     """
-    from ._input.files import file_columns
+    from ._input.files import read_file
     from ._input.request import Request
     from ._input.tabulate import tabulate
 
-    request = Request(disease, test1, test2, **options)
-    return Study._from_tabulation(tabulate(file_columns(path, request, sheet, encoding), request))
+    request = Request(disease=disease, test1=test1, test2=test2, **options)
+    header = checks.flag(header, "header")
+    wanted = request.wanted._replace(sheet=sheet, encoding=encoding, header=header)
+    return Study._from_tabulation(tabulate(read_file(path, wanted), request))
 
 
 def as_study(study: Study | ArrayLike) -> Study:

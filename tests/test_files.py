@@ -1,7 +1,5 @@
 """read_study: files as they are really saved."""
 
-import csv
-import io
 import sys
 from pathlib import Path
 
@@ -10,12 +8,10 @@ import openpyxl
 import pandas as pd
 import pytest
 import xlwt
-from hypothesis import given
-from hypothesis import strategies as st
 from known import COLORECTAL, ROLES
 
-from pyrmcpv import InvalidInputError, Study, datasets, read_study
-from pyrmcpv._input import files, grid, split
+from pyrmcpv import InvalidInputError, datasets, read_study
+from pyrmcpv._input import files, table
 
 CLEAN = datasets.example_file().read_text().replace("Diabetes", "Diabète")
 EXPECTED = COLORECTAL[::-1]
@@ -115,42 +111,6 @@ def test_short_rows_are_reported(read):
     )
 
 
-@given(
-    st.lists(
-        st.lists(st.text('ab é,"\n', max_size=20), min_size=3, max_size=3), min_size=1, max_size=8
-    ),
-    st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]),
-    st.sampled_from(["\n", "\r\n"]),
-)
-def test_the_fast_splitter_returns_what_was_written_or_declines(rows, quoting, ending):
-    text = io.StringIO()
-    csv.writer(text, quoting=quoting, lineterminator=ending).writerows(rows)
-    found = split.split_regular(io.BytesIO(text.getvalue().encode()), 0, ",", 3, [0, 1, 2], [])
-    if any("\n" in cell for row in rows for cell in row):
-        assert found is None
-    else:
-        columns, numbers = found
-        kept = [i for i, row in enumerate(rows) if "".join(row).strip()]
-        assert list(numbers) == kept
-        assert list(map(list, zip(*columns, strict=True))) == [rows[i] for i in kept]
-
-
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
-@pytest.mark.parametrize("gap", [0.0, "NA", " ? "])
-def test_a_file_of_many_blocks_equals_its_frame(read, monkeypatch, gap, encoding):
-    monkeypatch.setattr(split, "_BLOCK", 20_000)
-    rng = np.random.default_rng(1)
-    frame = pd.DataFrame({name: rng.choice(["yes", "no"], 9000) for name in ROLES.values()})
-    frame["site"] = rng.choice([f"University hospital {i}" for i in range(15)], 9000)
-    frame["dose"] = rng.normal(size=9000).round(6).astype(object)
-    frame.loc[::50, "dose"] = gap
-    options = {"covariates": ["site"], "cuts": {"dose": [0]}, "missing": "drop"}
-    expected = Study.from_data(frame, **ROLES, **options)
-    text = "Title\n\n" + frame.to_csv(index=False).replace("\nyes,yes", "\n\nyes,yes")
-    found = read(text.encode(encoding), **options)
-    assert (found.counts.tolist(), found.dropped) == (expected.counts.tolist(), expected.dropped)
-
-
 def test_workbook(tmp_path, patients):
     path = tmp_path / "trial.xlsx"
     with pd.ExcelWriter(path) as book:
@@ -236,7 +196,7 @@ def test_a_missing_extra_is_named(tmp_path, monkeypatch, ending, module, extra):
 
 
 def test_limits(read, monkeypatch, tmp_path):
-    monkeypatch.setattr(grid, "MAX_ROWS", 100)
+    monkeypatch.setattr(table, "MAX_ROWS", 100)
     for content in (CLEAN, SAVED["old Mac"]):
         with pytest.raises(InvalidInputError, match="rows is above the limit"):
             read(content)

@@ -177,7 +177,8 @@ def test_a_column_of_counts(patients):
     table = patients.groupby(["Diabetes", *ROLES.values()]).size().reset_index(name="n")
     table.loc[len(table)] = ["unseen", "positive", "positive", "positive", 0]
     table.loc[len(table)] = ["yes", "?", "positive", "positive", 12]
-    found = study(table, count="n", covariates=["Diabetes"], missing="drop")
+    with pytest.warns(ModelWarning, match="differs by test result"):
+        found = study(table, count="n", covariates=["Diabetes"], missing="drop")
     assert (found.counts.tolist(), found.dropped) == (COLORECTAL[::-1], 12)
 
 

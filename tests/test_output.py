@@ -26,12 +26,6 @@ NAMES = [
 ]
 
 
-@pytest.fixture(autouse=True)
-def close_figures():
-    yield
-    plt.close("all")
-
-
 def named(name):
     return compare(
         Study(COLORECTAL, tests=(name, "B"), covariates={name: [name, "b"]}, notes=[name])

@@ -52,17 +52,17 @@ def unconfirmed(
     return messages
 
 
-def few_discordant(study: Study, options: Options) -> list[str]:
+def few_discordant(study: Study, options: Options, among_others: bool) -> list[str]:
     if options.method in ("exact", "score"):
         return []
     if study.cluster:
         records = study.records.take(study.records.results.sum(axis=1) == 1)
-        pairs = len(np.unique(records.patient))  # type: ignore[call-overload]
+        pairs = records.patients
     else:
         pairs = int(study.counts[:, [1, 2, 5, 6]].sum())
     if pairs >= MIN_DISCORDANT:
         return []
-    method = "score" if study.designs or options.prevalence else "exact"
+    method = "score" if study.designs or options.prevalence or among_others else "exact"
     return [
         f"The tests disagree on only {pairs} of the patients, too few discordant pairs for a "
         f'chi-square test ({MIN_DISCORDANT} are needed). Use the "{method}" method.'
@@ -82,7 +82,6 @@ def about_the_design(study: Study, options: Options) -> list[str]:
         )
     if study.cluster:
         records, needed = study.records, MIN_PATIENTS[options.method]
-        assert records.patient is not None
         if study.patients < needed:
             advice = ' The "score" method needs fewer.' * (options.method != "score")
             messages.append(
@@ -91,7 +90,7 @@ def about_the_design(study: Study, options: Options) -> list[str]:
                 f"intervals may be too narrow.{advice}"
             )
         for status, group in enumerate(("diseased", "healthy")):
-            size = len(np.unique(records.patient[records.status == status]))
+            size = records.take(records.status == status).patients
             if size < MIN_PATIENTS_IN_GROUP and study.patients >= needed:
                 messages.append(
                     f"All the {group} rows come from only {size} patients, too few to estimate "

@@ -68,7 +68,7 @@ def adjusted(pair: Pair, extras: Extras, *, interaction: bool = False) -> list[R
     rows, label = [], labels(study.tests)["ratio"]
     for measure, positive in zip(pair.measures, (True, False), strict=False):
         correct = np.array([positive, not positive])
-        values, errors = marginal_model(design, x, correct, positive == RESULTS.T, terms)
+        values, errors = marginal_model(design, x, correct, np.equal(RESULTS.T, positive), terms)
         blank = SEPARATED.format(measure.name)
         logs = [Row("adjusted", measure.name, "log odds ratio", label)]
         logs += [

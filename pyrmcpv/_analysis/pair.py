@@ -114,7 +114,7 @@ class Pair:
         """Those that are about these two tests, not about the whole study."""
         names = [measure.name for measure in self.measures]
         found = doubts.unconfirmed(self.verdicts, self.options, names, self.design.is_simple)
-        return found + doubts.few_discordant(self.study, self.options)
+        return found + doubts.few_discordant(self.study, self.options, self.family > len(names))
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
@@ -153,9 +153,10 @@ def _analyse(study: Study, options: Options) -> Pair:
         from .._core.main_effects import main_effects
 
         require(table_problem(study.counts), study)
-        fitted = main_effects(cells, design_matrix(study, main_effects=True)[1])
-        if isinstance(fitted, Problem):
-            raise NotEstimableError(reason(fitted, study.counts))
+        found = main_effects(cells, design_matrix(study, main_effects=True)[1])
+        if isinstance(found, Problem):
+            raise NotEstimableError(reason(found, study.counts))
+        fitted = found
     design = Design(cells.sum(axis=1))
     return _judged(study, options, design, *analyse(design, ["regression", "wls"], cells, fitted))
 

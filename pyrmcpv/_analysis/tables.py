@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -127,7 +128,7 @@ def accuracy(pair: Pair, extras: Extras) -> list[Row]:
     }
     z = kind.z(list(tested.values()))
     pvalues, scored = 2 * kind.tail(np.abs(z)), isinstance(kind, Score)
-    tests = {}
+    tests: dict[tuple[str, str], dict[str, Any]] = {}
     for i, key in enumerate(tested):
         name = "Score chi-square" if scored else "Log ratio z" if key[1] == "ratio" else "Wald z"
         tests[key] = {"test": name, "statistic": z[i] ** (1 + scored), "pvalue": pvalues[i]}

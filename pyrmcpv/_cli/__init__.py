@@ -7,50 +7,70 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 
 from .._errors import InvalidInputError, ModelWarning, NotEstimableError
 from .._output.document import printable
 from .._version import __version__
-from . import analysis, planning
-from .common import Parser
+from . import compare, paper, planning
+from .parsing import Parser
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     parser = Parser(
         prog="pyrmcpv",
-        description="Compare the predictive values of two tests run on the same patients.",
+        description="Compare the predictive values of tests run on the same patients.",
         epilog="examples:\n"
         "  pyrmcpv rmcpv 51 13 1 9 3 1 1 34 17 5 0 4 1 0 1 27\n"
-        "  pyrmcpv compare trial.csv --disease biopsy --test1 fit --test2 fobt\n"
+        "  pyrmcpv compare trial.csv --disease biopsy --test1 fit --test2 fobt --method score\n"
         "  pyrmcpv compare --help",
     )
     parser.add_argument("--version", action="version", version=f"pyrmcpv {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    analysis.add_commands(commands)
-    planning.add_commands(commands)
-    options = vars(parser.parse_args(argv))
+    for module in (paper, compare, planning):
+        module.add_commands(commands)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # for names that a console cannot show
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("always", ModelWarning)
-            warnings.showwarning = _Warner()
-            options.pop("run")(options)
-        sys.stdout.flush()
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("always", ModelWarning)
+                warnings.showwarning = _Warner()
+                arguments = parser.parse_args(argv)
+                arguments.run(arguments)
+        finally:
+            if sys.stdout:
+                sys.stdout.flush()
     except (InvalidInputError, NotEstimableError) as error:
         _tell(f"error: {error}")
+        return 2
+    except MemoryError:
+        _tell("error: There is not enough memory for this input.")
         return 2
     except KeyboardInterrupt:
         _tell("interrupted")
         return 130
-    except BrokenPipeError:  # the reader, such as head, has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
+    except OSError as error:
+        _discard(sys.stdout)
+        if isinstance(error, BrokenPipeError):  # the reader, such as head, has seen enough
+            return 141
+        _tell(f"error: Cannot write the output: {error.strerror}.")
+        return 2
     return 0
 
 
+def _discard(stream: object) -> None:
+    """Or Python would try the failed stream again as it exits."""
+    with suppress(OSError, AttributeError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())  # type: ignore[attr-defined]
+
+
 def _tell(message: str) -> None:
-    print(f"pyrmcpv: {printable(message)}", file=sys.stderr)
+    try:
+        if sys.stderr:
+            print(f"pyrmcpv: {printable(message)}", file=sys.stderr, flush=True)
+    except OSError:
+        _discard(sys.stderr)
 
 
 class _Warner(set[str]):

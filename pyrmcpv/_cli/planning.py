@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import partial
+from argparse import Namespace
 from typing import Any
 
 from .. import simulation
@@ -13,7 +13,8 @@ from .._output.export import to_csv
 from ..simulation import Scenario
 from ..simulation._goal import SIDES, TARGETS
 from ..simulation._runner import DESIGNS
-from .common import Options, Parser, add_command, check_targets, number, take, to_json, write
+from .output import check_targets, to_json, write
+from .parsing import Parser, add_command, given, number
 
 _ACCURACY = ("sensitivity1", "specificity1", "sensitivity2", "specificity2")
 _POPULATION = ("prevalence", "weights", "dependence_diseased", "dependence_healthy")
@@ -29,10 +30,11 @@ def add_commands(commands: Any) -> None:
         f"{_EXAMPLE}\n--n 300",
         "--pilot 51 13 1 9 3 1 1 34 17 5 0 4 1 0 1 27 --n 100 --method wls exact",
     )
-    add = parser.add_argument
-    add("--n", type=number, required=True, help="patients in each sample")
-    add("--method", dest="methods", nargs="+", action="extend", choices=METHODS)
-    add("--design", choices=DESIGNS, help="how samples are drawn (default multinomial)")
+    parser.add_argument("--n", type=number, required=True, help="patients in each sample")
+    parser.add_argument("--method", dest="methods", nargs="+", action="extend", choices=METHODS)
+    parser.add_argument(
+        "--design", choices=DESIGNS, help="how samples are drawn (default multinomial)"
+    )
     _add_scenario(parser)
 
     parser = add_command(
@@ -42,15 +44,20 @@ def add_commands(commands: Any) -> None:
         "Find how many patients a study needs, or the power of a given number.",
         f"{_EXAMPLE}\n--power 0.9",
         f"{_EXAMPLE}\n--target ppv --margin 0.05 --alpha 0.025",
+        f"{_EXAMPLE}\n--cases 100 --controls 200",
     )
     goal = parser.add_mutually_exclusive_group()
     goal.add_argument("--power", type=number, help="the power wanted (default 0.8)")
     goal.add_argument("--n", type=number, help="give the power of this many patients instead")
-    add = parser.add_argument
-    add("--target", choices=TARGETS, help="the test to plan for (default global)")
-    add("--method", choices=METHODS, help="default wls")
-    add("--margin", type=number, help="the non-inferiority margin")
-    add("--alternative", choices=SIDES, help="default two-sided, or greater with a margin")
+    goal.add_argument("--cases", type=number, help="or of this many cases, with --controls")
+    parser.add_argument("--controls", type=number)
+    parser.add_argument("--controls-per-case", type=number, help="size a case-control study")
+    parser.add_argument("--target", choices=TARGETS, help="the test to plan for (default global)")
+    parser.add_argument("--method", choices=METHODS, help="default wls, or score for case-control")
+    parser.add_argument("--margin", type=number, help="the non-inferiority margin")
+    parser.add_argument(
+        "--alternative", choices=SIDES, help="default two-sided, or greater with a margin"
+    )
     _add_scenario(parser)
 
     parser = add_command(
@@ -78,67 +85,85 @@ def _add_scenario(parser: Parser) -> None:
         "Give the predictive values, or the sensitivities and specificities, with the prevalence;\n"
         "or a pilot study. Each option takes one number, or one for each covariate pattern.",
     )
-    add = partial(group.add_argument, nargs="+", type=number, metavar="P")
     for name in (*VALUES, *_ACCURACY, "prevalence"):
-        add(_flag(name))
-    add("--weights", help="the patterns' shares (default equal)")
+        group.add_argument(_flag(name), nargs="+", type=number, metavar="P")
+    shares = "the patterns' shares (default equal)"
+    group.add_argument("--weights", nargs="+", type=number, metavar="P", help=shares)
+    dependence = "0 for independent tests (default) to 1 for the most"
     for name in _POPULATION[2:]:
-        add(_flag(name), metavar="F", help="0 for independent tests (default) to 1 for the most")
-    add("--pilot", metavar="COUNT", help="s11 s10 s01 s00 r11 r10 r01 r00 for each pattern")
+        group.add_argument(_flag(name), nargs="+", type=number, metavar="F", help=dependence)
+    cells = "s11 s10 s01 s00 r11 r10 r01 r00 for each pattern"
+    group.add_argument("--pilot", nargs="+", type=number, metavar="COUNT", help=cells)
     group.add_argument("--gamma", type=number, help="add a dummy covariate with this P(X = 1)")
     _add_sampling(parser)
 
 
 def _add_sampling(parser: Parser) -> None:
-    add = partial(parser.add_argument_group("sampling").add_argument, type=number)
-    add("--samples", help="default 10000")
-    add("--seed", help="default 1")
-    add("--workers", help="processes, or -1 for all cores (default 1)")
+    group = parser.add_argument_group("sampling")
+    group.add_argument("--samples", type=number, help="default 10000")
+    group.add_argument("--seed", type=number, help="default 1")
+    group.add_argument("--workers", type=number, help="processes, or -1 for all cores (default 1)")
 
 
-def _scenario(options: Options) -> Scenario:
-    given, dummy = (
-        take(options, *VALUES, *_ACCURACY, *_POPULATION, "pilot"),
-        take(options, "gamma"),
+def _sampling(arguments: Namespace) -> dict[str, Any]:
+    return given(samples=arguments.samples, seed=arguments.seed, workers=arguments.workers)
+
+
+def _scenario(arguments: Namespace) -> Scenario:
+    values = given(
+        **{name: getattr(arguments, name) for name in (*VALUES, *_ACCURACY, *_POPULATION)}
     )
-    if set(given) == {"pilot"}:
-        counts = given["pilot"]
+    counts, gamma = arguments.pilot, arguments.gamma
+    if counts and not values:
         if len(counts) % 8:
             raise InvalidInputError(f"--pilot needs 8 counts for each pattern; got {len(counts)}.")
-        return Scenario.from_study([counts[i : i + 8] for i in range(0, len(counts), 8)], **dummy)
-    needed = _ACCURACY if set(given) & set(_ACCURACY) else VALUES
-    if not given or set(given) - {*needed, *_POPULATION}:
+        return Scenario.from_study(
+            [counts[i : i + 8] for i in range(0, len(counts), 8)], gamma=gamma
+        )
+    needed = _ACCURACY if set(values) & set(_ACCURACY) else VALUES
+    if counts or not values or set(values) - {*needed, *_POPULATION}:
         raise InvalidInputError(
             "Describe the scenario in one way: by predictive values, by sensitivities and "
             "specificities, or by --pilot."
         )
-    if absent := [_flag(name) for name in (*needed, "prevalence") if name not in given]:
+    if absent := [_flag(name) for name in (*needed, "prevalence") if name not in values]:
         raise InvalidInputError(f"The scenario also needs {', '.join(absent)}.")
     if needed is _ACCURACY:
-        return Scenario.from_accuracy(**given, **dummy)
-    return Scenario.from_predictive_values(**given, **dummy)
+        return Scenario.from_accuracy(**values, gamma=gamma)
+    return Scenario.from_predictive_values(**values, gamma=gamma)
 
 
-def _show(function: Any, options: Options) -> None:
-    as_json, scenario = options.pop("format", None) == "json", _scenario(options)
-    result = function(scenario, **options)
-    write(to_json(result.to_dict()) if as_json else repr(result), None)
+def _show(result: simulation.Simulation | simulation.Plan, arguments: Namespace) -> None:
+    write(to_json(result.to_dict()) if arguments.format == "json" else repr(result), None)
 
 
-def _simulate(options: Options) -> None:
-    _show(simulation.simulate, options)
+def _simulate(arguments: Namespace) -> None:
+    options = given(methods=arguments.methods, design=arguments.design, alpha=arguments.alpha)
+    scenario = _scenario(arguments)
+    _show(simulation.simulate(scenario, arguments.n, **options, **_sampling(arguments)), arguments)
 
 
-def _sample_size(options: Options) -> None:
-    _show(simulation.power if "n" in options else simulation.sample_size, options)
+def _sample_size(arguments: Namespace) -> None:
+    options = _sampling(arguments) | given(
+        target=arguments.target,
+        method=arguments.method,
+        alternative=arguments.alternative,
+        margin=arguments.margin,
+        alpha=arguments.alpha,
+    )
+    size = given(n=arguments.n, cases=arguments.cases, controls=arguments.controls)
+    goal = given(power=arguments.power, controls_per_case=arguments.controls_per_case)
+    if size and goal:
+        raise InvalidInputError("Give either the study's size, or --power and --controls-per-case.")
+    plan = simulation.power if size else simulation.sample_size
+    _show(plan(_scenario(arguments), **size, **goal, **options), arguments)
 
 
-def _reproduce(options: Options) -> None:
-    target = options.pop("csv", None)
-    check_targets(None, target)
-    if target and set(options.get("tables", ())) == {4}:
+def _reproduce(arguments: Namespace) -> None:
+    check_targets(None, arguments.csv)
+    if arguments.csv and set(arguments.tables or ()) == {4}:
         raise InvalidInputError("--csv holds rejection rates, and Table 4 has none.")
-    result = simulation.reproduce(**options)
-    if target:
-        write(to_csv([rate._asdict() for rate in result.rates]), target)
+    result = simulation.reproduce(**given(tables=arguments.tables), **_sampling(arguments))
+    if arguments.csv:
+        write(to_csv([rate._asdict() for rate in result.rates]), arguments.csv)
     write(repr(result), None)

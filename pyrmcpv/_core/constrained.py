@@ -88,7 +88,7 @@ def start(fits: Fits, counts: Array | None = None) -> State:
 
 def resume(fits: Fits, near: State, change: Array) -> State:
     """Start from the solution for a target that differs by this relative `change`."""
-    filler = np.clip(0.1 * change**2, _LAST_FILLER, _FIRST_FILLER)
+    filler = np.clip(0.03 * change**2, _LAST_FILLER, _FIRST_FILLER)
     least = filler * (fits.counts == 0)  # of m z, made up by whichever of the two is near 0
     m = np.maximum(near.m, least / np.maximum(near.z, np.sqrt(filler)))
     return State(m, np.maximum(near.z, least / m), near.multipliers, filler)
@@ -108,7 +108,7 @@ def solve(fits: Fits, target: Array, state: State) -> State:
     with np.errstate(all="ignore"):  # a fit that overflows is dropped, and stays NaN
         found = _newton(fits, target, state, _RADII[0])
         for radius in _RADII[1:]:
-            if (failed := np.flatnonzero(np.isnan(found.filler))).size:
+            if (failed := np.isnan(found.filler).nonzero()[0]).size:
                 again = fits.take(failed)
                 found.put(failed, _newton(again, target[:, failed], start(again), radius))
     return found
@@ -119,10 +119,10 @@ def _newton(fits: Fits, target: Array, state: State, radius: float) -> State:
     active = np.arange(target.shape[-1])
     for _ in range(_MAX_ITERATIONS):
         state, error = _step(fits, target, state, radius)
-        going = (error >= _TOLERANCE) & (error < np.inf)
-        if not going.all():
-            good, going = (error < _TOLERANCE).nonzero()[0], going.nonzero()[0]
-            found.put(active[good], state.take(good))
+        going = (error >= _TOLERANCE).nonzero()[0]
+        if going.size < active.size:
+            finished = (error < _TOLERANCE).nonzero()[0]
+            found.put(active[finished], state.take(finished))
             if not going.size:
                 break
             fits, state = fits.take(going), state.take(going)
@@ -134,7 +134,7 @@ def _step(fits: Fits, target: Array, state: State, radius: float) -> tuple[State
     """One damped Newton step, and how far from a solution it began."""
     m, z, multipliers, filler = state
     empty = fits.counts == 0
-    ratio = np.where(empty, filler, fits.counts) / m
+    ratio = (fits.counts + empty * filler) / m
     sums = np.einsum("rkw,kw->rw", fits.masks, m)
     shares = fits.masks / sums[:, None]  # the gradient of each log sum
     gap, gradient, bend = _expand(fits, sums, target)
@@ -155,29 +155,26 @@ def _step(fits: Fits, target: Array, state: State, radius: float) -> tuple[State
     relative = dm / m
     dz = ratio - z - (z + _FLOOR) * relative
 
+    # Mass may pass between two empty cells for ever and change nothing, so their sum must settle.
+    # One whose z is falling fast may be about to take mass.
     size = 1 + np.minimum(pearson(fits.counts, m), fits.counts.sum(axis=0))
-    # An empty cell whose z is falling fast may be about to take mass.
-    falling = (np.minimum(dz + 0.3 * z, 0) ** 2 * empty).sum(axis=0)
-    # Mass may pass between two empty cells for ever, and change nothing: their sum must settle.
-    moved = (dm * relative * np.where(empty, z, 1)).sum(axis=0) + (dm * empty).sum(
-        axis=0
-    ) ** 2 / size
-    error = moved / size + falling + (gap**2).sum(axis=0)
-    keep = np.minimum(np.maximum(error, 1e-4), 0.1)  # no m or z shrinks below this share
+    moved = dm * relative * np.where(empty, z, 1) / size + np.minimum(dz + 0.3 * z, 0) ** 2 * empty
+    error = moved.sum(axis=0) + ((dm * empty).sum(axis=0) / size) ** 2 + (gap**2).sum(axis=0)
+
+    keep = np.minimum(np.maximum(error, 1e-6), 0.1)  # no m or z shrinks below this share
     if radius == _RADII[0]:  # at the first try, a sum that hardly matters may vanish quickly
         influence = np.abs(gradient)
-        growth *= np.where(growth < 0, np.minimum(1, 5 * influence / influence.max(axis=0)), 1)
+        growth = np.maximum(growth, growth * 5 * influence / influence.max(axis=0) * (growth < 0))
     reach = np.maximum(relative.min(axis=0) / (keep - 1), np.abs(growth).max(axis=0) / radius)
     length = 1 / np.maximum(1, reach)
-    pending = empty.any(axis=0) & (filler > _LAST_FILLER)
-    shrink = np.where(length > 0.8, np.minimum(np.maximum(error, 1e-3), 0.5), 1)
+    shrink = np.where(length > 0.8, np.minimum(np.maximum(error, 1e-5), 0.5), 1)
     state = State(
         m + length * dm,
         np.maximum(z + length * dz, keep * z),
         multipliers + length * extra,
         np.maximum(_LAST_FILLER, filler * shrink),
     )
-    return state, error + pending * 1e-6
+    return state, error + 50 * filler * empty.any(axis=0)
 
 
 def _expand(fits: Fits, sums: Array, target: Array) -> tuple[Array, Array, Array]:
@@ -229,7 +226,8 @@ def _constrain(
         system[saddle, :size, :size] = identity + spread[saddle] @ curvature[saddle]
         singular = saddle[~(np.abs(np.linalg.det(system[saddle])) > 0)]
         system[singular], right[singular] = np.eye(system.shape[1]), np.nan
-    x, y = np.split(np.linalg.solve(system, right[..., None]), [size], axis=1)
+    solution = np.linalg.solve(system, right[..., None])
+    x, y = solution[:, :size], solution[:, size:]
     return x[..., 0].T, y[..., 0].T, (curvature @ x + normal @ y)[..., 0].T
 
 

@@ -85,7 +85,7 @@ class Design:
         sources = np.zeros((len(per_row), len(per_row), len(self.patients)))
         for b, patients in enumerate(self.patients):
             if patients.shape[0]:  # R of the QR factors has the same cross-product, in Q rows
-                root = np.linalg.qr(patients @ per_row[..., b].T, mode="r")
+                root = np.asarray(np.linalg.qr(patients @ per_row[..., b].T, mode="r"))
                 sources[:, : len(root), b] = root.T
         return np.where(unknown, np.nan, sources)
 

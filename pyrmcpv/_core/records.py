@@ -47,6 +47,10 @@ class Records(NamedTuple):
         """Each row's place in the order 11...1 to 00...0."""
         return combination_of(~self.results)
 
+    @property
+    def patients(self) -> int:
+        return int(self.size.sum()) if self.patient is None else len(np.unique(self.patient))
+
     def tally(self, groups: Array, size: int) -> Array:
         """The diseased, the healthy and the unverified in each of `size` groups: ``(size, 3)``."""
         flat = np.bincount(3 * groups + self.status, self.size, 3 * size)

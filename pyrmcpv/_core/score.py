@@ -20,7 +20,7 @@ from .roots import crossing
 
 def _defined(design: Design, quantities: Quantities) -> Array:
     hits, misses = sums(design.totals, quantities)
-    return (hits + misses > 0).all(axis=1)
+    return (hits + misses).min(axis=1) > 0
 
 
 def statistics(design: Design, quantities: Quantities, effects: Array) -> Array:

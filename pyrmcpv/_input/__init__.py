@@ -1,1 +1,6 @@
-"""From files and frames to counts. pandas is imported here, so the package loads this lazily."""
+"""From a file or a frame to counts.
+
+A reader (`text`, `workbook`, `packages`, `rdata`, `frames`) knows a format and nothing of roles:
+it returns a `table.Table` of raw columns. `values` alone decides what a value is, `coding` gives it
+a side or a level, and `tabulate` selects the rows and counts them.
+"""

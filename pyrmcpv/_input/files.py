@@ -1,120 +1,179 @@
-"""Opening a file, for reading only, and choosing its reader."""
+"""Opening a file, for reading only, and choosing its reader by what it holds."""
 
 from __future__ import annotations
 
-import io
+import bz2
+import gzip
+import lzma
 import os
+import sys
+import tempfile
 import warnings
 import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
-from typing import Any, BinaryIO
-
-import numpy as np
-import pandas as pd
+from typing import IO, Any, NamedTuple
 
 from .. import _checks as checks
-from .._errors import InvalidInputError, optional_module
-from .frames import frame_columns
-from .grid import check_rows
-from .request import Columns, Request
-from .text import text_columns
-from .workbook import workbook_columns, xls_sheets, xlsx_sheets
+from .._errors import InvalidInputError
+from .packages import read_parquet, read_readstat, read_stata
+from .r_files import read_r
+from .table import Table, Wanted
+from .text import read_text
 
 MAX_BYTES = 2 * 1024**3
 
 
-def file_columns(
-    path: str | os.PathLike[str], request: Request, sheet: str | int | None, encoding: str | None
-) -> Columns:
+def _read_workbook(path: Path, wanted: Wanted) -> Table:
+    from .workbook import read_workbook
+
+    if zipfile.is_zipfile(path):
+        with zipfile.ZipFile(path) as archive:
+            _check_size(sum(member.file_size for member in archive.infolist()))
+            names = [name.lower().replace("\\", "/") for name in archive.namelist()]
+            kind = archive.read("mimetype") if "mimetype" in names else b""
+        if b"spreadsheet" not in kind and not any(name.startswith("xl/") for name in names):
+            what = "a Word document" if "word/document.xml" in names else "a ZIP archive"
+            _unsupported(what, "Unpack it, or copy its table into a workbook or a CSV file.")
+    elif _head(path).startswith(b"PK"):
+        raise zipfile.BadZipFile("its end is missing")
+    return read_workbook(path, wanted)
+
+
+class _Format(NamedTuple):
+    name: str
+    read: Callable[[Path, Wanted], Table]
+    starts: tuple[bytes, ...]
+    endings: tuple[str, ...]
+    options: tuple[str, ...]  # those of sheet, encoding and header that it has
+
+
+_SAS_START = bytes(12) + b"\xc2\xea\x81\x60"
+_TEXT = _Format("text", read_text, (), (), ("encoding", "header"))
+# fmt: off
+_FORMATS = (
+    _Format("a workbook", _read_workbook, (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"), (),
+            ("sheet", "header")),
+    _Format("SPSS", partial(read_readstat, "read_sav", "spss"), (b"$FL2", b"$FL3"),
+            (".sav", ".zsav"), ("encoding",)),
+    _Format("SAS", partial(read_readstat, "read_sas7bdat", "sas"), (_SAS_START,), (".sas7bdat",),
+            ("encoding",)),
+    _Format("SAS transport", partial(read_readstat, "read_xport", "sas"),
+            (b"HEADER RECORD*******LIB",), (".xpt",), ("encoding",)),
+    _Format("Stata", read_stata, (b"<stata_dta>", b"q\x02\x01", b"r\x02\x01", b"s\x02\x01"),
+            (".dta",), ("encoding",)),
+    _Format("Parquet", read_parquet, (b"PAR1",), (".parquet",), ()),
+    _Format("R data", read_r, (b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n", b"X\n\0\0"),
+            (".rds", ".rdata", ".rda"), ("sheet", "encoding")),
+)
+_UNSUPPORTED = {
+    "a PDF document": (b"%pdf",),
+    "a web page or XML": (b"<?xml", b"<!doctype", b"<html", b"<table"),
+    "JSON": (b'{"', b'[{', b"{\n", b"[\n", b"{\r", b"[\r"),
+    "an SQLite database": (b"sqlite format 3",),
+    "an Access database": (b"\0\x01\0\0standard",),
+    "a Feather or Arrow file": (b"arrow1", b"fea1"),
+    "an HDF5 or MATLAB file": (b"\x89hdf", b"matlab 5", b"matlab 7"),
+    "a Python pickle": (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"),
+    "an SPSS portable file": (b"\xc1\xe2\xc3\xc9\xc9", b"ascii spss port"),
+    "a picture": (b"\x89png", b"\xff\xd8\xff"),
+    "a 7z, RAR or Zstandard archive": (b"7z\xbc\xaf", b"rar!\x1a", b"(\xb5/\xfd"),
+}
+# fmt: on
+_PACKED: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ": lzma.open}
+_PACKED |= {b"BZh%d1AY" % level: bz2.open for level in range(1, 10)}
+
+
+def read_file(path: str | os.PathLike[str], wanted: Wanted) -> Table:
     if not isinstance(path, str | os.PathLike):
         raise InvalidInputError(
             f"path must name a file, not be a {type(path).__name__}. For a frame, use "
             "Study.from_data."
         )
-    file = Path(path).expanduser().absolute()
+    name, kind = os.fspath(path), "a compressed file"
     try:
-        with file.open("rb") as source:
-            whole = source if source.seekable() else io.BytesIO(source.read(MAX_BYTES + 1))
-            _check_size(whole.seek(0, io.SEEK_END))
-            return _read(file, whole, request, sheet, encoding)
-    except OSError as error:
-        raise InvalidInputError(f"Cannot open {str(path)!r}: {error.strerror}.") from None
-
-
-def _read(
-    file: Path, source: BinaryIO, request: Request, sheet: str | int | None, encoding: str | None
-) -> Columns:
-    source.seek(0)
-    signature = source.read(4)
-    source.seek(0)
-    zipped, compound = signature == b"PK\x03\x04", signature == b"\xd0\xcf\x11\xe0"
-    if sheet is not None and not (zipped or compound):
-        raise InvalidInputError(f"{file.name!r} is not a workbook, so it has no sheet {sheet!r}.")
-    reader = _READERS.get(file.suffix.lower())
-    if not (zipped or compound or reader):
-        return text_columns(source, request, encoding)
-    try:
-        with warnings.catch_warnings():
+        with _on_disk(path) as file, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and metadata, which are not used
-            if reader:
-                return frame_columns(reader(file, request), request)
-            data = source.read()
-            if zipped:
-                with zipfile.ZipFile(io.BytesIO(data)) as archive:
-                    _check_size(sum(member.file_size for member in archive.infolist()))
-            return workbook_columns((xlsx_sheets if zipped else xls_sheets)(data), request, sheet)
-    except InvalidInputError:
+            form = _format_of(file, name)
+            kind = form.name
+            return _read(form, file, name, wanted)
+    except (InvalidInputError, MemoryError):
         raise
-    except Exception as error:  # each library has its own errors for a damaged file
+    except Exception as error:  # each library has its own errors
+        if isinstance(error, OSError) and error.errno:
+            raise InvalidInputError(f"Cannot open {name!r}: {error.strerror}.") from None
+        cut = zipfile.BadZipFile, EOFError, gzip.BadGzipFile, zlib.error, lzma.LZMAError
+        cause = "It is incomplete or damaged" if isinstance(error, cut) else "Its reader failed"
         raise InvalidInputError(
-            f"{file.name!r} cannot be read: it is damaged, protected by a password, or in a "
-            f"format that is not supported ({type(error).__name__}: {error})."
+            f"{name!r} cannot be read as {kind}. {cause} ({type(error).__name__}: {error}). If the "
+            "program that made it can open it, save it from there as CSV."
         ) from error
+
+
+def _read(form: _Format, file: Path, name: str, wanted: Wanted) -> Table:
+    if wanted.sheet is not None and "sheet" not in form.options:
+        raise InvalidInputError(f"{name!r} is not a workbook, so it has no sheet {wanted.sheet!r}.")
+    if not wanted.header and "header" not in form.options:
+        raise InvalidInputError(f"{name!r} is {form.name}, whose columns always have names.")
+    table = form.read(file, wanted)
+    if wanted.encoding and "encoding" not in form.options:
+        note = f"The file names its own encoding, so {wanted.encoding} was not used."
+        return table._replace(notes=[*table.notes, note])
+    return table
+
+
+def _head(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(64)
+
+
+def _format_of(file: Path, name: str) -> _Format:
+    head, name = _head(file), name.lower().removesuffix(".gz")
+    for form in _FORMATS:
+        if head.startswith(form.starts):
+            return form
+    for what, starts in _UNSUPPORTED.items():
+        if head.removeprefix(b"\xef\xbb\xbf").lstrip().lower().startswith(starts):
+            _unsupported(what, "Export its table as CSV, or load it and use Study.from_data.")
+    return next((form for form in _FORMATS if name.endswith(form.endings)), _TEXT)
+
+
+def _unsupported(what: str, way_out: str) -> None:
+    raise InvalidInputError(f"The file is {what}, which cannot be read. {way_out}")
+
+
+@contextmanager
+def _on_disk(path: str | os.PathLike[str]) -> Iterator[Path]:
+    """The file itself, or a private temporary copy if it is piped or compressed."""
+    with ExitStack() as stack:
+
+        def copied(source: IO[bytes]) -> Path:
+            copy = Path(stack.enter_context(tempfile.TemporaryDirectory()), "data")
+            with copy.open("wb") as target:
+                while block := source.read(1 << 20):
+                    _check_size(target.tell() + len(block))
+                    target.write(block)
+            return copy
+
+        file = Path(os.path.expanduser(path))
+        if path == "-":
+            if sys.stdin is None:
+                raise InvalidInputError("Cannot read standard input: it is closed.")
+            file = copied(sys.stdin.buffer)
+        elif not file.is_file():
+            with file.open("rb") as source:
+                file = copied(source)
+        _check_size(file.stat().st_size)
+        head = _head(file)
+        for start, unpack in _PACKED.items():
+            if head.startswith(start):
+                with unpack(file) as source:
+                    file = copied(source)
+        yield file
 
 
 def _check_size(size: int) -> None:
     checks.whole(size, "The size of the file in bytes, once unzipped,", high=MAX_BYTES)
-
-
-# Value labels take the place of their codes in all of these: 1 may be labelled "negative".
-
-
-def _spss(file: Path, request: Request) -> Any:
-    pyreadstat = optional_module("pyreadstat", "spss")
-    return pyreadstat.read_sav(str(file), apply_value_formats=True, formats_as_category=False)[0]
-
-
-def _stata(file: Path, request: Request) -> Any:
-    with pd.read_stata(file, iterator=True) as reader:
-        header = list(reader.variable_labels())
-    return pd.read_stata(file, columns=[header[i] for i in request.locate(header)[0]])
-
-
-def _parquet(file: Path, request: Request) -> Any:
-    with optional_module("pyarrow.parquet", "parquet").ParquetFile(file) as table:
-        check_rows(table.metadata.num_rows)
-        header = table.schema_arrow.names
-        wanted = [header[i] for i in request.locate(header)[0]]
-        return table.read(columns=wanted).to_pandas(ignore_metadata=True)
-
-
-def _rds(file: Path, request: Request) -> Any:
-    rdata = optional_module("rdata", "rds")
-
-    parsed, convert = rdata.parser.parse_file(file), rdata.conversion.convert
-    frame = convert(parsed)
-    if not isinstance(frame, pd.DataFrame):
-        raise InvalidInputError(f"{file.name!r} does not hold a data frame.")
-    # haven's labels come from the parse tree: rdata for Python 3.10 converts them without names.
-    for i in request.locate(list(frame))[0]:
-        attribute = parsed.object.value[i].attributes
-        while attribute is not None and attribute.tag is not None:
-            tag, (value, attribute) = convert(attribute.tag), attribute.value
-            if tag == "labels" and value.attributes is not None:
-                names = convert(value.attributes)["names"]
-                labels = dict(zip(np.asarray(convert(value)), names, strict=True))
-                frame.isetitem(i, [labels.get(code, code) for code in frame.iloc[:, i]])
-    return frame
-
-
-_READERS = {".sav": _spss, ".zsav": _spss, ".dta": _stata, ".parquet": _parquet, ".rds": _rds}

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from .._errors import InvalidInputError
-from .request import Columns, Request
+from .table import Raw, Table, Wanted
 
 
-def frame_columns(data: Any, request: Request) -> Columns:
+def read_frame(data: Any, wanted: Wanted) -> Table:
     if type(data).__name__ == "LazyFrame":
         data = data.collect()
     if not isinstance(data, Mapping) and not hasattr(data, "columns"):
@@ -19,8 +19,8 @@ def frame_columns(data: Any, request: Request) -> Columns:
             f"{type(data).__name__}. For a file, use read_study."
         )
     header = list(data if isinstance(data, Mapping) else data.columns)
-    positions, names = request.locate(header)
-    given = [data[header[i]] for i in positions]
+    found = wanted.locate(header)
+    names, given = list(found.values()), [data[header[i]] for i in found]
     values = list(map(_series, given, names))
     if len(set(map(len, values))) > 1:
         lengths = ", ".join(f"{name!r} has {len(v)}" for name, v in zip(names, values, strict=True))
@@ -28,7 +28,7 @@ def frame_columns(data: Any, request: Request) -> Columns:
     indexes = [column.index for column in given if isinstance(column, pd.Series)]
     if not all(index.equals(indexes[0]) for index in indexes):
         raise InvalidInputError("The columns have different indexes. Join them in one frame first.")
-    return Columns(names, values, range(1, len(values[0]) + 1))
+    return Table(list(map(Raw, names, values)))
 
 
 def _series(column: Any, name: str) -> Any:
@@ -38,4 +38,8 @@ def _series(column: Any, name: str) -> Any:
         raise InvalidInputError(f"Column {name!r} must be a sequence with a value for each row.")
     if getattr(column, "ndim", 1) != 1:
         raise InvalidInputError(f"Column {name!r} must have one dimension.")
-    return pd.Series(np.asarray(column) if type(column).__name__ == "Series" else column)  # Polars
+    if type(column).__name__ != "Series":
+        return pd.Series(column)
+    if type(kind := getattr(column, "dtype", None)).__name__ == "Enum":  # Polars' ordered type
+        return pd.Series(pd.Categorical(list(column), list(kind.categories), ordered=True))  # type: ignore[union-attr]
+    return pd.Series(np.asarray(column))

@@ -1,119 +1,174 @@
-"""From columns to the counts of each covariate pattern."""
+"""From a table to the kinds of row that a study has, with an account of every row."""
 
+from __future__ import annotations
+
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks as checks
+from .._core.designs import UNVERIFIED
 from .._core.layout import Array
+from .._core.records import Records, results_of
 from .._errors import InvalidInputError, warn
-from .request import Columns, Request, fold
-from .values import Column
+from .._provenance import Coding, Provenance
+from . import coding, gaps
+from .coding import Coded, Remarks, Scheme
+from .request import Request
+from .rows import Rows
+from .table import Table
+from .values import Column, Unreadable
+from .words import fold
 
-MAX_PATTERNS = 2_000_000
 MANY_LEVELS = 20
 
 
 class Tabulation(NamedTuple):
-    counts: Array
-    labels: dict[str, Any]  # keyword arguments of Study
+    records: Records
+    description: dict[str, Any]  # the study's names and notes
+    cluster: str | None
     dropped: int
+    origin: Provenance
 
 
-def tabulate(table: Columns, request: Request) -> Tabulation:
-    if not len(table.rows):
-        raise InvalidInputError("There are no rows of data.")
-    columns = [Column(table, i, request) for i in range(len(table.names))]
-    covariates = columns[3 : len(columns) - request.has_count]
-    codes = [column.results() for column in columns[:3]]
-    levels = []
-    for column in covariates:
-        column_codes, column_levels = _covariate(column, request)
-        codes.append(column_codes)
-        levels.append(column_levels)
-    weights = _weights(columns[-1]) if request.has_count else None
-    notes = [*table.notes, *(note for column in columns for note in column.notes)]
+def tabulate(table: Table, request: Request) -> Tabulation:
+    remarks = Remarks()
+    remarks.notes += table.notes
+    for doubt in table.doubts:
+        remarks.doubt(doubt)
+    rows = Rows(table, request, remarks)
+    try:
+        if request.wanted.skip_footer:
+            rows.skip_footer(request.wanted.skip_footer)
+        for condition in request.where:
+            rows.filter(condition)
+        return _tabulate(rows, request, remarks, hides_errors=table.hides_errors)
+    except InvalidInputError as error:
+        message = str(error)
+        if isinstance(error, Unreadable) and (advice := gaps.footer_advice(rows, error, request)):
+            message = f"{error.fact} {advice}"
+        raise InvalidInputError(" ".join(dict.fromkeys([message, *remarks.doubts]))) from None
 
-    gaps = {
-        column.name: gap
-        for column, code in zip(columns, codes, strict=False)
-        if (gap := code < 0).any()
-    }
-    dropped = 0
-    if gaps:
-        lost = np.any(list(gaps.values()), axis=0)
-        where = ", ".join(f"{gap.sum()} in {name!r}" for name, gap in gaps.items())
-        if not request.drop:
-            raise InvalidInputError(
-                f"Values are missing in {lost.sum()} of the {len(lost)} rows ({where}), first in "
-                f'row {table.rows[lost.argmax()]}. To leave those rows out, use missing="drop" '
-                "(--missing drop)."
-            )
-        if lost.all():
-            raise InvalidInputError(f"Every row has a missing value ({where}).")
-        dropped = int(lost.sum() if weights is None else weights[lost].sum())
-        notes.append(f"Patients dropped for missing values: {dropped} (rows: {where}).")
-        codes = [code[~lost] for code in codes]
-        weights = None if weights is None else weights[~lost]
 
-    pattern, members = _cross(codes[3:], list(map(len, levels)))
-    cell = 7 - (4 * codes[0] + 2 * codes[1] + codes[2])
-    pattern *= 8
-    pattern += cell
-    counts = np.bincount(pattern, weights, minlength=8 * members.shape[1]).reshape(-1, 8)
-    occupied = counts.any(axis=1)
-    if not occupied.any():
-        raise InvalidInputError("Every count is 0.")
-    values = {
-        column.name: np.array(names, dtype=object)[places[occupied]].tolist()
-        for column, names, places in zip(covariates, levels, members, strict=True)
-    }
+def _tabulate(rows: Rows, request: Request, remarks: Remarks, *, hides_errors: bool) -> Tabulation:
+    tests = rows.join() if request.long else list(map(rows.column, request.tests))
+    results: list[Coded] = []
+    codings: list[tuple[str, Coding]] = []
+    names = [[request.disease], *([name, *request.long[1:]] for name in request.tests)]
+    for column, keys in zip([rows.column(request.disease), *tests], names, strict=True):
+        scheme = _scheme(request, list(map(fold, keys)))
+        coded, described = coding.results(column, scheme, remarks)
+        results.append(coded)
+        codings.append((column.name, described))
+        if hides_errors and "" in [*scheme.positive, *scheme.negative]:
+            remarks.doubt(f"In this format an error in {column.name} is read as a blank.")
+    covariates = [_covariate(rows.column(name), request, remarks) for name in request.covariates]
+    patients = [coding.identities(rows.column(n), remarks) for n in checks.listed(request.cluster)]
+    sizes = coding.weights(rows.column(request.count)) if request.count else None
+    gaps.report_unused_codes(rows.seen, request, remarks)
+
+    needed = [*results[request.unverified :], *covariates, *patients]
+    kept, dropped = gaps.complete_rows(rows, needed, results[0], sizes, request, remarks)
+    warnings = [] if request.unverified else gaps.selective_verification(results, sizes)
+    if sizes is not None:
+        rows.flow.append(("Rows of counts analysed", int(kept.sum())))
+        kept &= sizes > 0
+        if not kept.any():
+            raise InvalidInputError("Every count is 0.")
+        checks.whole(int(sizes[kept].sum()), "The number of individuals")
+
+    def codes(group: Sequence[Coded]) -> list[Array]:
+        return [coded.codes[kept] for coded in group]
+
+    pattern, values = _patterns(covariates, codes(covariates), int(kept.sum()))
+    reference, *outcomes = codes(results)
+    records = _records(reference, outcomes, pattern, codes(patients), sizes, kept)
     continuous = [name for name in values if fold(name) in request.continuous]
     for name in values:
         if name not in continuous and (many := len(set(values[name]))) > MANY_LEVELS:
-            notes.append(
+            remarks.notes.append(
                 f"Covariate {name!r} has {many} levels, and each makes a pattern. If it is a "
                 "measurement, cut it with cuts= (--cut COLUMN=POINTS) or keep it as a number with "
                 "continuous= (--continuous). Otherwise consider merging rare levels."
             )
-            warn(notes[-1])
-    labels = {"disease": table.names[0], "tests": table.names[1:3], "notes": notes}
-    labels |= {"covariates": values, "continuous": continuous}  # type: ignore[dict-item]
-    return Tabulation(counts[occupied], labels, dropped)
+            warn(remarks.notes[-1])
+    for message in warnings:
+        warn(message)
+    description = {
+        "size": int(pattern.max()) + 1,
+        "tests": [coded.column.name for coded in results[1:]],
+        "disease": results[0].column.name,
+        "covariates": values,
+        "continuous": continuous,
+        "notes": list(dict.fromkeys(remarks.notes)),
+        "corrected": request.unverified,
+    }
+    doubts = tuple(dict.fromkeys(remarks.doubts))
+    origin = Provenance(tuple(codings), tuple(rows.flow), doubts, tuple(warnings))
+    cluster = patients[0].column.name if patients else None
+    return Tabulation(records, description, cluster, dropped, origin)
 
 
-def _covariate(column: Column, request: Request) -> tuple[Array, list[Any]]:
+def _scheme(request: Request, keys: Sequence[str]) -> Scheme:
+    """In long form a test takes what is said of it, and what is said of the column of results."""
+    return Scheme(
+        [code for key in keys for code in request.positive.get(key, [])],
+        [code for key in keys for code in request.negative.get(key, [])],
+        next((request.thresholds[key] for key in keys if key in request.thresholds), None),
+        next((request.others[key] for key in keys if key in request.others), None),
+    )
+
+
+def _covariate(column: Column, request: Request, remarks: Remarks) -> Coded:
     key = fold(column.name)
     if key in request.cuts:
-        return column.cut(request.cuts[key])
+        return coding.cut(column, request.cuts[key], remarks)
     if key in request.continuous:
-        codes, values = pd.factorize(column.numbers(), sort=True)
-        return codes, values.tolist()
-    return column.levels()
+        return coding.continuous(column)
+    coded = coding.levels(column, remarks)
+    if len(coded.levels) == 1 and request.where:
+        remarks.doubt(f"After the filters, {column.name} has one level.")
+    return coded
 
 
-def _weights(column: Column) -> Array:
-    weights = column.numbers(counts=True)
-    valid = (weights >= 0) & (weights <= checks.MAX_INDIVIDUALS) & (weights == np.floor(weights))
-    if not valid.all():
-        # A missing count is never dropped: nobody could say how many patients were lost.
-        column.refuse(
-            ~valid, f", which is not a whole number of patients from 0 to {checks.MAX_INDIVIDUALS}."
-        )
-    return weights
+def _patterns(
+    covariates: Sequence[Coded], codes: Sequence[Array], size: int
+) -> tuple[Array, dict[str, list[Any]]]:
+    """Each row's pattern, in lexical order, and each covariate's level in each pattern."""
+    pattern = np.zeros(size, dtype=np.int64)
+    members = np.zeros((0, 1), dtype=np.int64)
+    for covariate, code in zip(covariates, codes, strict=True):
+        levels = len(covariate.levels)
+        pattern, occurring = pd.factorize(pattern * levels + code, sort=True)
+        checks.whole(len(occurring), "The number of covariate patterns", high=coding.MAX_PATTERNS)
+        members = np.vstack([members[:, occurring // levels], occurring % levels])
+    return pattern, {
+        covariate.column.name: np.array(covariate.levels, dtype=object)[places].tolist()
+        for covariate, places in zip(covariates, members, strict=True)
+    }
 
 
-def _cross(codes: list[Array], sizes: list[int]) -> tuple[Any, Array]:
-    """Each row's pattern, and each covariate's level in each pattern, in lexical order."""
-    pattern: Any = 0
-    members: Array = np.zeros((0, 1), dtype=np.intp)
-    for code, size in zip(codes, sizes, strict=True):
-        pattern = np.add(code, pattern * size, dtype=np.intp)
-        if members.shape[1] * size <= 4096:
-            kept = np.arange(members.shape[1] * size)
-        else:  # number only the combinations that occur
-            pattern, kept = pd.factorize(pattern, sort=True)
-            checks.whole(len(kept), "The number of covariate patterns", high=MAX_PATTERNS)
-        members = np.vstack([members[:, kept // size], kept % size])
-    return pattern, members
+def _records(
+    reference: Array,
+    outcomes: Sequence[Array],
+    pattern: Array,
+    patients: Sequence[Array],
+    sizes: Array | None,
+    kept: Array,
+) -> Records:
+    """Number each row's patient, pattern, results and status as one key, and count the keys."""
+    patterns, cells = int(pattern.max()) + 1, 2 ** len(outcomes)
+    key, owners = pattern, None
+    if patients:
+        key, owners = pd.factorize(patients[0].astype(np.int64) * patterns + pattern)
+    for outcome in outcomes:
+        key = 2 * key + outcome
+    kind, keys = pd.factorize(3 * key + np.where(reference < 0, UNVERIFIED, 1 - reference))
+    size = np.bincount(kind, None if sizes is None else sizes[kept]).astype(np.int64)
+    (pattern, combination), status, patient = np.divmod(keys // 3, cells), keys % 3, None
+    if owners is not None:
+        patient, pattern = np.divmod(owners[pattern], patterns)
+    results = results_of(combination, len(outcomes))
+    return Records(results, combination, status, pattern, size, patient)

@@ -1,168 +1,227 @@
-"""Delimited text, however it was saved."""
+"""Delimited text, however it was saved.
+
+pandas reads the values. It cannot tell a short row from one with empty fields, or say which line a
+row is on, so the rows' shape is checked first, and a file that is not regular is put in order.
+"""
 
 from __future__ import annotations
 
-import codecs
 import csv
 import io
-from collections.abc import Iterator
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
-from typing import BinaryIO
+from operator import methodcaller
+from pathlib import Path
+from typing import Any, NamedTuple, TextIO
+
+import numpy as np
+import pandas as pd
 
 from .._errors import InvalidInputError
-from .grid import HEADER_WITHIN, Numbered, collect, header_rank
-from .request import Columns, Request, fold
-from .split import split_regular
+from .encoding import open_text
+from .table import HEADER_WITHIN, Raw, Table, Wanted
+from .words import fold
 
 _DELIMITERS = ",;\t| "
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it begins with
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_NOT_TEXT = (
-    "The file is not text: it has a zero byte. CSV, TSV, Excel, SPSS (.sav), Stata (.dta), "
-    "Parquet and .rds files can be read."
-)
-_GUESSED = (
-    "The file is not valid Unicode and was read as {}. If names look wrong, give its encoding "
-    "with encoding= (--encoding)."
-)
+_HEAD = 1 << 22  # characters in which to look for the header
 
 
-def text_columns(source: BinaryIO, request: Request, encoding: str | None) -> Columns:
-    head = source.read(4096)
-    encoding = next((name for mark, name in _MARKS.items() if head.startswith(mark)), encoding)
-    if not encoding and 0 in head:
-        # UTF-16 without its mark has a zero in every other byte, and other text has none.
-        lean = head[1::2].count(0) - head[::2].count(0)
-        if abs(lean) < len(head) / 4:
-            raise InvalidInputError(_NOT_TEXT)
-        encoding = "utf-16-le" if lean > 0 else "utf-16-be"
-    if not encoding or head.startswith(codecs.BOM_UTF8):
-        with suppress(UnicodeDecodeError):
-            return _read_utf8(source, request, [])
-    source.seek(0)
-    data, notes = source.read().removeprefix(codecs.BOM_UTF8), []
-    if not encoding:
-        # UTF-8 with a damaged byte still has more bytes in valid sequences than outside them.
-        valid, plain = (len(data.decode(name, "ignore").encode()) for name in ("utf-8", "ascii"))
-        encoding = "UTF-8" if valid - plain > len(data) - valid else "Windows-1252"
-        notes = [_GUESSED.format(encoding)]
+class _Layout(NamedTuple):
+    delimiter: str
+    line: int  # the header's last, or 0 if there is none
+    header: Sequence[str]
+
+    def reader(self, lines: Iterable[str]) -> Any:
+        return csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True)
+
+    def body(self, text: TextIO) -> TextIO:
+        text.seek(0)
+        for _ in range(self.line):
+            text.readline()
+        return text
+
+
+def read_text(path: Path, wanted: Wanted) -> Table:
+    limit = csv.field_size_limit(2**31 - 1)  # a long note in some other column is no fault
     try:
-        # After a guess, escaping the undefined bytes keeps different values different.
-        recoded = data.decode(encoding, "backslashreplace" if notes else "strict").encode()
-    except (LookupError, UnicodeError) as error:
-        raise InvalidInputError(f"The file cannot be read as {encoding}: {error}.") from None
-    return _read_utf8(io.BytesIO(recoded), request, notes)
+        with open_text(path, wanted.encoding) as (text, marks, notes):
+            layout = _find_header(text.read(_HEAD), wanted)
+            first = next(_records(text, layout._replace(line=0)))[1]
+            hint = "".join(f" {note}" for note in notes)
+            found, doubts = wanted.locate_in_rows(layout.header, first, hint)
+            numeric = [i for i, name in found.items() if fold(name) in wanted.numeric]
+            numeric *= layout.delimiter != ";"  # there, a dot may separate thousands
+            frame, rows = _regular(text, layout, marks, list(found), numeric)
+            if frame is None:
+                tidied, rows = _put_in_order(text, layout, list(found), wanted.skip_footer, notes)
+                frame = _values(tidied, layout._replace(line=0), list(found), numeric)
+    finally:
+        csv.field_size_limit(limit)
+    columns = [Raw(name, frame[i]) for i, name in found.items()]
+    return Table(columns, rows, notes, doubts, semicolons=layout.delimiter == ";")
 
 
-def _read_utf8(source: BinaryIO, request: Request, notes: list[str]) -> Columns:
-    delimiter, line, header = _find_header(source, request)
-    positions, names = request.locate(header, "".join(f" {note}" for note in notes))
-    # Where a dot can only be a decimal point, measurements may be converted as they are read.
-    dots = delimiter != ";" and request.decimal != ","
-    numeric = [
-        i
-        for i, name in zip(positions, names, strict=True)
-        if dots and fold(name) in request.measured
-    ]
-    source.seek(sum(len(text.encode()) for text in islice(_lines(source, "utf-8"), line)))
-    regular = split_regular(source, line + 1, delimiter, len(header), positions, numeric)
-    if regular:
-        columns = Columns(names, *regular)
-    else:
-        columns = collect(_aligned(source, delimiter, line, len(header), notes), positions, names)
-    return columns._replace(notes=tuple(notes), semicolons=delimiter == ";")
-
-
-def _find_header(source: BinaryIO, request: Request) -> tuple[str, int, list[str]]:
-    """The delimiter, and the line, that show most of the requested columns."""
+def _find_header(head: str, wanted: Wanted) -> _Layout:
+    """The delimiter, and the line, that show most of the columns."""
     best, found = (0, 0), None
     for delimiter in _DELIMITERS:
-        for line, cells in islice(_records(source, delimiter, lenient=True), HEADER_WITHIN):
-            rank = header_rank(cells, request)
-            if rank[0] == len(request.columns):
-                return delimiter, line, cells
+        reader = _Layout(delimiter, 0, ()).reader(io.StringIO(head))
+        for cells in islice(reader, HEADER_WITHIN):
+            if not wanted.header:
+                if not "".join(cells).strip():
+                    continue
+                cells = [str(i + 1) for i in range(len(cells))]
+            rank, layout = (
+                wanted.rank(cells),
+                _Layout(delimiter, reader.line_num * wanted.header, cells),
+            )
+            if rank[0] == len(wanted.columns):
+                return layout
             # Spaces are in every title, so they are a poor guess when a column is absent.
             if rank > best and (delimiter != " " or rank[0] >= 3):
-                best, found = rank, (delimiter, line, cells)
+                best, found = rank, layout
+            if not wanted.header:
+                break
     if not found:
         raise InvalidInputError(f"The file is empty, or its first {HEADER_WITHIN} rows are.")
     return found
 
 
-def _lines(source: BinaryIO, encoding: str = "utf-8-sig") -> Iterator[str]:
-    """The lines from the start of the file, which stays open."""
-    source.seek(0)
-    text = io.TextIOWrapper(source, encoding=encoding, newline="")
-    try:
-        for line in text:
-            if "\0" in line:
-                raise InvalidInputError(_NOT_TEXT)
-            yield line.removesuffix("\x1a")  # the end-of-file mark of DOS
-    finally:
-        if not source.closed:
-            text.detach()
+def _values(text: TextIO, layout: _Layout, places: list[int], numeric: list[int]) -> Any:
+    """As text, except a `numeric` column that holds nothing but plain numbers and blanks."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", pd.errors.DtypeWarning)
+        frame = pd.read_csv(
+            layout.body(text),
+            sep=layout.delimiter,
+            header=None,
+            names=range(len(layout.header)),
+            usecols=places,
+            dtype={i: object for i in places if i not in numeric},
+            keep_default_na=False,
+            na_values={i: [""] for i in numeric},
+            skipinitialspace=True,
+            index_col=False,
+        )
+    if mixed := [i for i in numeric if frame[i].dtype.kind not in "iuf"]:
+        frame[mixed] = _values(text, layout, mixed, [])[mixed]
+    return frame
 
 
-def _records(source: BinaryIO, delimiter: str, *, lenient: bool) -> Iterator[tuple[int, list[str]]]:
-    """Each record, with the number of the line it ends on."""
-    reader = csv.reader(_lines(source), delimiter=delimiter, skipinitialspace=True)
-    line = 0
-    try:
-        for cells in reader:
-            line = reader.line_num
-            yield line, cells
-    except csv.Error as error:
-        if not lenient:
-            raise InvalidInputError(
-                f"Row {line + 1} cannot be read ({error}). Look for an unclosed quotation mark."
-            ) from None
+def _regular(
+    text: TextIO, layout: _Layout, marks: set[str], places: list[int], numeric: list[int]
+) -> tuple[Any, Any]:
+    """The values and line numbers, if each line is empty or is one whole row; else None."""
+    if "\x1a" in marks:
+        return None, None
+    if '"' in marks or layout.delimiter == " ":
+        reader = layout.reader(layout.body(text))
+        widths = np.fromiter(map(len, reader), np.int32)
+        if reader.line_num != len(widths):
+            return None, None
+    else:  # the same count, in half the time
+        widths = 1 + np.fromiter(
+            map(methodcaller("count", layout.delimiter), layout.body(text)), np.int32
+        )
+    whole = widths == len(layout.header)
+    if whole.any() and (whole | (widths <= 1)).all():
+        with suppress(ValueError):
+            frame = _values(text, layout, places, numeric)
+            blank = np.arange(len(frame))
+            for i in places:
+                cells = frame[i].to_numpy()[blank]
+                blank = blank[pd.isna(cells) if cells.dtype != object else _blank(cells)]
+            if len(frame) == whole.sum() and not blank.size:
+                return frame, layout.line + 1 + np.flatnonzero(whole)
+    return None, None
 
 
-def _aligned(
-    source: BinaryIO, delimiter: str, header_line: int, width: int, notes: list[str]
-) -> Iterator[Numbered]:
-    """The rows of any other file, each checked to line up with the header."""
+def _blank(cells: Any) -> Any:
+    return (
+        pd.Series(cells, dtype=object)
+        .isin([c for c in pd.unique(cells) if not c.strip()])
+        .to_numpy()
+    )
 
-    def body() -> Iterator[tuple[int, list[str]]]:
-        records = _records(source, delimiter, lenient=False)
-        return (record for record in records if record[0] > header_line)
 
-    top = [cells for _, cells in islice(body(), HEADER_WITHIN) if "".join(cells).strip()]
+def _records(text: TextIO, layout: _Layout) -> Iterator[tuple[int, list[str]]]:
+    """Each row that is not empty, with the line that it starts on."""
+    # That character is the end-of-file mark of DOS.
+    reader, line = layout.reader(line.removesuffix("\x1a") for line in layout.body(text)), 0
+    for cells in reader:
+        if "".join(cells).strip():
+            yield layout.line + line + 1, cells
+        line = reader.line_num
+
+
+def _put_in_order(
+    text: TextIO, layout: _Layout, places: list[int], footer: int, notes: list[str]
+) -> tuple[TextIO, list[int]]:
+    """The rows, each as wide as the header, and their numbers. The `footer` may have any shape."""
+    width, top = (
+        len(layout.header),
+        [cells for _, cells in islice(_records(text, layout), HEADER_WITHIN)],
+    )
+    sample = top[: max(1, len(top) - footer)]
     row_names = (
-        all(len(cells) == width + 1 for cells in top)
-        and any(cells[-1].strip() for cells in top)
-        and len({cells[0] for cells in top}) == len(top)
+        all(len(cells) == width + 1 for cells in sample)
+        and any(cells[-1].strip() for cells in sample)
+        and len({cells[0] for cells in sample}) == len(sample)
     )
     if row_names:
         notes.append(
             "The header is one field short, so each row's first field is read as its name."
         )
-    short, previous = [], header_line
-    for line, cells in body():
-        if line > previous + 1 and any(
-            part.count(delimiter) >= width - 1 + row_names
-            for cell in cells
-            for part in cell.splitlines()[1:]
-        ):
+    usual = {
+        i + row_names: {fold(c[i + row_names]) for c in top if len(c) > i + row_names}
+        for i in places
+    }
+    tidied, numbers, short, long = io.StringIO(), [], [], list[tuple[int, int]]()
+    writer = csv.writer(
+        tidied, delimiter=layout.delimiter, quoting=csv.QUOTE_ALL, lineterminator="\n"
+    )
+    for number, cells in _records(text, layout):
+        if "\n" in "".join(cells) and _swallows(cells, layout, width + row_names, usual):
             raise InvalidInputError(
-                f"A quotation mark in row {previous + 1} swallows the rows after it. Close it."
+                f"A quotation mark in row {number} swallows the rows after it. Close it."
             )
-        number, previous, cells = previous + 1, line, cells[row_names:]
-        if "".join(cells[width:]).strip():
-            raise InvalidInputError(
-                f"Row {number} has {len(cells)} fields but the header has {width}. A value that "
-                f"contains {delimiter!r} must be in quotation marks."
-            )
-        if len(cells) < width and "".join(cells).strip():
+        cells = cells[row_names:]
+        if len(cells) < width:
             short.append(number)
-        yield number, cells
-    if short:
+        elif len(long) <= footer and "".join(cells[width:]).strip():
+            long.append((number, len(cells)))
+        writer.writerow((cells + [""] * (width - len(cells)))[:width])
+        numbers.append(number)
+    if not numbers:
+        raise InvalidInputError("There are no rows of data.")
+    end = numbers[max(0, len(numbers) - footer - 1)]
+    if long and long[0][0] <= end:
+        (number, fields), model = long[0], "header" if layout.line else "first row"
+        raise InvalidInputError(
+            f"Row {number} has {fields} fields but the {model} has {width}. A value that contains "
+            f"{layout.delimiter!r} must be in quotation marks."
+        )
+    if short := [number for number in short if number <= end]:
         notes.append(
             f"Rows with fewer fields than the header: {len(short)}, first row {short[0]}. Their "
             "last fields were read as empty."
         )
+    return tidied, numbers
+
+
+def _swallows(cells: list[str], layout: _Layout, width: int, usual: dict[int, set[str]]) -> bool:
+    """Whether a row's lines would be two rows without the quotes, by their fields and values."""
+
+    def is_row(line: str) -> bool:
+        fields = line.split(layout.delimiter)
+        if len(fields) < width:
+            return False
+        alike = [
+            fold(fields[i]) in seen or fields[i].strip("+-. ")[:1].isdigit()
+            for i, seen in usual.items()
+        ]
+        return 2 * sum(alike) > len(alike)
+
+    return sum(map(is_row, layout.delimiter.join(cells).split("\n"))) > 1

@@ -102,8 +102,9 @@ def _sampled(scenario: Scenario, n: int, cases: int | None) -> Array:
 
 
 def _plan(
-    goal: Goal, scenario: Scenario, n: int, cases: int | None, samples: int, seed: int, *how: Any
+    goal: Goal, scenario: Scenario, size: tuple[int, int | None], samples: int, seed: int, *how: Any
 ) -> Plan:
+    n, cases = size
     job = make_job(scenario, n, samples, "multinomial", goal.tally)._replace(cases=cases)
     analytic = goal.analytic_power(goal.effect(_sampled(scenario, job.n, cases)), job.n)
     ((shown, lost),) = run([job], seed, *how)
@@ -201,7 +202,9 @@ def power(
         cases, prevalence = checks.whole(cases, "cases", 1), _prevalence(scenario)
         n = cases + checks.whole(controls, "controls", 1)
     goal = checked_goal(target, method, alternative, margin, alpha, prevalence)
-    return _checked(_plan(goal, scenario, n, cases, samples, checks.seed(seed), workers, progress))
+    return _checked(
+        _plan(goal, scenario, (n, cases), samples, checks.seed(seed), workers, progress)
+    )
 
 
 def sample_size(
@@ -252,13 +255,13 @@ def sample_size(
             f"No study of up to {checks.MAX_INDIVIDUALS} patients has this power: in {scenario} "
             "the difference to be shown is absent, too small, or in the other direction."
         )
-    plan = _plan(goal, scenario, *patients(size), *how)
+    plan = _plan(goal, scenario, patients(size), *how)
     if plan.simulated_power >= power or not _disagrees(plan):
         return _checked(plan)
     trials: dict[int, Plan] = {}
 
     def enough(k: int) -> bool:
-        trials[k] = _plan(goal, scenario, *patients(k), *how)
+        trials[k] = _plan(goal, scenario, patients(k), *how)
         return trials[k].simulated_power >= power
 
     return _checked(plan, trials.get(_smallest(enough, size, most, within=0.015) or 0))

@@ -1,0 +1,119 @@
+"""Where a command's results go, and in which format."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+from .. import _checks as checks
+from .._errors import InvalidInputError, optional_module, warn
+from .._output import document, export
+from .._output.files import check_writable, local_path, write_file
+from .._output.plot import figure_bytes
+from .._output.summary import summary_blocks
+from .._output.word import to_word
+from .._results import Result, findings_of
+from .parsing import Parser
+
+_FORMATS = {".txt": "text", ".json": "json", ".csv": "csv", ".md": "markdown", ".html": "html"}
+_FORMATS |= {".htm": "html", ".docx": "docx"}
+_FIGURES = (".png", ".pdf", ".svg", ".eps", ".tif", ".tiff", ".jpg", ".jpeg")
+
+
+def add_output(parser: Parser) -> None:
+    group = parser.add_argument_group("output")
+    formats = list(dict.fromkeys(_FORMATS.values()))
+    group.add_argument("--format", choices=formats, help="default: by --output's ending, or text")
+    group.add_argument("--output", metavar="FILE", help="write here instead of standard output")
+    group.add_argument("--plot", metavar="FILE", help=f"save the figure ({', '.join(_FIGURES)})")
+
+
+def _ending(name: str | None) -> str:
+    return Path(name or "").suffix.lower()
+
+
+def format_of(arguments: Namespace) -> str:
+    return arguments.format or _FORMATS.get(_ending(arguments.output), "text")
+
+
+def check_output(arguments: Namespace, source: str | None = None) -> None:
+    """Before any work is done, refuse what could not be written at its end."""
+    ending = _ending(arguments.output)
+    if not arguments.format and ending in (".xlsx", ".xls", ".ods", ".doc", ".odt", ".pdf"):
+        advice = "use .docx, .html or .csv" + ", or --plot for the figure" * (ending == ".pdf")
+        checks.refuse("--output", f"cannot make a {ending} file: {advice}", arguments.output)
+    if ending in (*_FIGURES, ".gif", ".bmp", ".webp"):
+        warn(
+            f"{arguments.output!r} will hold the report, not a picture. For the figure, use --plot."
+        )
+    if format_of(arguments) == "docx":
+        if arguments.output is None:
+            raise InvalidInputError("A Word file needs --output.")
+        optional_module("docx", "docx")
+    if arguments.plot is not None:
+        checks.choice(_ending(arguments.plot), "The ending of --plot", _FIGURES)
+        optional_module("matplotlib", "plot")
+    check_targets(source, arguments.output, arguments.plot)
+
+
+def check_targets(source: str | None, *targets: str | None) -> None:
+    """Refuse to write over the input, or where nothing can be written."""
+    taken = [local_path(source)] if source else []
+    if source == "-":
+        taken = [Path("/dev/stdin")] if os.path.isfile("/dev/stdin") else []
+    for target in (target for target in targets if target is not None):
+        check_writable(target)
+        path = local_path(target)
+        for other in taken:
+            linked = os.path.isfile(path) and os.path.exists(other) and path.samefile(other)
+            if linked or os.path.realpath(path) == os.path.realpath(other):
+                raise InvalidInputError(f"Writing {target!r} would overwrite {str(other)!r}.")
+        taken.append(path)
+
+
+def to_json(record: dict[str, Any]) -> str:
+    import json
+
+    return json.dumps(record, indent=2, allow_nan=False)
+
+
+def write(content: str | bytes, target: str | None, *, utf8: bool = False) -> None:
+    """To the file, in UTF-8, or to standard output, in its own encoding unless `utf8`."""
+    if target is not None:
+        if isinstance(content, str):
+            content = f"{content}\n".encode(errors="backslashreplace")
+        return write_file(target, content)
+    if sys.stdout is None:
+        raise InvalidInputError("Cannot write the output: standard output is closed.")
+    if utf8 and isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    return print(content)
+
+
+def emit(result: Result, arguments: Namespace, text: str | None = None, **extras: Any) -> None:
+    """Write the result and its figure. A `text` takes the place of the summary in that format."""
+    kind = format_of(arguments)
+    if text and kind == "text" and arguments.plot is None:
+        return write(text, arguments.output)
+    findings = findings_of(result, every_pattern=kind in ("json", "csv"), **extras)
+    content: str | bytes
+    if kind == "json":
+        content = to_json(export.record(findings))
+    elif kind == "csv":
+        content = export.to_csv(export.records(findings.rows))
+        for remark in (*result.study.notes, *findings.remarks):  # CSV has no place for them
+            warn(remark)
+    elif kind == "text":
+        content = text or document.to_text(summary_blocks(findings))
+    elif kind == "docx":
+        content = to_word(summary_blocks(findings))
+    else:
+        render = document.to_page if kind == "html" else document.to_markdown
+        content = render(summary_blocks(findings))
+    if arguments.plot is not None:
+        write(figure_bytes(findings, _ending(arguments.plot)[1:]), arguments.plot)
+    return write(content, arguments.output, utf8=kind != "text")

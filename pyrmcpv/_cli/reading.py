@@ -1,0 +1,127 @@
+"""The options of compare that say how to read its file."""
+
+from __future__ import annotations
+
+import re
+from argparse import Namespace
+from collections.abc import Sequence
+from typing import Any
+
+from .. import _checks as checks
+from .._errors import warn
+from .._study import Study, read_study
+from .parsing import Parser, given, number
+
+
+def add_input(parser: Parser) -> None:
+    formats = "text, a workbook, or SPSS, Stata, SAS, R or Parquet data; - is standard input"
+    parser.add_argument("path", metavar="FILE", help=formats)
+
+    group = parser.add_argument_group("columns")
+    group.add_argument("--disease", metavar="COLUMN", required=True, help="the reference standard")
+    group.add_argument("--test1", metavar="COLUMN")
+    group.add_argument("--test2", metavar="COLUMN")
+    group.add_argument("--count", metavar="COLUMN", help="how many patients each row stands for")
+    group.add_argument("--cluster", metavar="COLUMN", help="the patient, if one has several rows")
+    group.add_argument("--long", metavar="TEST,RESULT", help="if each result has its own row")
+
+    group = parser.add_argument_group("columns and codes (each may be repeated)")
+    for flag, metavar, meaning in [
+        ("--test", "COLUMN", "one of two or more tests, in place of --test1 and --test2"),
+        ("--id", "COLUMN", "with --long: says which rows belong together"),
+        ("--covariate", "COLUMN", "a categorical covariate"),
+        ("--continuous", "COLUMN", "a covariate to keep as a number"),
+        ("--cut", "COLUMN=A,B", "a covariate to cut at these points"),
+        ("--positive", "COLUMN=VALUE", "a positive code or label"),
+        ("--negative", "COLUMN=VALUE", "a negative one; COLUMN= means a blank"),
+        ("--threshold", "'COLUMN>=VALUE'", "positive where it holds: >, >=, < or <="),
+        ("--others", "COLUMN=SIDE", "positive or negative, for values neither named nor missing"),
+        ("--missing-value", "[COLUMN=]VALUE", "a code for missing, in every column or in one"),
+        ("--where", "'COLUMN=VALUE'", "keep these rows: =, !=, >, >=, < or <="),
+    ]:
+        group.add_argument(flag, action="append", default=[], metavar=metavar, help=meaning)
+
+    group = parser.add_argument_group("reading")
+    group.add_argument(
+        "--missing", choices=("raise", "drop"), help="rows with a missing value (default raise)"
+    )
+    group.add_argument(
+        "--unverified", action="store_true", help="a missing reference means not verified"
+    )
+    group.add_argument("--no-header", action="store_true", help="the columns are named 1, 2, ...")
+    group.add_argument("--skip-footer", type=number, metavar="N", help="leave out the last N rows")
+    group.add_argument(
+        "--sheet", metavar="NAME", help="default: the first sheet that has the columns"
+    )
+    group.add_argument(
+        "--encoding", metavar="NAME", help="of text that is not Unicode or Windows-1252"
+    )
+    group.add_argument(
+        "--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, . or ,"
+    )
+
+
+def read(arguments: Namespace) -> Study:
+    a = arguments
+    long, ids = a.long.split(",") if a.long else [], [n for text in a.id for n in text.split(",")]
+    cuts = _by_column(a.cut, "--cut", [])
+    filtered = [re.split("[<>=!]", text)[0] for text in a.where]
+    columns = [a.disease, a.test1, a.test2, *a.test, *a.covariate, *a.continuous, *cuts, *long]
+    columns = list(filter(None, [*columns, a.count, a.cluster, *ids, *filtered]))
+    thresholds: dict[str, list[str]] = {}
+    for text in a.threshold:
+        if not (parts := re.fullmatch("(.+?)([<>\u2264\u2265][^<>]+)", text)):
+            checks.refuse("--threshold", "must be like 'COLUMN>=VALUE', in quotes", text)
+        thresholds.setdefault(parts[1], []).append(parts[2])
+    missing_values: list[Any] = [
+        _by_column([text], "", columns) if _column_in(text, columns) else text
+        for text in a.missing_value
+    ]
+    study = read_study(
+        a.path,
+        disease=a.disease,
+        test1=a.test1,
+        test2=a.test2,
+        tests=a.test,
+        covariates=a.covariate,
+        continuous=a.continuous,
+        cuts={
+            name: [number(x) for text in texts for x in text.split(",")]
+            for name, texts in cuts.items()
+        },
+        count=a.count,
+        cluster=a.cluster,
+        unverified=a.unverified,
+        positive=_by_column(a.positive, "--positive", columns),
+        negative=_by_column(a.negative, "--negative", columns),
+        thresholds=thresholds,
+        others=_by_column(a.others, "--others", columns),
+        missing_values=missing_values,
+        where=a.where,
+        long=long,
+        id=ids,
+        header=not a.no_header,
+        sheet=a.sheet,
+        encoding=a.encoding,
+        decimal=a.decimal,
+        **given(missing=a.missing, skip_footer=a.skip_footer),
+    )
+    for doubt in study.provenance.doubts:
+        warn(doubt)
+    return study
+
+
+def _column_in(text: str, columns: Sequence[str]) -> str:
+    """The start of ``COLUMN=VALUE`` that names one of the columns: either part may hold a "="."""
+    known = {column.strip().casefold() for column in columns}
+    starts = [text[:i] for i, letter in enumerate(text) if letter == "="]
+    return next((start for start in reversed(starts) if start.strip().casefold() in known), "")
+
+
+def _by_column(texts: Sequence[str], flag: str, columns: Sequence[str]) -> dict[str, list[str]]:
+    mapping: dict[str, list[str]] = {}
+    for text in texts:
+        if not (column := _column_in(text, columns) or text.rpartition("=")[0]):
+            checks.refuse(flag, "must have the form COLUMN=VALUE", text)
+        mapping.setdefault(column, []).append(text[len(column) + 1 :])
+    return mapping

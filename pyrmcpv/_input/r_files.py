@@ -1,0 +1,98 @@
+"""R's .rds, .RData and .rda files.
+
+rdata parses them. Its conversion is not used, because it takes a frame whole: a matrix or a
+repeated name in a column that nobody asked for would stop it, and it loses haven's labels.
+"""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._errors import InvalidInputError, optional_module
+from .encoding import decode
+from .table import Raw, Table, Wanted, check_rows
+
+_LATIN_1, _UTF_8 = 4, 8  # R's flags on a string
+
+
+class _Objects:
+    """Reads the nodes of rdata's parse tree."""
+
+    def __init__(self, encoding: str | None) -> None:
+        self.encoding, self.notes = encoding, list[str]()
+
+    def text(self, node: Any) -> str | None:
+        node = node.referenced_object or node
+        if node.info.type.name == "SYM":
+            return self.text(node.value)
+        if node.value is None:
+            return None
+        marked = {_LATIN_1: "cp1252", _UTF_8: "utf-8"}.get(node.info.gp & (_LATIN_1 | _UTF_8))
+        return decode(node.value, marked or self.encoding, self.notes)
+
+    def pairs(self, node: Any) -> dict[str, Any]:
+        """A pairlist: the objects of an .RData file, or the attributes of one."""
+        found = {}
+        while node is not None and node.tag is not None:
+            found[self.text(node.tag) or ""], node = node.value
+        return found
+
+    def vector(self, node: Any) -> Any:
+        if node is None:
+            return []
+        if node.info.type.name == "STR":
+            return list(map(self.text, node.value))
+        if np.ma.is_masked(node.value):  # integers or logicals with NA
+            return np.array(node.value.tolist(), dtype=object)
+        return np.asarray(node.value)
+
+    def header(self, node: Any) -> list[str] | None:
+        """None unless it is a data frame."""
+        attributes = self.pairs(node.attributes)
+        is_frame = node.info.type.name == "VEC" and "data.frame" in self.vector(
+            attributes.get("class")
+        )
+        return self.vector(attributes.get("names")) if is_frame else None
+
+    def column(self, name: str, node: Any) -> Raw:
+        attributes = self.pairs(node.attributes)
+        simple = node.info.type.name in ("STR", "INT", "REAL", "LGL")
+        if not simple or np.prod(self.vector(attributes.get("dim"))[1:]) > 1:
+            raise InvalidInputError(f"Column {name!r} must have one value a row.")
+        values, classes = self.vector(node), self.vector(attributes.get("class"))
+        check_rows(len(values))
+        if "factor" in classes:
+            levels = self.vector(attributes["levels"])
+            values = np.array([None, *levels], dtype=object)[np.ma.filled(node.value, 0)]
+            if "ordered" in classes:
+                values = pd.Categorical(values, pd.Series(levels).dropna().unique(), ordered=True)
+        elif "integer64" in classes:  # whole numbers, kept in the bits of doubles
+            whole = values.view(np.int64)
+            values = pd.arrays.IntegerArray(whole, whole == np.iinfo(np.int64).min)
+        labels = None
+        if codes := attributes.get("labels"):
+            names = self.vector(self.pairs(codes.attributes).get("names"))
+            labels = dict(zip(list(self.vector(codes)), names, strict=False))
+        missing = [(code, code) for code in self.vector(attributes.get("na_values"))]
+        if "na_range" in attributes:
+            missing.append(tuple(self.vector(attributes["na_range"])))
+        return Raw(name, pd.Series(values), labels, missing)
+
+
+def read_r(path: Path, wanted: Wanted) -> Table:
+    data, objects = path.read_bytes(), _Objects(wanted.encoding)
+    parser, is_workspace = optional_module("rdata", "rds").parser, data.startswith(b"RD")
+    root = parser.parse_data(data, extension=".rda" if is_workspace else ".rds").object
+    nodes = objects.pairs(root) if is_workspace else {"": root}
+    headers = {name: h for name, node in nodes.items() if (h := objects.header(node)) is not None}
+    if not headers:
+        raise InvalidInputError("The file does not hold a data frame. Save one from R.")
+    chosen = {name: headers[name] for name in wanted.named(list(headers), "frame")}
+    name, notes = wanted.choose(chosen, "frame")
+    found = wanted.locate(headers[name], f" That is frame {name!r}." * (len(headers) > 1))
+    columns = [objects.column(title, nodes[name].value[i]) for i, title in found.items()]
+    return Table(columns, notes=notes * (len(headers) > 1) + objects.notes)

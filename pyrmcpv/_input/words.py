@@ -1,0 +1,65 @@
+"""Text as it is compared, and the words whose meaning is certain."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Collection, Sequence
+
+# Invisible marks go, and the full-width forms of East Asian keyboards become ASCII.
+_PLAIN: dict[int, int | None] = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
+_PLAIN |= {code + 0xFEE0: code for code in range(0x21, 0x7F)}
+
+# English, then Spanish, Portuguese, French, German and Italian, without their accents.
+_POSITIVE = """1 1.000 1,000 + true yes y positive pos detected reactive present
+    positivo positiva positif positiv si sim oui ja verdadero verdadeiro vrai wahr vero"""
+_NEGATIVE = """0 false no n negative neg notdetected undetected nonreactive notreactive absent
+    negativo negativa negatif negativ nao non nein falso faux falsch"""
+_SIDES = dict.fromkeys(_POSITIVE.split(), True) | dict.fromkeys(_NEGATIVE.split(), False)
+# These are certain only in a column that has nothing else: P may be "pending", a dash "not done".
+_PAIRS = (
+    {"p": True, "n": False},
+    {"t": True, "f": False},
+    {"+": True, **dict.fromkeys("-\u2212\u2013", False)},
+)
+# After the words, a spreadsheet's errors: #DIV/0!, #SPILL!, #WERT!, #N/D, Err:502 and their like.
+_MISSING = re.compile(
+    r"|na|n/a|\?|\.|nan|<na>|null"
+    r"|#[^\d\s][^#]*[!?]|#\w/\w|#nv|#yok|#hiányzik|#není_k_dispozici|#getting_data|#{3,}|err:\d{3}"
+)
+NO_VALUE = re.compile(
+    r"unknown|missing|refus|don.?t know|not (known|done|applicable|available|recorded|tested)"
+    r"|no (answer|data|response|result)|indetermin|inconclusive|invalid"
+)
+
+
+def tidy(value: object) -> str:
+    """Text without stray or invisible spaces."""
+    text = str(value)
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text).translate(_PLAIN)
+    return " ".join(text.split())
+
+
+def fold(value: object) -> str:
+    """Text as it is compared: tidy, and in one letter case."""
+    return tidy(value).casefold()
+
+
+def quoted(values: Sequence[object], most: int = 6) -> str:
+    """The first few values, each whole, for a message."""
+    shown = ", ".join(repr(str(value)[:500]) for value in values[:most])
+    return shown + (f" and {len(values) - most} more" if len(values) > most else "")
+
+
+def is_missing(folded: str) -> bool:
+    return bool(_MISSING.fullmatch(folded))
+
+
+def side_of(folded: str, column: Collection[str] = ("", "any")) -> bool | None:
+    """Whether a word in a `column` of such words is positive; None if that is not certain."""
+    for pair in _PAIRS:
+        if folded in pair and all(word in pair for word in column):
+            return pair[folded]
+    bare = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFD", folded))
+    return _SIDES.get(re.sub(r"^(no[nt])[-_ ]", r"\1", bare))

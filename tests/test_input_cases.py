@@ -1,0 +1,30 @@
+"""Small files, each made after a fault that real ones have, with their right answers."""
+
+import json
+import shlex
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+FOLDER = Path(__file__).parent / "data" / "inputs"
+CASES = json.loads((FOLDER / "cases.json").read_text("utf-8"))
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["file"])
+def test_case(cli, case):
+    words = [FOLDER / case["file"], *shlex.split(case["arguments"])]
+    status, out, err = cli("compare", *words, "--method", "exact", "--format", "json")
+    if "refused" in case:
+        assert (status, out) == (2, "")
+        assert case["refused"] in err
+        return
+    assert status == 0, err
+    study = json.loads(out)["study"]
+    found = {
+        "counts": np.sum(study["counts"], axis=0).tolist(),
+        "patterns": np.sum(study["counts"], axis=1).tolist(),
+        "says": " ".join(study["notes"] + study["patterns"]),
+    }
+    for key in found.keys() & case.keys():
+        assert case[key] in found[key] if key == "says" else case[key] == found[key]
