@@ -43,7 +43,8 @@ class R:
     def __init__(self):
         from rpy2 import robjects
 
-        robjects.r("loadNamespace('nnet')")
+        robjects.r("lapply(c('nnet', 'geepack', 'survey'), loadNamespace)")
+        robjects.r["source"](str(ROOT / "parity_tests" / "designs.R"))
         for name in ("rmcpv.R", "pooled_tests.R", "score.R"):
             robjects.r["source"](str(ROOT / "r_reference" / name))
         self._capture = robjects.r(_CAPTURE)
@@ -127,10 +128,10 @@ class Ledger:
     def lines(self):
         names = ("estimates", "covariance", "statistic", "pvalue", "z", "z_pvalue")
         names += ("adjusted_pvalue",)
-        yield f"{'':28}tables" + "".join(f"{name[:10]:>11}" for name in names)
+        yield f"{'':38}tables" + "".join(f"{name[:10]:>11}" for name in names)
         for key, gaps in sorted(self.largest.items()):
             cells = "".join(f"{gaps[name]:11.1e}" if name in gaps else " " * 11 for name in names)
-            yield f"{', '.join(key):28}{self.compared[key]:6}{cells}"
+            yield f"{', '.join(key):38}{self.compared[key]:6}{cells}"
         yield f"Refused by both, for the same reason: {self.refused}"
         yield f"Tables on which R's optimiser failed: {len(self.r_failures)}"
         yield from self.r_failures

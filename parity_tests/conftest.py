@@ -10,9 +10,9 @@ def r():
         return R()
     except Exception as error:  # rpy2 has many ways of saying that R is absent
         pytest.exit(
-            f"The parity tests need R, its package nnet, and rpy2 ({error!r}).\n"
+            f"The parity tests need rpy2, and R with nnet, geepack and survey ({error!r}).\n"
             "On Debian or Ubuntu, ./run tests installs them all. Elsewhere, install R from CRAN "
-            "(nnet comes with it), put it on the PATH, and run: tox -e parity",
+            "with those packages, put it on the PATH, and run: tox -e parity",
             returncode=1,
         )
 
