@@ -1,95 +1,154 @@
-"""Type I error of the four methods, and coverage of the intervals, under plain sampling.
+"""How often each method rejects a true null, and how often its intervals cover, in percent.
 
-    python benchmarks/error_rates.py
+    python benchmarks/error_rates.py [plain] [one-value] [margin] [designs]
 
-It prints the two tables of docs/methods.md.
+Rejections are shares of all samples, and coverage is among those in which the interval exists.
+docs/methods.md summarises the output.
 """
 
-from functools import partial
+import sys
+from concurrent.futures import ProcessPoolExecutor
 from itertools import product
 
+import design_rates
 import numpy as np
+from rates import counted, coverage, print_table, shown_non_inferior
+from scipy.optimize import brentq
 
-from pyrmcpv._core import hypotheses, intervals
+from pyrmcpv._core import rules
+from pyrmcpv._core.designs import Design
 from pyrmcpv._core.engine import METHODS, analyse
-from pyrmcpv._core.layout import RESULT, Array, count
+from pyrmcpv._core.layout import Array, to_cells
 from pyrmcpv.simulation import Scenario
-from pyrmcpv.simulation._runner import make_job, run
 
-SAMPLES = 20_000
+SAMPLES = 10_000
 SIZES = (50, 200, 1000, 5000)
 PREVALENCES = (0.02, 0.1, 0.5)
-DEPENDENCE = {
+DEPENDENCE = {  # of the tests, in the diseased and in the healthy
     "equal": [(0, 0), (0.5, 0.5), (0.8, 0.8)],
     "unequal": [(0, 0.8), (0.8, 0), (0.2, 0.6)],
 }
 # Sensitivity and specificity of test 1, then of test 2. The first two are nulls.
 ACCURACY = [(0.8, 0.9, 0.8, 0.9), (0.9, 0.7, 0.9, 0.7), (0.9, 0.9, 0.7, 0.97)]
-INTERVALS = ("Each value", "Difference", "Ratio", "Joint region", "Difference, `wald`")
-Z = intervals.normal_quantile(0.025)
+# Equal likelihood ratios of one sign make one predictive value equal, and leave the other not.
+ONE_VALUE = [
+    ("NPV", (0.9, 0.9, 0.98, 0.18), 0.2),
+    ("NPV", (0.8, 0.9, 0.95, 0.225), 0.1),
+    ("NPV", (0.9, 0.9, 0.95, 0.45), 0.1),
+    ("PPV", (0.3, 0.98, 0.9, 0.94), 0.3),
+    ("PPV", (0.6, 0.9, 0.9, 0.85), 0.5),
+]
+MARGINS = {"PPV": 0.05, "NPV": 0.03}
 
 
-def tally(truth: Array, cells: Array) -> Array:
-    """Rejections by each method, and then intervals that cover and intervals that exist."""
-    outcomes = analyse(cells, METHODS)
-    modelled, found = outcomes[0].estimates, outcomes[1].estimates
-    difference, ratio = truth[:2] - truth[2:], truth[:2] / truth[2:]
-    limits = intervals.proportion_limits(found, count(RESULT, cells.sum(axis=1)), Z)
-    rho, error = intervals.correlation(found), modelled.difference_error()
-    covariance = found.difference_covariance()
-    distance = hypotheses.quadratic_form(found.differences - difference, covariance)[None]
-    checks = [
-        (limits, truth),
-        (intervals.mover_difference(found.values, limits, rho), difference),
-        (intervals.mover_ratio(found.values, limits, rho), ratio),
-        (np.array([distance, distance + np.inf]), -2 * np.log(0.05)),  # within the chi-square limit
-        (intervals.wald(found.differences, error, Z), difference),
-    ]
-    rows = [[(outcome.pvalue < 0.05).sum(), cells.shape[-1]] for outcome in outcomes]
-    for (lower, upper), target in checks:
-        exists = ~np.isnan(upper) & (outcomes[2].problem == 0)
-        covers = (lower <= target) & (target <= upper)
-        rows += zip((covers & exists).sum(axis=1), exists.sum(axis=1), strict=True)
-    return np.array(rows)
-
-
-def main() -> None:
-    places, jobs = [], []
-    for prevalence, kind, n, (se1, sp1, se2, sp2) in product(
-        PREVALENCES, DEPENDENCE, SIZES, ACCURACY
-    ):
-        for diseased, healthy in DEPENDENCE[kind]:
-            scenario = Scenario.from_accuracy(
-                sensitivity1=se1,
-                specificity1=sp1,
-                sensitivity2=se2,
-                specificity2=sp2,
-                prevalence=prevalence,
-                dependence_diseased=diseased,
-                dependence_healthy=healthy,
-                gamma=0.5,
-            )
-            count_them = partial(tally, scenario.predictive_values[:, None])
-            jobs.append(make_job(scenario, n, SAMPLES, "multinomial", count_them))
-            places.append((prevalence, kind, n, se1 == se2))
-    rates = np.array([100 * sums[:, 0] / sums[:, 1] for sums in run(jobs, 1, -1, None)])
-
-    def spans(chosen: list[bool], columns: list[Array]) -> str:
-        parts = [rates[chosen][:, group] for group in columns]
-        return " | ".join(f"{part.min():.1f} to {part.max():.1f}" for part in parts)
-
-    print(
-        "| Prevalence | Correlations | n | regression | wls | wu | exact |\n" + "| --: " * 7 + "|"
+def scenario(accuracy: tuple, prevalence: float, dependence: tuple = (0.5, 0.5)) -> Scenario:
+    names = "sensitivity1", "specificity1", "sensitivity2", "specificity2"
+    return Scenario.from_accuracy(
+        **dict(zip(names, accuracy, strict=True)),
+        prevalence=prevalence,
+        dependence_diseased=dependence[0],
+        dependence_healthy=dependence[1],
+        gamma=0.5,  # a dummy covariate, for the regression method
     )
-    for prevalence, kind, n in product(PREVALENCES, DEPENDENCE, SIZES):
-        chosen = [place == (prevalence, kind, n, True) for place in places]
-        print(f"| {prevalence:.0%} | {kind} | {n} | {spans(chosen, list(np.arange(4)[:, None]))} |")
-    print(f"\n| Prevalence | n | {' | '.join(INTERVALS)} |\n" + "| --: " * 7 + "|")
-    columns = np.split(np.arange(4, rates.shape[1]), [4, 6, 8, 9])
-    for prevalence, n in product(PREVALENCES, SIZES):
-        chosen = [(place[0], place[2]) == (prevalence, n) for place in places]
-        print(f"| {prevalence:.0%} | {n} | {spans(chosen, columns)} |")
+
+
+def draw(seed: int, population: Scenario, n: int) -> tuple[Design, Array]:
+    tables = np.random.default_rng(seed).multinomial(n, population.cells.ravel(), SAMPLES)
+    cells = to_cells(tables.reshape(SAMPLES, -1, 8))
+    return Design(cells.sum(axis=1)), cells
+
+
+def plain(job: tuple) -> dict[str, Array]:
+    seed, n, accuracy, prevalence, dependence = job
+    population = scenario(accuracy, prevalence, dependence)
+    design, cells = draw(seed, population, n)
+    outcomes, found = dict(zip(METHODS, analyse(design, METHODS, cells), strict=True)), {}
+    if accuracy[:2] == accuracy[2:]:
+        found = {name: counted(outcome.pvalue < 0.05) for name, outcome in outcomes.items()}
+        single = rules.individual_tests("score", design, outcomes["score"])[1]
+        found["score, one value"] = counted((single < 0.05) & (outcomes["score"].problem == 0))
+    for name in ("score", "mover", "wald"):
+        kind = rules.kind_of(name, design, outcomes["regression"])
+        for what, counts in coverage(kind, population.cells.sum(axis=0)).items():
+            if name != "wald" or what == "Difference":
+                found[f"{name} covers: {what.lower()}"] = counts
+    return found
+
+
+def one_value(job: tuple) -> dict[str, Array]:
+    seed, n, (measure, accuracy, prevalence) = job
+    design, _ = draw(seed, scenario(accuracy, prevalence), n)
+    (outcome,), row = analyse(design, ["wu"]), int(measure == "NPV")
+    found = {
+        name: (rules.individual_tests(name, design, outcome)[1][row] < 0.05)
+        & (outcome.problem == 0)
+        for name in ("score", "wald", "kosinski")
+    }
+    found["wald, confirmed"] = found["wald"] & found["kosinski"]
+    return {name: counted(rejects) for name, rejects in found.items()}
+
+
+def margin(job: tuple) -> dict[str, Array]:
+    """Test 1 is worse than test 2 by exactly the margin, through its specificity or sensitivity."""
+    seed, n, measure, prevalence, second, dependence = job
+    row = int(measure == "NPV")
+
+    def population(lowered: float) -> Scenario:
+        first = (lowered, second[1]) if row else (second[0], lowered)
+        return scenario((*first, *second), prevalence, dependence)
+
+    def gap(lowered: float) -> float:
+        values = population(lowered).predictive_values
+        return values[row] - values[row + 2] + MARGINS[measure]
+
+    design, _ = draw(seed, population(brentq(gap, 0.3, second[1 - row], xtol=1e-14)), n)
+    kinds = {"score": "score", "z and MOVER": "mover"}
+    return {
+        name: counted(shown_non_inferior(rules.kind_of(kind, design), -MARGINS[measure])[row])
+        for name, kind in kinds.items()
+    }
+
+
+def run(function, rows: dict[tuple, list[tuple]]) -> dict[tuple, list[dict]]:
+    """Each row's scenarios, each with a seed of its own."""
+    jobs = [job for row in rows.values() for job in row]
+    with ProcessPoolExecutor() as pool:
+        results = pool.map(function, [(seed, *job) for seed, job in enumerate(jobs)])
+        return {key: [next(results) for _ in row] for key, row in rows.items()}
+
+
+def main(parts: list[str]) -> None:
+    if "plain" in parts:
+        rows = {
+            (f"{p:.0%}", kind, n): [(n, a, p, d) for a, d in product(ACCURACY, DEPENDENCE[kind])]
+            for p, kind, n in product(PREVALENCES, DEPENDENCE, SIZES)
+        }
+        found, heads = run(plain, rows), ("Prevalence", "Correlations", "n")
+        for title, covers in (("Equal tests, at 5%", False), ("Coverage of 95% intervals", True)):
+            chosen = {
+                key: [{k: v for k, v in each.items() if ("covers" in k) == covers} for each in row]
+                for key, row in found.items()
+            }
+            print_table(title, heads, chosen)
+    if "one-value" in parts:
+        rows = {(*case, n): [(n, case)] for case in ONE_VALUE for n in (100, 200, 300, 1000)}
+        heads = "Equal", "Se, Sp, Se, Sp", "Prevalence", "n"
+        print_table("Only one value is equal, at 5%", heads, run(one_value, rows))
+    if "margin" in parts:
+        cases = list(product([(0.95, 0.9), (0.8, 0.95)], DEPENDENCE["equal"]))
+        rows = {
+            (measure, MARGINS[measure], f"{p:.0%}", n): [(n, measure, p, *case) for case in cases]
+            for measure, p, n in product(MARGINS, (0.1, 0.3, 0.5), SIZES[:3])
+        }
+        heads = "Value", "Margin", "Prevalence", "n"
+        print_table("Non-inferiority at the margin, at 2.5%", heads, run(margin, rows))
+    if "designs" in parts:
+        rows = {
+            plan[:2]: [(plan, accuracy) for accuracy in design_rates.ACCURACY]
+            for plan in design_rates.PLANS
+        }
+        print_table("Study designs, at 5%", ("Design", "Patients"), run(design_rates.tally, rows))
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:] or ["plain", "one-value", "margin", "designs"])

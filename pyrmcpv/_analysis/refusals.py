@@ -16,6 +16,7 @@ from .._errors import NotEstimableError
 from .._study import Study
 
 USE_SCORE = 'Use method="score" (--method score) in compare, which does not need this matrix.'
+FIT_FAILED = "The score fit did not converge, so there is no score test."
 _NEVER = "{tests[%d]} is never %s, so it has no %s predictive value."
 _REASONS = {
     Problem.NO_DISEASED: "Nobody has the disease, so the tests cannot be compared.",
@@ -32,7 +33,7 @@ _REASONS = {
     + USE_SCORE,
     Problem.NOT_IDENTIFIED: "The main-effects model needs the risk of disease in a kind of "
     "patient that the study says nothing about. Merge rare levels, or use fewer covariates.",
-    Problem.SCORE_FIT_FAILED: "The score fit did not converge, so there is no score test.",
+    Problem.SCORE_FIT_FAILED: FIT_FAILED,
 }
 
 

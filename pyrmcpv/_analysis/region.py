@@ -79,7 +79,7 @@ def confidence_region(pair: Pair, extras: Extras) -> ConfidenceRegion:
     critical = -2 * math.log1p(-extras.level)
     statistic: Callable[[Array], Array]
     if isinstance(kind, Score):
-        statistic = Joint(kind.design, kind.joint_inflation(DIFFERENCES, critical)[0])
+        statistic = Joint(kind.design, kind.joint_inflation(DIFFERENCES, critical))
         lower, upper = kind.limits(DIFFERENCES, extras.tail)[..., 0]
         rho = 0.95 * divide(covariance[0, 1], found.error().prod(), 0).item()
         axes = (upper - lower)[:, None] / 2 * np.linalg.cholesky([[1, rho], [rho, 1]])

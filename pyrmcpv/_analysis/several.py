@@ -16,7 +16,7 @@ from .._study import Study
 from . import doubts
 from .options import Options
 from .pair import Pair, analyse_pair
-from .refusals import USE_SCORE
+from .refusals import FIT_FAILED, USE_SCORE
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +96,8 @@ def _global_test(study: Study, options: Options) -> tuple[many_tests.ChiSquare, 
         confirming = score.pvalue[0]
     if not test.df:  # every difference is 0, with no variance
         test = many_tests.ChiSquare(np.zeros(1), len(results.T) - 1)
+    if np.isnan(test.statistic[0]) and options.method == "score":
+        raise NotEstimableError(FIT_FAILED)
     if np.isnan(test.statistic[0]):
         raise NotEstimableError(
             "The covariance matrix of the differences is singular: there are too few patients, or "

@@ -15,7 +15,7 @@ from . import intervals, score
 from .delta import Estimates, Totals, estimate, point_estimates
 from .designs import Design
 from .hypotheses import normal_quantile, normal_tail, standardise
-from .layout import DISEASED, Array, divide
+from .layout import DISEASED, EXCHANGED, Array, divide
 from .measures import Quantities, Quantity, chance, stack
 
 
@@ -35,7 +35,7 @@ class _Normal:
     design: Design
     model: Totals
 
-    def z(self, quantities: Quantities, null: float = 0) -> Array:
+    def z(self, quantities: Quantities, null: float | Array = 0) -> Array:
         found = estimate(self.model, quantities)
         return standardise(found.effects - null, found.error())
 
@@ -132,7 +132,7 @@ class Score:
     def name(self, quantity: Quantity) -> str:
         return "Score"
 
-    def z(self, quantities: Quantities, null: float = 0) -> Array:
+    def z(self, quantities: Quantities, null: float | Array = 0) -> Array:
         statistic = score.statistics(self.design, quantities, np.array(null))
         effects = point_estimates(self.design.totals, quantities)[1]
         return np.where(effects < null, -1, 1) * np.sqrt(statistic / self.inflation(quantities))
@@ -157,11 +157,19 @@ class Score:
         if (units := self.design.units) is None:
             return np.ones(1)
         quantities = [quantity.twin or quantity for quantity in quantities]
-        designs = self.design, self.design.unclustered()
-        clustered, plain = (estimate(design, quantities).error() ** 2 for design in designs)
+        designs, totals = (self.design, self.design.unclustered()), self.design.totals
         involved = _denominators(quantities).max(axis=1)
         patients, rows = (design.effective_size(involved) for design in designs)
-        effect = np.where(clustered > 0, divide(clustered, plain), divide(rows, patients))
+
+        def effect_at(totals: Array) -> Array:
+            gradient = point_estimates(totals, quantities)[2]
+            clustered, plain = ((design.sources(gradient) ** 2).sum(axis=1) for design in designs)
+            return np.where(clustered > 0, divide(clustered, plain), divide(rows, patients))
+
+        effect = effect_at(totals)
+        if self.design.prevalence:
+            # At a low prevalence the test with fewer false positives would set the effect alone.
+            effect = np.maximum(effect, effect_at(totals + totals[EXCHANGED]))
         return effect * divide(units, units - 1)
 
     def joint_inflation(self, quantities: Quantities, critical: float) -> Array:

@@ -19,6 +19,7 @@ CELLS = cell_names(2)  # s11 s10 s01 s00 r11 r10 r01 r00
 DISEASED = np.array([cell[0] == "s" for cell in CELLS])
 TEST1 = np.array([cell[1] == "1" for cell in CELLS])
 TEST2 = np.array([cell[2] == "1" for cell in CELLS])
+EXCHANGED = np.array([0, 2, 1, 3, 4, 6, 5, 7])  # the cells with the two tests swapped
 RESULTS = np.array([TEST1[:4], TEST2[:4]]).T  # the two tests' results in each cell of a group
 
 VALUES = ("ppv1", "npv1", "ppv2", "npv2")

@@ -15,6 +15,7 @@ from .designs import Design
 from .hypotheses import chi_square_tail
 from .layout import Array, divide
 from .measures import Quantity, chance
+from .score import joint_statistic
 
 
 class ChiSquare(NamedTuple):
@@ -68,13 +69,28 @@ def stacked_wald(design: Design, results: Array, *, npv: bool = True) -> ChiSqua
 
 def extended_wu(design: Design, results: Array) -> ChiSquare:
     """Equal sensitivities and equal specificities. For two tests and plain counts it is Wu's."""
-    diseased, positive = _masks(results)
-    excess = positive[0].astype(float) - positive[1:]
-    contrasts = np.vstack([excess * diseased, excess * ~diseased])[..., None]
-    statistic = _generalised_score(design.as_sampled(), contrasts).statistic
+    design, (diseased, positive) = design.as_sampled(), _masks(results)
+    # The tests whose results do not follow from those before them, as a duplicate's do.
+    excess = (positive[0].astype(float) - positive)[:, design.totals.any(axis=1)]
+    ranks = [np.linalg.matrix_rank(excess[:k] @ excess[:k].T) for k in range(1, len(excess) + 1)]
+    others = positive[1:][np.diff(ranks) > 0]
+    if not len(others):
+        return ChiSquare(np.zeros(design.counts.shape[1]), 0)
+    groups = diseased, ~diseased
+    contrasts = np.vstack([(positive[0].astype(float) - others) * g for g in groups])[..., None]
+    statistic = _generalised_score(design, contrasts).statistic
+    if design.target is not None:
+        # V is too small when few are verified in a cell, as a risk of 0 then has no variance. So
+        # the statistic is that of the score fit, and V only says what the patients change in it.
+        equal = [
+            Quantity("difference", chance(positive[0], g), chance(other, g))
+            for g in groups
+            for other in others
+        ]
+        independent = _generalised_score(design.unclustered(), contrasts).statistic
+        statistic = joint_statistic(design, equal)[0] * divide(statistic, independent, 1)
     # As in Wu's test, a group in which nobody is discordant still counts.
-    occurring = excess[:, design.totals.any(axis=1)]
-    return ChiSquare(statistic, 2 * int(np.linalg.matrix_rank(occurring @ occurring.T)))
+    return ChiSquare(statistic, 2 * len(others))
 
 
 def all_at_chance(design: Design, results: Array) -> ChiSquare:

@@ -13,7 +13,7 @@ from .constrained import Fits, deviance, pearson, pose, resume, solve, start
 from .delta import Model, estimate, point_estimates, sums
 from .designs import Design
 from .hypotheses import mcnemar
-from .layout import DISEASED, TEST1, TEST2, Array, count, divide
+from .layout import DISEASED, EXCHANGED, TEST1, TEST2, Array, count, divide
 from .measures import BOTH_AT_CHANCE, DIFFERENCES, EQUAL_ACCURACY, Quantities
 from .roots import crossing
 
@@ -94,12 +94,17 @@ def _fit(fits: Fits, target: Array | float = 0, counts: Array | None = None) -> 
     return solve(fits, target, start(fits, counts)).m
 
 
+def joint_statistic(design: Design, quantities: Quantities) -> tuple[Array, Array]:
+    """X² and the fitted counts for the hypothesis that all these effects are 0."""
+    fitted = _fit(pose(design, [quantities]))
+    return pearson(design.counts, fitted), fitted
+
+
 def equal_accuracy(design: Design) -> tuple[Array, Array]:
     """X² and the fitted counts for equal sensitivities and specificities: Wu's test."""
     if design.target is not None:
-        fitted = _fit(pose(design, [EQUAL_ACCURACY]))
-        return pearson(design.counts, fitted), fitted
-    swapped = design.counts[[0, 2, 1, 3, 4, 6, 5, 7]]
+        return joint_statistic(design, EQUAL_ACCURACY)
+    swapped = design.counts[EXCHANGED]
     return mcnemar(design.counts).sum(axis=0), (design.counts + swapped) / 2
 
 
@@ -138,25 +143,29 @@ def global_statistic(design: Design, wanted: Array) -> Array:
 
 
 class Joint:
-    """X² for pairs of (PPV difference, NPV difference) in one table, over an `inflation`."""
+    """X² for pairs of (PPV difference, NPV difference), over an `inflation`."""
 
-    def __init__(self, design: Design, inflation: float = 1) -> None:
-        self._inflation = inflation
-        only = np.zeros(1, dtype=int)
-        self._at_origin = global_statistic(design, only == 0)[0]
+    def __init__(self, design: Design, inflation: Array) -> None:
+        tables = np.arange(design.counts.shape[1])
+        self._inflation, self._at_origin = inflation, global_statistic(design, tables >= 0)
         self._fits = pose(design, [DIFFERENCES])
         # The likelihood can have a maximum near each branch of the global hypothesis.
-        starts = equal_accuracy(design)[1], at_chance(design, only)[1]
-        self._starts = np.hstack([design.counts, *starts])
+        self._starts = design.counts, equal_accuracy(design)[1], at_chance(design, tables)[1]
 
     def __call__(self, points: Array) -> Array:
-        """`points` is ``(2, P)``. X² is infinite where no table has those two differences."""
+        """`points` is ``(2, P)``: one for each table, or any number for a single table.
+
+        X² is infinite where no table has those two differences.
+        """
         found = np.where(np.isnan(points).any(axis=0), np.nan, np.inf)
         origin = (points == 0).all(axis=0)
         possible = (np.abs([*points, points[0] - points[1]]) < 1).all(axis=0) & ~origin
-        if size := np.count_nonzero(possible):
-            fits = self._fits.take(np.zeros(3 * size, dtype=int))
-            fitted = _fit(fits, np.tile(points[:, possible], 3), self._starts.repeat(size, axis=1))
-            best = np.nan_to_num(deviance(fits.counts, fitted), nan=np.inf).reshape(3, -1).argmin(0)
-            found[possible] = pearson(fits.counts, fitted).reshape(3, -1)[best, np.arange(size)]
+        if (tables := np.flatnonzero(possible) % len(self._at_origin)).size:
+            fits = self._fits.take(np.tile(tables, 3))
+            starts = np.hstack([counts[:, tables] for counts in self._starts])
+            fitted = _fit(fits, np.tile(points[:, possible], 3), starts)
+            distance = np.nan_to_num(deviance(fits.counts, fitted), nan=np.inf).reshape(3, -1)
+            found[possible] = distance.argmin(axis=0).choose(
+                pearson(fits.counts, fitted).reshape(3, -1)
+            )
         return np.where(origin, self._at_origin, found) / self._inflation
