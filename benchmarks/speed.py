@@ -186,7 +186,7 @@ def patterns() -> None:
 def designs() -> None:
     def analyse(frame: pd.DataFrame, tests: int, **options: object) -> str:
         names = [f"t{k}" for k in range(tests)]
-        return compare(Study.from_data(frame, disease="d", tests=names, **options)).summary()
+        return score_summary(Study.from_data(frame, disease="d", tests=names, **options))
 
     ill = rng.random(300_000) < 0.3
     frame = pd.DataFrame({f"t{k}": ill ^ (rng.random(len(ill)) < 0.2) for k in range(10)})

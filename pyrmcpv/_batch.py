@@ -15,7 +15,7 @@ from ._analysis.refusals import require, table_problem
 from ._core.delta import proportions
 from ._core.designs import Design
 from ._core.engine import METHODS, Problem, analyse
-from ._core.layout import Array, block_size, to_cells
+from ._core.layout import Array, block_size, reuse_memory, to_cells
 from ._core.measures import PREDICTIVE_VALUES
 from ._errors import NotEstimableError
 from ._study import Study, as_study
@@ -80,6 +80,7 @@ def compare_many(tables: ArrayLike, *, method: str = "regression") -> BatchCompa
     batch = BatchComparison(
         method, np.empty(size), np.empty(size), np.empty((size, 4)), np.empty(size, np.uint8)
     )
+    reuse_memory()
     for start in range(0, size, step):
         block = slice(start, start + step)
         cells = to_cells(counts[block])

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from .._core.measures import ACCURACY, PREDICTIVE, identified
 from .._covariates import stratum_of
 from .._study import Study
 from . import models, patterns, tables
@@ -128,6 +129,9 @@ def gather(
 
 def _rows(pair: Pair, extras: Extras, every_pattern: bool) -> list[Row]:
     study = pair.study
+    if extras.interval == "score" and not pair.options.prevalence:  # one search for two tables
+        measures = identified(PREDICTIVE + ACCURACY, pair.design.unknown)
+        pair.score.limits([q for measure in measures for q in measure.terms.values()], extras.tail)
     rows = tables.global_tests(pair) + tables.predictive_values(pair, extras)
     if len(study.covariates) > len(study.continuous):
         listed = every_pattern or stratum_of(study).max() < MAX_PATTERNS_SHOWN

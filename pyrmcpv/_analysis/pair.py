@@ -13,6 +13,7 @@ from .._core.delta import Estimates, estimate
 from .._core.designs import Design, at_prevalence
 from .._core.engine import Outcome, Problem, analyse
 from .._core.hypotheses import chi_square_tail
+from .._core.kinds import Kind, Score
 from .._core.layout import TEST1, TEST2, Array, to_cells
 from .._core.logistic import interaction_test
 from .._core.measures import PREDICTIVE, PREDICTIVE_VALUES, Measure, identified
@@ -73,6 +74,15 @@ class Pair:
     @property
     def measures(self) -> tuple[Measure, ...]:
         return identified(PREDICTIVE, self.design.unknown)
+
+    @cached_property
+    def score(self) -> Score:
+        return Score(self.design)
+
+    def kind(self, interval: str, design: Design, outcome: Outcome | None = None) -> Kind:
+        """As `rules.kind_of`, but the pair's own score limits are found only once."""
+        shared = interval == "score" and design is self.design
+        return self.score if shared else rules.kind_of(interval, design, outcome)
 
     @cached_property
     def values(self) -> Estimates:

@@ -10,7 +10,6 @@ from functools import partial
 import numpy as np
 
 from .. import _checks as checks
-from .._core import rules
 from .._core.delta import estimate
 from .._core.engine import wald_statistic
 from .._core.hypotheses import quadratic_form
@@ -73,7 +72,7 @@ def _wald(center: Array, covariance: Array, points: Array) -> Array:
 def confidence_region(pair: Pair, extras: Extras) -> ConfidenceRegion:
     if len(pair.measures) < 2:
         raise NotEstimableError("There is no joint region: this study does not identify the NPVs.")
-    kind, doubts = rules.kind_of(extras.interval, pair.design, pair.outcome), []
+    kind, doubts = pair.kind(extras.interval, pair.design, pair.outcome), []
     found = estimate(kind.design if isinstance(kind, Score) else kind.model, DIFFERENCES)
     center, covariance = found.values[:, 0], found.covariance()[..., 0]
     critical = -2 * math.log1p(-extras.level)

@@ -50,7 +50,7 @@ def global_tests(analysis: Pair | Several) -> list[Row]:
 
 
 def predictive_values(pair: Pair, extras: Extras) -> list[Row]:
-    kind = rules.kind_of(extras.interval, pair.design, pair.outcome)
+    kind = pair.kind(extras.interval, pair.design, pair.outcome)
     rows = measure_rows(
         "overall", pair.study.tests, kind, pair.measures, extras, model=pair.outcome.model
     )
@@ -104,7 +104,7 @@ def at_stated_prevalence(pair: Pair, extras: Extras) -> list[Row]:
     return measure_rows(
         "at prevalence",
         pair.study.tests,
-        rules.kind_of(_beside_score(extras), design),
+        pair.kind(_beside_score(extras), design),
         pair.measures,
         extras,
         terms=("test1", "test2", "difference"),
@@ -118,34 +118,48 @@ def accuracy(pair: Pair, extras: Extras) -> list[Row]:
     measures = m.identified(m.ACCURACY[bool(pair.options.prevalence) :], design.unknown)
     if not measures:
         measures, interval = m.RELATIVE_RATES, interval.replace("mover", "wald")
-    kind = rules.kind_of(interval, design)
+    kind = pair.kind(interval, design)
     rows = measure_rows("accuracy", pair.study.tests, kind, measures, extras)
 
-    tested = {
-        (measure.name, term): measure[term]
-        for measure in measures
-        for term in [t for t in ("difference", "ratio") if t in measure.terms][:1]
-    }
-    z = kind.z(list(tested.values()))
-    pvalues, scored = 2 * kind.tail(np.abs(z)), isinstance(kind, Score)
-    tests: dict[tuple[str, str], dict[str, Any]] = {}
-    for i, key in enumerate(tested):
-        name = "Score chi-square" if scored else "Log ratio z" if key[1] == "ratio" else "Wald z"
-        tests[key] = {"test": name, "statistic": z[i] ** (1 + scored), "pvalue": pvalues[i]}
+    tests = _accuracy_tests(pair, kind, measures)
+    rows = [row.plus(**tests.get((row.measure, row.term), {})) for row in rows]
+    return _with_disagreements(rows) + (_joint(pair, kind) if design.unknown is None else [])
+
+
+def _accuracy_tests(
+    pair: Pair, kind: Kind, measures: Sequence[m.Measure]
+) -> dict[tuple[str, str | None], dict[str, Any]]:
+    """By measure and term: the test of each difference, or of the ratio if there is none."""
+    design, scored = kind.design, isinstance(kind, Score)
+    found: dict[str, tuple[Any, ...]] = {}
     if design.is_simple and design.unknown is None:
         from .._core.exact import exact_mcnemar
 
-        # The score test of a difference in sensitivity or specificity is McNemar's.
+        # The score test of a difference in sensitivity or specificity is McNemar's, and that of
+        # two likelihood ratios is the test of their predictive values.
         statistics, exact = mcnemar(design.totals), exact_mcnemar(design.totals)
-        for i, measure in enumerate((m.SENSITIVITY, m.SPECIFICITY)):
-            tests[measure.name, "difference"] = {
-                "test": "McNemar chi-square",
-                "statistic": statistics[i],
-                "pvalue": chi_square_tail(statistics[i], 1),
-                "exact_pvalue": exact[i],
-            }
-    rows = [row.plus(**tests.get((row.measure, row.term or ""), {})) for row in rows]
-    return _with_disagreements(rows) + (_joint(pair, kind) if design.unknown is None else [])
+        for i, name in enumerate(("Sensitivity", "Specificity")):
+            found[name] = (
+                "McNemar chi-square",
+                statistics[i],
+                chi_square_tail(statistics[i], 1),
+                exact[i],
+            )
+        if scored and pair.options.individual == "score":
+            for name, test in zip(("LR+", "LR-"), pair.tests, strict=True):
+                found[name] = "Score chi-square", test.statistic, test.pvalue
+    terms = {x.name: "difference" if "difference" in x.terms else "ratio" for x in measures}
+    if rest := [x for x in measures if x.name not in found and terms[x.name] in x.terms]:
+        z = kind.z([measure[terms[measure.name]] for measure in rest])
+        for measure, own, pvalue in zip(rest, z, 2 * kind.tail(np.abs(z)), strict=True):
+            wald = "Log ratio z" if terms[measure.name] == "ratio" else "Wald z"
+            found[measure.name] = (
+                ("Score chi-square", own**2, pvalue) if scored else (wald, own, pvalue)
+            )
+    fields = "test", "statistic", "pvalue", "exact_pvalue"
+    return {
+        (name, terms[name]): dict(zip(fields, test, strict=False)) for name, test in found.items()
+    }
 
 
 def _joint(pair: Pair, kind: Kind) -> list[Row]:
@@ -183,7 +197,7 @@ def one_sided(pair: Pair, extras: Extras, *, stated: bool) -> list[Row]:
     rows = measure_rows(
         "one-sided",
         pair.study.tests,
-        rules.kind_of(interval, design, outcome),
+        pair.kind(interval, design, outcome),
         pair.measures,
         extras._replace(level=1 - 2 * alpha, tail=alpha),
         model=outcome and outcome.model,
@@ -192,7 +206,7 @@ def one_sided(pair: Pair, extras: Extras, *, stated: bool) -> list[Row]:
     )
     greater, bound = extras.greater, (-extras.margin if extras.greater else extras.margin) + 0
     limits = np.array([(row.lower, row.upper) for row in rows], dtype=float).T[..., None]
-    tests = rules.kind_of(interval.replace("mover", "wald"), design, outcome)
+    tests = pair.kind(interval.replace("mover", "wald"), design, outcome)
     found = rules.one_sided(tests, limits, bound, greater, alpha)
 
     better, other = pair.study.tests[:: 1 if greater else -1]

@@ -218,10 +218,16 @@ def _constrain(
     normal[:, sums, sums // 4] = gradient.T
     identity = np.eye(size)
     system = np.zeros((fits, size + len(gap), size + len(gap)))
-    system[:, :size, :size] = identity + spread @ curvature
+    bending = spread @ curvature
+    system[:, :size, :size] = identity + bending
     system[:, :size, size:], system[:, size:, :size] = spread @ normal, normal.swapaxes(1, 2)
     right = np.concatenate([shift, gap]).T
-    if (saddle := np.flatnonzero(~(np.linalg.det(system) * (-1) ** len(gap) > 0))).size:
+    # The determinant's sign shows a saddle point. A slight curvature of one constraint has none.
+    strength = np.einsum("wrs,wrs->w", bending, bending) * (len(gap) == 1)
+    saddle = np.flatnonzero(~((strength > 0) & (strength < 1)))
+    if saddle.size:
+        saddle = saddle[~(np.linalg.det(system[saddle]) * (-1) ** len(gap) > 0)]
+    if saddle.size:
         curvature[saddle] = np.abs(curvature[saddle]).sum(axis=2, keepdims=True) * identity
         system[saddle, :size, :size] = identity + spread[saddle] @ curvature[saddle]
         singular = saddle[~(np.abs(np.linalg.det(system[saddle])) > 0)]

@@ -6,7 +6,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeAlias
 
 import numpy as np
@@ -128,6 +128,7 @@ class Score:
     """
 
     design: Design
+    _known: dict[tuple[Quantity, float], Array] = field(default_factory=dict)
 
     def name(self, quantity: Quantity) -> str:
         return "Score"
@@ -145,6 +146,13 @@ class Score:
         return stdtr(units - 1, -z)
 
     def limits(self, quantities: Quantities, tail: float) -> Array:
+        """They are remembered: many take no longer than one, so it pays to ask for all at once."""
+        if new := [(q, tail) for q in quantities if (q, tail) not in self._known]:
+            found = self._search([quantity for quantity, _ in new], tail)
+            self._known.update(zip(new, found.swapaxes(0, 1), strict=True))
+        return np.stack([self._known[quantity, tail] for quantity in quantities], axis=1)
+
+    def _search(self, quantities: Quantities, tail: float) -> Array:
         quantile: Array = np.array(normal_quantile(tail))
         if (units := self.design.units) is not None:
             from scipy.special import stdtrit

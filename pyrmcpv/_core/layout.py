@@ -41,6 +41,15 @@ def block_size(patterns: int) -> int:
     return max(1, _PATTERNS_PER_BLOCK // patterns)
 
 
+def reuse_memory() -> None:
+    """Stop glibc handing each block's arrays back to the system, to be faulted in again.
+
+    It keeps freed memory up to twice the largest buffer it has freed, so this frees a large one
+    that was never touched. A regression batch misses its speed target without it.
+    """
+    np.empty(1 << 24, dtype=np.uint8)
+
+
 def count(masks: Array, pooled: Array) -> Array:
     """Sum the cells that each mask selects: ``(K, 8)`` and ``(8, B)`` give ``(K, B)``."""
     return masks.astype(float) @ pooled

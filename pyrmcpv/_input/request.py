@@ -92,10 +92,9 @@ class Request:
                 "and id= (--id) with the columns that say which rows belong together."
             )
         columns = self._columns()
-        measured = [
-            key for key in columns if key in {*self.continuous, *self.cuts, *self.thresholds}
-        ]
-        numeric = [] if self.decimal == "," else measured
+        measured = [self.disease, *(self.long[1:] or self.tests), *self.continuous, *self.cuts]
+        identifiers = set(map(fold, self.id))
+        numeric = [] if self.decimal == "," else [*set(map(fold, measured)) - identifiers]
         self.wanted = Wanted(
             list(columns.values()), numeric, checks.whole(skip_footer, "skip_footer")
         )

@@ -11,8 +11,8 @@ import io
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 from itertools import islice
-from operator import methodcaller
 from pathlib import Path
 from typing import Any, NamedTuple, TextIO
 
@@ -52,7 +52,6 @@ def read_text(path: Path, wanted: Wanted) -> Table:
             hint = "".join(f" {note}" for note in notes)
             found, doubts = wanted.locate_in_rows(layout.header, first, hint)
             numeric = [i for i, name in found.items() if fold(name) in wanted.numeric]
-            numeric *= layout.delimiter != ";"  # there, a dot may separate thousands
             frame, rows = _regular(text, layout, marks, list(found), numeric)
             if frame is None:
                 tidied, rows = _put_in_order(text, layout, list(found), wanted.skip_footer, notes)
@@ -105,7 +104,9 @@ def _values(text: TextIO, layout: _Layout, places: list[int], numeric: list[int]
             skipinitialspace=True,
             index_col=False,
         )
-    if mixed := [i for i in numeric if frame[i].dtype.kind not in "iuf"]:
+    # Between semicolons a dot may separate thousands, which is not for a reader to decide.
+    plain = ("integer", "string", "boolean", "floating" * (layout.delimiter != ";"))
+    if mixed := [i for i in numeric if pd.api.types.infer_dtype(frame[i]) not in plain]:
         frame[mixed] = _values(text, layout, mixed, [])[mixed]
     return frame
 
@@ -114,36 +115,36 @@ def _regular(
     text: TextIO, layout: _Layout, marks: set[str], places: list[int], numeric: list[int]
 ) -> tuple[Any, Any]:
     """The values and line numbers, if each line is empty or is one whole row; else None."""
-    if "\x1a" in marks:
+    widths = _widths(text, layout, marks)
+    if widths is None or not (whole := widths == len(layout.header)).any():
         return None, None
-    if '"' in marks or layout.delimiter == " ":
-        reader = layout.reader(layout.body(text))
-        widths = np.fromiter(map(len, reader), np.int32)
-        if reader.line_num != len(widths):
-            return None, None
-    else:  # the same count, in half the time
-        widths = 1 + np.fromiter(
-            map(methodcaller("count", layout.delimiter), layout.body(text)), np.int32
-        )
-    whole = widths == len(layout.header)
-    if whole.any() and (whole | (widths <= 1)).all():
-        with suppress(ValueError):
-            frame = _values(text, layout, places, numeric)
-            blank = np.arange(len(frame))
-            for i in places:
-                cells = frame[i].to_numpy()[blank]
-                blank = blank[pd.isna(cells) if cells.dtype != object else _blank(cells)]
-            if len(frame) == whole.sum() and not blank.size:
-                return frame, layout.line + 1 + np.flatnonzero(whole)
+    with suppress(ValueError):
+        frame = blank = _values(text, layout, places, numeric)
+        for i in places:
+            blank = blank[blank[i].isna() | (blank[i] == "")]
+        if len(frame) == whole.sum() and blank.empty:
+            return frame, layout.line + 1 + np.flatnonzero(whole)
     return None, None
 
 
-def _blank(cells: Any) -> Any:
-    return (
-        pd.Series(cells, dtype=object)
-        .isin([c for c in pd.unique(cells) if not c.strip()])
-        .to_numpy()
-    )
+def _widths(text: TextIO, layout: _Layout, marks: set[str]) -> Any:
+    """The number of fields on each line, if each has all or has no delimiter; else None."""
+
+    def even(widths: Any) -> Any:
+        return widths if ((widths == len(layout.header)) | (widths <= 1)).all() else None
+
+    if "\x1a" in marks:
+        return None
+    # With all but the delimiters and line ends deleted, a line is as long as it has fields.
+    others = bytes(set(range(256)) - set(f"{layout.delimiter}\n".encode()))
+    blocks = iter(partial(layout.body(text).read, 1 << 20), "")
+    bare = b"".join(block.encode().translate(None, others) for block in blocks) + b"\n"
+    widths = even(np.diff(np.flatnonzero(np.frombuffer(bare, np.uint8) == ord("\n")), prepend=-1))
+    if layout.delimiter != " " and (widths is not None or '"' not in marks):
+        return widths
+    reader = layout.reader(layout.body(text))  # some of the delimiters are not between fields
+    widths = np.fromiter(map(len, reader), np.int32)
+    return even(widths) if reader.line_num == len(widths) else None
 
 
 def _records(text: TextIO, layout: _Layout) -> Iterator[tuple[int, list[str]]]:

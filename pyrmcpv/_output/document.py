@@ -5,7 +5,6 @@ from __future__ import annotations
 import base64
 import html
 import re
-import textwrap
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeAlias
 
@@ -59,6 +58,7 @@ th.label { text-align: left; } tbody th { font-weight: normal; }
 figure { margin: 1.5em 0; } img { max-width: 100%; }
 @media print { table, figure { break-inside: avoid; } h2 { break-after: avoid; } }
 """
+_LINE = re.compile(r"\S.{0,95}(?<=\S)(?=\s|$)|\S+")  # as many whole words as fit
 _UNPRINTABLE = re.compile(
     r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
 )
@@ -78,10 +78,7 @@ def to_text(blocks: Sequence[Block]) -> str:
             lines += [""] * (not isinstance(before, Heading))
             lines += table_lines([list(map(printable, row)) for row in block.rows], block.labels)
         elif isinstance(block, Paragraph):
-            wrapped = textwrap.wrap(
-                printable(block.text), 96, break_on_hyphens=False, break_long_words=False
-            )
-            lines += [f"  {line}" for line in wrapped]
+            lines += [f"  {line}" for line in _LINE.findall(printable(block.text))]
     return "\n".join(lines).lstrip("\n")
 
 

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from .. import _checks as checks
-from .._core.layout import DISEASED, Array, block_size, to_cells
+from .._core.layout import DISEASED, Array, block_size, reuse_memory, to_cells
 from ._scenario import Scenario, cells_of
 
 Workers: TypeAlias = int | Callable[..., Iterable[Any]]
@@ -52,6 +52,7 @@ def _run_chunk(chunk: tuple[Job, int, int, int]) -> tuple[int, int, int, Array]:
         groups = [(size, cells / cells.sum()) for size, cells in sides]
     total: Any = 0
     step = block_size(len(job.cells))
+    reuse_memory()
     for done in range(0, job.samples, step):
         size = min(step, job.samples - done)
         tables = sum(
