@@ -179,7 +179,8 @@ class Study:
         if first == second:
             checks.refuse("A pair", "must be two different tests", first)
         records, study = self.records, copy.copy(self)
-        vars(study).pop("_table", None)
+        for cached in ("_table", "never_verified"):
+            vars(study).pop(cached, None)
         study.tests = first, second
         study.records = records._replace(results=records.results[:, places])
         return study

@@ -10,7 +10,7 @@ import numpy as np
 from .._core import many_tests, rules
 from .._core.designs import at_prevalence
 from .._core.layout import Array
-from .._core.records import design_of
+from .._core.records import combination_of, design_of, results_of
 from .._errors import NotEstimableError
 from .._study import Study
 from . import doubts
@@ -74,17 +74,18 @@ def _within(pair: Pair, family: rules.Verdicts, rows: Array) -> Pair:
 
 def _global_test(study: Study, options: Options) -> tuple[many_tests.ChiSquare, float, list[str]]:
     """The test, the p-value of the second opinion on it, and any warnings."""
-    records = study.records
-    _, examples, classes = np.unique(records.place, return_index=True, return_inverse=True)
-    design, results = design_of(records, classes, len(examples)), records.results[examples]
+    records, alone = study.records, np.eye(len(study.tests), dtype=bool)
+    # Those that occur, and each test alone against the rest: a score fit may need to fill these.
+    occurring = np.unique(np.r_[records.combination, combination_of(np.vstack([alone, ~alone]))])
+    design = design_of(records, occurring.searchsorted(records.combination), len(occurring))
     if options.prevalence:
         design = at_prevalence(design, options.prevalence)
-    usable = results.any(axis=0) & (study.screen_positive | ~results.all(axis=0))
+    usable = records.results.any(axis=0) & (study.screen_positive | ~records.results.all(axis=0))
     warnings = [
         f"{name} always gives the same result, so the global test leaves it out."
         for name in np.array(study.tests)[~usable]
     ]
-    results = results[:, usable]
+    results = results_of(occurring, len(study.tests))[:, usable]
     if study.screen_positive:
         score, confirming = many_tests.equal_ppvs(design, results), 0.0
     else:

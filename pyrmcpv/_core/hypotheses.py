@@ -89,8 +89,10 @@ def adjusted(pvalues: Array, method: str, alpha: float) -> Array:
     """Adjust each column of p-values as one family."""
     if method == "none":
         return pvalues
-    if method == "holm" and len(pvalues) == 2:  # the smaller doubles, and their order is kept
-        return np.minimum(1, np.maximum(pvalues, 2 * pvalues.min(axis=0)))
+    if method == "holm":  # the default, which a batch and RMCPV need without statsmodels
+        order, columns = pvalues.argsort(axis=0), np.arange(pvalues.shape[1])
+        steps = pvalues[order, columns] * np.arange(len(pvalues), 0, -1)[:, None]
+        return np.minimum(1, np.maximum.accumulate(steps))[order.argsort(axis=0), columns]
     from statsmodels.stats.multitest import multipletests
 
     with np.errstate(divide="ignore"):  # some methods take log(1 - p)

@@ -182,7 +182,7 @@ def _key(findings: Findings, rows: Sequence[Row]) -> list[Block]:
         row.n is None and (row.term or "").startswith("test") and not row.measure.startswith("LR")
         for row in rows
     )
-    adjust = findings.options.adjust.capitalize()
+    adjust = findings.options.adjust.replace("holm", "Holm")
     return _note(
         f"{direction[0].upper()}{direction[1:]}.",
         "Estimates that are weighted for the design have no n/N." * weighted,
