@@ -2,8 +2,8 @@
 
     python benchmarks/speed.py
 
-It needs Rscript with nnet, and openpyxl to write and read a workbook. The two sides of a ratio are timed in turn, and the best time of each
-is used, so that a busy moment on the machine does not favour either.
+It needs Rscript with nnet, and openpyxl to write and read a workbook. The two sides of a ratio are
+timed in turn, and the best time of each is used, so that a busy moment does not favour either.
 """
 
 import os

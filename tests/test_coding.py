@@ -163,7 +163,7 @@ def test_every_row_is_accounted_for(patients):
         "Rows dropped: FOBT is '9'": 1,
     }
     assert study.n == 169 - 11
-    assert "FIT is positive for 'positive' and" in " ".join(compare(study).summary().split())
+    assert "In FIT, 'positive' is positive and" in " ".join(compare(study).summary().split())
 
 
 def test_advice_on_a_row_of_totals_cannot_lose_patients(patients):

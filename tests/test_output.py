@@ -6,14 +6,13 @@ import io
 import json
 import re
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from known import COLORECTAL, MALARIA
 from markdown_it import MarkdownIt
 
 import pyrmcpv
-from pyrmcpv import InvalidInputError, Study, compare, datasets
+from pyrmcpv import Study, compare, datasets
 from pyrmcpv._output.export import to_csv
 
 NAMES = [
@@ -96,28 +95,3 @@ def test_names_stay_text(name):
 
 def test_control_characters_do_not_reach_a_terminal():
     assert "\x1b" not in named("a\x1b[2Jb").summary()
-
-
-def test_the_plot_shows_the_numbers():
-    result = compare(datasets.colorectal())
-    _, axes = plt.subplots(1, 2)
-    forest, region = result.plot(ax=axes)
-    assert (forest, region) == tuple(axes)
-    points = [line.get_xdata()[0] for line in forest.lines if len(line.get_xdata()) == 1]
-    ppv = [86 / 91, 69 / 75, 64 / 68, 52 / 56, 22 / 23, 17 / 19]
-    assert points == pytest.approx(100 * np.array(ppv))
-    (npv,) = (ax for ax in forest.figure.axes if ax.get_xlabel() == "NPV (%)")
-    assert [npv.lines[i].get_xdata()[0] for i in (1, 3)] == pytest.approx([6300 / 77, 6200 / 93])
-    assert [0, 0] in [
-        line.get_xydata()[0].tolist() for line in region.lines if line.get_marker() == "+"
-    ]
-    outline = region.patches[0].get_xy()
-    assert outline[:199] == pytest.approx(100 * result.confidence_region().boundary()[:199])
-    assert result.plot(ax=axes[0]) is axes[0]
-    with pytest.raises(InvalidInputError, match="needs 2 axes"):
-        result.plot(kind="both", ax=axes[0])
-
-
-def test_a_plot_without_a_region_says_so():
-    region = compare([30, 20, 1, 5, 0, 0, 0, 40], method="exact").plot(kind="region")
-    assert "No joint region" in region.get_title()

@@ -16,7 +16,7 @@ def prevalence_curves(findings: Findings) -> tuple[Array, dict[str, dict[str, Ar
     prevalence = np.sin(np.linspace(0, np.pi / 2, 202)[1:-1]) ** 2  # closer where curves bend
     curves: dict[str, dict[str, Array]] = {"PPV": {}, "NPV": {}}
     for row in findings.table("accuracy"):
-        if row.measure in ("LR+", "LR-") and (row.term or "").startswith("test"):
+        if row.measure in ("LR+", "LR-") and row.is_value:
             ratios = np.array([[row.estimate], [row.lower], [row.upper]], dtype=float)
             healthy = 1 / (1 + ratios * prevalence / (1 - prevalence))
             if row.measure == "LR+":

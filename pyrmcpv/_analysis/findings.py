@@ -105,6 +105,12 @@ class Findings:
     def pairs(self) -> Sequence[Findings]:
         return self.parts or [self]
 
+    @property
+    def pair(self) -> Pair:
+        """The analysis, if it is of two tests."""
+        assert isinstance(self.analysis, Pair)
+        return self.analysis
+
     def table(self, name: str) -> list[Row]:
         return [row for row in self.rows if row.table == name]
 
@@ -151,7 +157,7 @@ def _rows(pair: Pair, extras: Extras, every_pattern: bool) -> list[Row]:
 def _remarks(study: Study, rows: Sequence[Row]) -> list[str]:
     values: dict[str | None, list[float]] = {}
     for row in rows:
-        if row.table == "overall" and (row.term or "").startswith("test"):
+        if row.table == "overall" and row.is_value:
             values.setdefault(row.label, []).append(row.estimate or 0)
     remarks = [
         f"{name} does worse than chance: check which of its codes is positive."

@@ -75,6 +75,10 @@ class Pair:
     def measures(self) -> tuple[Measure, ...]:
         return identified(PREDICTIVE, self.design.unknown)
 
+    @property
+    def is_adjusted(self) -> bool:
+        return self.family > 1 and self.options.adjust != "none"
+
     @cached_property
     def score(self) -> Score:
         return Score(self.design)

@@ -45,6 +45,11 @@ class Row(NamedTuple):
     df: int | None = None
     verdict: str | None = None
 
+    @property
+    def is_value(self) -> bool:
+        """Whether it is about one test, not a contrast of two."""
+        return (self.term or "").startswith("test")
+
     def plus(self, note: str | None = None, blank: str = UNDEFINED, **fields: Any) -> Row:
         """With more fields, as plain Python values. NaN becomes None, and `blank` says why."""
         notes = [self.note, note]

@@ -55,9 +55,10 @@ class Spans(NamedTuple):
 def read_numbers(values: Array, mark: str | None, *, grouped: bool) -> Spans:
     """`values` are numbers or text. `grouped` is whether a dot may well separate thousands."""
     plain = np.asarray(pd.to_numeric(values, errors="coerce"), dtype=float)
-    unread = np.isnan(plain)
     if values.dtype != object:
         return Spans(plain, plain, np.zeros(len(plain), dtype=bool), mark or ".")
+    unread = np.isnan(plain)
+    unread[unread] = [not str(value)[:1].isalpha() for value in values[unread]]  # not the words
 
     def reading(mark: str) -> Array:
         spans, todo = np.array([plain, plain]), unread

@@ -71,6 +71,7 @@ class Column:
         self.size = len(self._codes) + 1
         self.used = np.append(np.ones(self.size - 1, dtype=bool), (self.places < 0).any())
         labels, self._values = raw.labels or {}, self._codes
+        self._shown: dict[int, str] = {}
         self.labelled = np.zeros(self.size, dtype=bool)
         if labels:  # a label says what its code means: 1 may be labelled "negative"
             codes = self._codes.tolist()
@@ -78,7 +79,9 @@ class Column:
             self._values = np.array([labels.get(code, code) for code in codes], dtype=object)
 
     def shown(self, i: int) -> str:
-        return spelling(self._values[i]) if 0 <= i < self.size - 1 else ""
+        if i not in self._shown:
+            self._shown[i] = spelling(self._values[i]) if 0 <= i < self.size - 1 else ""
+        return self._shown[i]
 
     def listed(self, mask: Array, most: int = 6) -> str:
         """These values, for a message."""
@@ -108,7 +111,7 @@ class Column:
     @cached_property
     def words(self) -> dict[int, str]:
         """The folded text of each value that is not a number."""
-        return {i: fold(self.shown(i)) for i in np.flatnonzero(np.isnan(self.number)).tolist()}
+        return {i: self.shown(i).casefold() for i in np.flatnonzero(np.isnan(self.number)).tolist()}
 
     def _as_number(self, name: Any) -> float:
         """A number that the user gave, which may have either decimal mark."""

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from .._analysis.findings import Findings
-from .._analysis.pair import Pair
 from .._analysis.rows import DISAGREE, NOT_SHOWN, SHOWN, UNCONFIRMED, Row
 from .._format import in_words, p_clause, percent
 from .numbers import decimals, level_of, parts, points
@@ -22,6 +21,8 @@ def conclusion(findings: Findings) -> list[str]:
     tested = [(pair, row) for pair in findings.pairs for row in pair.table("overall") if row.test]
     found = [(pair, row) for pair, row in tested if row.verdict != NOT_SHOWN]
     if not findings.parts:
+        if findings.study.screen_positive and overall.verdict == tested[0][1].verdict:
+            paragraphs = []  # the global test is the individual one
         paragraphs += [_individual(pair, row) for pair, row in tested]
     else:
         paragraphs += [_range(findings)]
@@ -40,6 +41,7 @@ def conclusion(findings: Findings) -> list[str]:
             "without showing in which value. Claim no difference in any one value."
         )
     paragraphs += [text for pair in findings.pairs for text in _one_sided(pair)]
+    paragraphs[0] += " Read the warnings before relying on this." * bool(findings.warnings)
     return [*paragraphs, *_misfit(findings), *findings.remarks]
 
 
@@ -57,13 +59,12 @@ def _global(findings: Findings, row: Row) -> str:
     }[row.verdict or ""]
     if options.prevalence:
         text = f"at a prevalence of {percent(options.prevalence)}, {text}"
-    caution = " Read the warnings before relying on this." * bool(findings.warnings)
-    return text[0].upper() + text[1:] + caution
+    return text[0].upper() + text[1:]
 
 
 def _range(findings: Findings) -> str:
     sentences = []
-    values = [row for row in findings.table("overall") if (row.term or "").startswith("test")]
+    values = [row for row in findings.table("overall") if row.is_value]
     for measure, group in groupby(values, lambda row: row.measure):
         rows = sorted(group, key=lambda row: row.estimate or 0)
         ends = []
@@ -88,18 +89,20 @@ def _individual(pair: Findings, test: Row, *, named: bool = False) -> str:
         NOT_SHOWN: f"The {kind} predictive values do not differ significantly.",
     }[test.verdict or ""]
     estimate, lower, upper = parts(difference, digits)
-    assert isinstance(pair.analysis, Pair)
-    adjusted = "adjusted " * (pair.analysis.family > 1 and pair.options.adjust != "none")
+    adjusted = "adjusted " * pair.pair.is_adjusted
+    order = f" ({first.label} minus {second.label})" * estimate.startswith("-")
     text = (
         f"{verdict} The {test.measure} is {parts(first, digits)[0]}% for {first.label} and "
-        f"{parts(second, digits)[0]}% for {second.label}, a difference of {estimate} percentage "
-        f"points ({level_of(difference)} {lower} to {upper}; {adjusted}"
+        f"{parts(second, digits)[0]}% for {second.label}, a difference{order} of {estimate} "
+        f"percentage points ({level_of(difference)} {lower} to {upper}; {adjusted}"
         f"{p_clause(test.adjusted_pvalue or 0)})."
     )
     if DISAGREE in (difference.note or ""):
         text += f" {DISAGREE}, because they come from different methods."
     elif test.verdict == NOT_SHOWN and (test.adjusted_pvalue or 0) < alpha:
         text += " That p-value counts only when the global test rejects."
+    elif test.verdict == NOT_SHOWN and len(pair.pair.measures) == 1 and not named:
+        text += " That does not show that they are equal."
     elif test.verdict == NOT_SHOWN and (difference.lower or 0) * (difference.upper or 0) > 0:
         text += " The interval excludes 0, but it makes no allowance for the other comparisons."
     return text
@@ -117,19 +120,17 @@ def _one_sided(pair: Findings) -> Iterator[str]:
         if prevalence or len(groups) > 1:
             own = "the study's own prevalence"
             setting.append(f"a prevalence of {percent(prevalence)}" if prevalence else own)
-        setting.append(f"one-sided alpha = {options.alpha:g}, not adjusted")
-        clauses = []
+        setting.append(f"an unadjusted one-sided alpha of {options.alpha:g}")
+        sentences = []
         for row in rows:
             estimate, lower, upper = parts(row, decimals([row]))
             verb = "is shown" if row.verdict == SHOWN else "is not shown"
-            doubt = "; the z test alone rejects, which is unconfirmed" * (
-                row.verdict == UNCONFIRMED
+            doubt = "; the z test alone rejects, unconfirmed" * (row.verdict == UNCONFIRMED)
+            sentences.append(
+                f"{verb} to be {claim} in {row.measure} (difference {estimate} percentage points, "
+                f"{level_of(row)} {lower} to {upper}{doubt})."
             )
-            clauses.append(
-                f"{verb} to be {claim} in {row.measure} ({row.label}: {estimate} percentage "
-                f"points, {level_of(row)} {lower} to {upper}{doubt})"
-            )
-        text = f"At {in_words(setting)}, {better} {', and '.join(clauses)}."
+        text = f"At {in_words(setting)}, {better} {' It '.join(sentences)}"
         if margin and len(rows) == 2:
             text += " " + _both(pair, rows, better, headline=rows is groups[0])
         yield text
@@ -141,10 +142,9 @@ def _both(pair: Findings, rows: list[Row], better: str, *, headline: bool) -> st
     text = f"So {better} is non-inferior in both predictive values"
     if not headline:
         return f"{text}."
-    assert isinstance(pair.analysis, Pair)
     ahead = [
         (row.measure, test.confirmed)
-        for row, test in zip(rows, pair.analysis.tests, strict=True)
+        for row, test in zip(rows, pair.pair.tests, strict=True)
         if (test.difference > 0) == pair.extras.greater
     ]
     if superior := [measure for measure, confirmed in ahead if confirmed]:

@@ -18,6 +18,7 @@ class Heading(NamedTuple):
 
 
 class Table(NamedTuple):
+    title: str
     rows: Sequence[Sequence[str]]  # the first is the header
     labels: int = 1  # how many columns name the row
 
@@ -49,13 +50,14 @@ body { font: 15px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff;
 h1 { font-size: 1.5em; line-height: 1.25; } h2 { font-size: 1.1em; margin: 1.8em 0 .5em; }
 p { margin: .5em 0; overflow-wrap: break-word; }
 .note, figcaption { font-size: .87em; color: #444; } .note { margin: .3em 0; }
+.title { font-weight: 600; font-size: .93em; margin: 1.4em 0 0; break-after: avoid; }
 .warning { border-left: 4px solid #b35900; background: #fdf5ec; padding: .4em .8em; }
-table { display: block; width: fit-content; max-width: 100%; overflow-x: auto; margin: 1em 0 .5em;
+table { display: block; width: fit-content; max-width: 100%; overflow-x: auto; margin: .3em 0 .5em;
         border-collapse: collapse; border-block: 2px solid; font-variant-numeric: tabular-nums; }
 th, td { padding: .25em .7em; text-align: right; } td { white-space: nowrap; }
 thead th { border-bottom: 1px solid; vertical-align: bottom; }
 th.label { text-align: left; } tbody th { font-weight: normal; }
-figure { margin: 1.5em 0; } img { max-width: 100%; }
+figure { margin: 1.5em 0; } img { width: 100%; max-width: 50em; }
 @media print { table, figure { break-inside: avoid; } h2 { break-after: avoid; } }
 """
 _LINE = re.compile(r"\S.{0,95}(?<=\S)(?=\s|$)|\S+")  # as many whole words as fit
@@ -75,7 +77,7 @@ def to_text(blocks: Sequence[Block]) -> str:
         if isinstance(block, Heading):
             lines += ["", printable(block.text)]
         elif isinstance(block, Table):
-            lines += [""] * (not isinstance(before, Heading))
+            lines += [""] * (not isinstance(before, Heading)) + [f"  {printable(block.title)}"]
             lines += table_lines([list(map(printable, row)) for row in block.rows], block.labels)
         elif isinstance(block, Paragraph):
             lines += [f"  {line}" for line in _LINE.findall(printable(block.text))]
@@ -93,7 +95,8 @@ def to_markdown(blocks: Sequence[Block]) -> str:
         if isinstance(block, Table):
             header, *body = [list(map(escape, row)) for row in block.rows]
             rule = [":--"] * block.labels + ["--:"] * (len(header) - block.labels)
-            return "\n".join(f"| {' | '.join(row)} |" for row in (header, rule, *body))
+            lines = [f"| {' | '.join(row)} |" for row in (header, rule, *body)]
+            return "\n".join([escape(block.title), "", *lines])
         # A paragraph must not start as a list item would.
         return re.sub(r"^(\d*)([-+.)])", r"\1\\\2", escape(block.text))
 
@@ -122,10 +125,9 @@ def _html(block: Block) -> str:
         cells = [_tag("th", cell, "label") for cell in row[: block.labels]]
         return f"<tr>{''.join(cells + [_tag(other, cell) for cell in row[block.labels :]])}</tr>"
 
-    body = "\n".join(line(row, "td") for row in block.rows[1:])
-    return (
-        f"<table>\n<thead>{line(block.rows[0], 'th')}</thead>\n<tbody>\n{body}\n</tbody>\n</table>"
-    )
+    header, body = line(block.rows[0], "th"), "\n".join(line(row, "td") for row in block.rows[1:])
+    table = f"<table>\n<thead>{header}</thead>\n<tbody>\n{body}\n</tbody>\n</table>"
+    return f"{_tag('p', block.title, 'title')}\n{table}"
 
 
 def to_html(blocks: Sequence[Block]) -> str:

@@ -68,7 +68,7 @@ def _fonts_for(letters: frozenset[str]) -> tuple[list[str], set[str]]:
         usable = font.style == "normal" and "Last Resort" not in font.name
         if usable and font.name not in families and missing & _letters(font.fname):
             families.append(font.name)
-            missing -= _letters(findfont(FontProperties([font.name])))
+            missing -= _letters(findfont(FontProperties(family=[font.name])))
         if not missing:
             break
     return families, missing

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from .._analysis.findings import Findings
-from .._analysis.pair import Pair
 from .._format import in_words, percent
 from .._version import __version__
 from .document import Block, Heading, Paragraph
@@ -94,7 +93,7 @@ def _design(findings: Findings) -> Iterator[str]:
             "Patients who were negative on every test were not verified, so negative predictive "
             "values, sensitivities and specificities were not estimated."
         )
-    if study.corrected and not _first(findings).design.unclustered().is_simple:
+    if study.corrected and not findings.pairs[0].pair.design.unclustered().is_simple:
         also = f" and on {in_words(list(study.covariates))}" if study.covariates else ""
         yield (
             f"Estimates were corrected for partial verification (Begg and Greenes 1983), assuming "
@@ -117,26 +116,25 @@ def _design(findings: Findings) -> Iterator[str]:
         yield f"{text}."
 
 
-def _first(findings: Findings) -> Pair:
-    pair = findings.pairs[0].analysis
-    assert isinstance(pair, Pair)
-    return pair
-
-
 def _tests(findings: Findings) -> Iterator[str]:
-    study, options, pair = findings.study, findings.options, _first(findings)
-    text = f"Equality of these values was tested by {_GLOBAL[findings.rows[0].test or '']}"
+    study, options, pair = findings.study, findings.options, findings.pairs[0].pair
+    text = f"Their equality was tested by {_GLOBAL[findings.rows[0].test or '']}"
     if options.method == "regression":
         names = [f"{k} (continuous)" if k in study.continuous else k for k in study.covariates]
         how = " as main effects" if options.main_effects else " cross-classified" * (len(names) > 1)
         text += f", with {in_words(names)}{how}" if names else ""
         text += ", and checked by the weighted least squares test"
-    yield f"{text}."
+    if findings.parts or not study.screen_positive:
+        yield f"{text}."
     if study.seed is not None:
         yield f"The dummy covariate was drawn with seed {study.seed} and gamma {study.gamma:g}."
     if study.covariates and not study.corrected:
         yield "The overall values are pooled over the covariates, not adjusted for them."
-    which = "Each predictive value was compared"
+    which = (
+        "The values were compared"
+        if study.screen_positive
+        else "Each predictive value was compared"
+    )
     if findings.parts:
         pairs = f"each test and {options.against}" if options.against else "each pair of tests"
         which += f" between {pairs}"

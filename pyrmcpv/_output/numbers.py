@@ -31,7 +31,8 @@ def parts(row: Row, digits: int) -> list[str]:
     """The estimate and its two limits. `digits` is for percentages."""
     scale = 100 if is_percentage(row) else 1
     if scale == 1:
-        least = min(abs(row.estimate or 1), row.standard_error or 1, 1)
+        width = (row.upper or math.inf) - (row.lower or 0)
+        least = min(1, abs(row.estimate or 1), row.standard_error or width / 4 or 1)
         digits = min(9, max(2, 1 - math.floor(math.log10(least))))
     return [
         BLANK if x is None else "infinite" if math.isinf(x) else fixed(x * scale, digits)

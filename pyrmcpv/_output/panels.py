@@ -10,7 +10,6 @@ import numpy as np
 
 from .._analysis.curves import prevalence_curves
 from .._analysis.findings import Findings
-from .._analysis.pair import Pair
 from .._analysis.region import confidence_region
 from .._analysis.rows import Row
 from .._errors import NotEstimableError, warn
@@ -24,6 +23,7 @@ _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#
 _MARKERS, _DASHES = "so^Dv", ("-", "--", "-.", ":")
 _LEGEND: dict[str, Any] = {"fontsize": SIZE, "frameon": False, "borderaxespad": 0}
 _GUIDE: dict[str, Any] = {"color": _GREY, "linewidth": 0.6, "linestyle": (0, (4, 3))}
+NAME_WIDTH = 22  # letters, before a name wraps
 _MOST_LINES = 24  # in a forest plot with patterns
 
 
@@ -36,7 +36,7 @@ def _style(test: int) -> dict[str, Any]:
 def forest_rows(findings: Findings, measure: str) -> list[Row]:
     """Each test's value, and those in each pattern if there is room."""
     overall, patterns = (
-        [r for r in findings.table(name) if r.measure == measure and "test" in (r.term or "")]
+        [r for r in findings.table(name) if r.measure == measure and r.is_value]
         for name in ("overall", "by pattern")
     )
     return overall + patterns * (len(overall) < len(patterns) <= _MOST_LINES)
@@ -49,7 +49,12 @@ def _intervals(
     digits, markers = decimals([row for row in rows if not row.pattern]), []
     place = {"xycoords": ax.get_yaxis_transform(), "va": "center", "annotation_clip": False}
     for row, height, style in zip(rows, heights, styles, strict=True):
-        ax.annotate(with_interval(row, digits, ""), (1.05, height), **place, **text.style)
+        ax.annotate(
+            with_interval(row, digits, "").replace("-", "\u2212"),
+            (1.07, height),
+            **place,
+            **text.style,
+        )
         estimate, *limits = 100 * np.array([row.estimate, row.lower, row.upper], dtype=float)
         ax.plot(limits, [height] * 2, color=style["color"], linewidth=1.1, clip_on=False)
         size = 4 if row.pattern else 5.5
@@ -59,11 +64,10 @@ def _intervals(
     ax.locator_params(axis="x", nbins=5, steps=[1, 2, 5, 10])
     ax.spines["left"].set_visible(False)
     ax.grid(axis="x", color="#e6e6e6", linewidth=0.6)
-    heading = f"{rows[0].measure} ({level_of(rows[0])})".replace(
-        rows[0].measure, "Points" if rows[0].term == "difference" else rows[0].measure
-    )
+    name = "Difference" if rows[0].term == "difference" else rows[0].measure
+    heading = f"{name} ({level_of(rows[0])})"
     ax.annotate(
-        heading, (1.05, 1), xycoords="axes fraction", va="bottom", weight="bold", **text.style
+        heading, (1.07, 1), xycoords="axes fraction", va="bottom", weight="bold", **text.style
     )
     return markers
 
@@ -84,6 +88,11 @@ def pattern_name(pattern: str | None) -> list[str]:
     return [", ".join(line) for line in (parts[:half], parts[half:]) if line]
 
 
+def pair_name(tests: Sequence[str]) -> list[str]:
+    lines = [f"{tests[0]} \u2212", tests[1]]
+    return lines if sum(map(len, tests)) > 14 else [" ".join(lines)]
+
+
 def forest(axes: Sequence[Any], findings: Findings, text: Lettering) -> None:
     """A panel, with its own scale, for each predictive value."""
     for ax, measure in zip(axes, ("PPV", "NPV"), strict=False):
@@ -95,7 +104,7 @@ def forest(axes: Sequence[Any], findings: Findings, text: Lettering) -> None:
         markers = _intervals(ax, rows, heights, list(map(_style, tests)), text)
         names = [row.label or "" for row in rows[:size]]
         if len(groups) == 1:
-            ax.set_yticks(heights, [text(name, 22) for name in names], **text.style)
+            ax.set_yticks(heights, [text(name, NAME_WIDTH) for name in names], **text.style)
         else:
             labels = ["\n".join(map(text, pattern_name(pattern))) for pattern, _ in groups]
             ax.set_yticks(np.reshape(heights, (-1, size)).mean(axis=1), labels, **text.style)
@@ -114,8 +123,10 @@ def differences(axes: Sequence[Any], findings: Findings, text: Lettering) -> Non
         ]
         ax.axvline(0, **_GUIDE)
         _intervals(ax, rows, range(len(rows)), [{"color": _INK, "marker": "o"}] * len(rows), text)
-        ax.set_yticks(range(len(rows)), [text(row.label or "", 24) for row in rows], **text.style)
-        ax.set_xlabel(f"{measure} difference (points)", **text.style)
+        names = [pair_name(pair.study.tests) for pair in findings.pairs]
+        labels = ["\n".join(text(line, NAME_WIDTH + 2) for line in name) for name in names]
+        ax.set_yticks(range(len(rows)), labels, **text.style)
+        ax.set_xlabel(f"{measure} difference (percentage points)", **text.style)
 
 
 def prevalence(axes: Sequence[Any], findings: Findings, text: Lettering) -> None:
@@ -134,15 +145,15 @@ def prevalence(axes: Sequence[Any], findings: Findings, text: Lettering) -> None
         ax.set(xlim=(0, 100), ylim=(0, 101))
         ax.set_xlabel("Prevalence (%)", **text.style)
         ax.set_ylabel(f"{measure} (%)", **text.style)
-    columns = 1 + len(lines) // 6
-    _legend(
-        axes[0], lines, list(curves["PPV"]), text, loc="lower right", ncols=columns, borderpad=1
-    )
+    names = list(curves["PPV"])
+    if len(names) > 4:
+        _legend(axes[1], lines, names, text, loc="center left", bbox_to_anchor=(1.04, 0.5))
+    else:
+        _legend(axes[0], lines, names, text, loc="lower right", borderpad=1)
 
 
 def region(axes: Sequence[Any], findings: Findings, text: Lettering) -> None:
-    (ax,), pair = axes, findings.analysis
-    assert isinstance(pair, Pair)
+    (ax,), pair = axes, findings.pair
     ax.set_box_aspect(1)
     ax.set_xlabel("PPV difference (percentage points)", **text.style)
     ax.set_ylabel("NPV difference (percentage points)", **text.style)

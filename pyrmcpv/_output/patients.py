@@ -17,17 +17,19 @@ _SIDES = ("positive", "negative")
 
 def patient_blocks(study: Study) -> list[Block]:
     coding = [
-        f"{name} is positive for {code.positive} and negative for {code.negative}."
+        f"In {name}, {code.positive} is positive and {code.negative} is negative."
         for name, code in study.provenance.coding
     ]
     return [
         Heading("Patients"),
         _flow(study),
-        *([Paragraph("Coding: " + " ".join(coding))] if coding else []),
-        *(Paragraph(note) for note in study.notes if note not in study.provenance.doubts),
-        Heading(f"Each test against {study.disease}"),
+        *([Paragraph(" ".join(coding))] if coding else []),
+        *(
+            Paragraph(note)
+            for note in study.notes
+            if note not in (*coding, *study.provenance.doubts)
+        ),
         _each_test(study),
-        Heading(f"The tests together against {study.disease}"),
         *_together(study),
     ]
 
@@ -38,10 +40,11 @@ def _flow(study: Study) -> Table:
     diseased, healthy, unverified = study.records.tally(0 * study.records.status, 1)[0]
     if study.corrected:
         lines += [(f"{unit} verified", diseased + healthy), (f"{unit} not verified", unverified)]
+        unit = "Verified"
     lines += [(f"{unit} with the disease", diseased), (f"{unit} without the disease", healthy)]
     if study.cluster:
         lines.append((f"Patients that these rows come from, by {study.cluster}", study.patients))
-    return Table([("", "Number"), *((label, str(number)) for label, number in lines)])
+    return Table("Flow of patients", [("", "Number"), *((step, str(n)) for step, n in lines)])
 
 
 def _side(study: Study, name: str, positive: bool) -> str:
@@ -72,7 +75,8 @@ def _each_test(study: Study) -> Table:
     for name, results in zip(study.tests, records.results.T, strict=True):
         for positive, tally in zip((True, False), records.tally(1 - results, 2), strict=True):
             lines.append([name, _side(study, name, positive), *_status_cells(study, tally)])
-    return Table([*lines, ["All", "", *_status_cells(study, records.tally(0 * results, 1)[0])]], 2)
+    lines.append(["All", "", *_status_cells(study, records.tally(0 * results, 1)[0])])
+    return Table(f"Each test against {study.disease}", lines, 2)
 
 
 def _together(study: Study) -> list[Block]:
@@ -95,4 +99,5 @@ def _together(study: Study) -> list[Block]:
         results = [signs[i] for i in np.where(records.results[row], 0, 1)]
         pattern = [names[stratum[row]]] if names else []
         lines.append([*pattern, *results, *_status_cells(study, tally)])
-    return [Table(lines, bool(names) + len(study.tests)), *(Paragraph(n, "note") for n in notes)]
+    title, labels = f"The tests together against {study.disease}", bool(names) + len(study.tests)
+    return [Table(title, lines, labels), *(Paragraph(text, "note") for text in notes)]

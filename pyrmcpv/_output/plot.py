@@ -59,7 +59,9 @@ def plot(findings: Findings, kind: str | None, ax: Any) -> Any:
     if axes and len(axes) != len(kinds):
         raise InvalidInputError(f"kind={kind!r} needs {len(kinds)} axes; got {len(axes)}.")
     pyplot = optional_module("matplotlib.pyplot", "plot")
-    axes = axes or _new_axes(pyplot.figure, findings, kinds)
+    if not axes:
+        figure, places = _new_figure(pyplot.figure, findings, kinds)
+        axes = [figure.add_subplot(place.subgridspec(1, 1)[0]) for place in places]
     _draw(findings, kinds, axes)
     return axes[0] if len(axes) == 1 else np.array(axes)
 
@@ -70,16 +72,17 @@ def figure_bytes(findings: Findings, file_format: str) -> bytes:
     from matplotlib.figure import Figure
 
     kinds = _kinds(findings, "all")
-    axes = _new_axes(Figure, findings, kinds)
-    text = _draw(findings, kinds, axes)
-    for letter, ax in zip("ABC", axes, strict=False):
-        ax.figure.suptitle(letter, x=0.005, ha="left", fontsize=SIZE + 2, fontweight="bold")
+    figure, places = _new_figure(Figure, findings, kinds)
+    parts = list(map(figure.add_subfigure, places))
+    text = _draw(findings, kinds, [part.add_subplot() for part in parts])
+    for letter, part in zip("ABC", parts, strict=False):
+        part.suptitle(letter, x=0.005, ha="left", fontsize=SIZE + 2, fontweight="bold")
     image = io.BytesIO()
     packing = {"pil_kwargs": {"compression": "tiff_lzw"}} if "tif" in file_format else {}
     # Journals ask for embedded TrueType fonts, which a font for another script may not be.
     fonts = 3 if text.fallbacks else 42
     with matplotlib.rc_context({"pdf.fonttype": fonts, "ps.fonttype": fonts}):
-        axes[0].figure.figure.savefig(image, format=file_format, dpi=300, **packing)
+        figure.savefig(image, format=file_format, dpi=300, **packing)
     return image.getvalue()
 
 
@@ -111,23 +114,29 @@ def _halve(ax: Any, shape: tuple[int, int]) -> Any:
     return ax.figure.add_subplot(second)
 
 
-def _new_axes(new_figure: Any, findings: Findings, kinds: Sequence[str]) -> list[Any]:
-    """The curves go below the other panels. Sizes are in inches."""
+def _new_figure(new_figure: Any, findings: Findings, kinds: Sequence[str]) -> tuple[Any, list[Any]]:
+    """It, and the place of each kind. The curves go below the others. Sizes are in inches."""
     rows, measures = panels.forest_rows(findings, "PPV"), 2 - findings.study.screen_positive
-    lines = {"forest": len(rows) * 1.15, "differences": 1.3 * len(findings.pairs)}
-    above = [kind for kind in kinds if kind != "prevalence"]
-    heights = [
-        3.3 if kind == "region" else 0.3 + measures * (0.8 + 0.17 * lines[kind]) for kind in above
-    ]
-    heights = [max(heights)] * bool(above) if above else []
+    patterns = [line for row in rows if row.pattern for line in panels.pattern_name(row.pattern)]
+    names = patterns or [name[: panels.NAME_WIDTH] for name in findings.study.tests]
+    pairs = [panels.pair_name(pair.study.tests) for pair in findings.pairs]
+    longest = max(min(len(line), panels.NAME_WIDTH + 2) for pair in pairs for line in pair)
+    sizes = {  # width, and height
+        "forest": (3.0 + 0.07 * max(map(len, names)), 0.3 + measures * (0.8 + 0.2 * len(rows))),
+        "differences": (
+            3.2 + 0.07 * longest,
+            0.3 + measures * (0.8 + (0.08 + 0.14 * max(map(len, pairs))) * len(pairs)),
+        ),
+        "region": (3.0, 3.3),
+    }
+    above = [sizes[kind] for kind in kinds if kind in sizes]
+    widths = [width for width, _ in above]
+    heights = [max(height for _, height in above)] if above else []
     heights += [2.5] * ("prevalence" in kinds)
-    names = [line for row in rows for line in panels.pattern_name(row.pattern)]
-    extra = 0.065 * max(0, *(len(name) - 16 for name in names))
-    widths = [{"forest": 4.2 + extra, "region": 3.0}.get(kind, 4.2) for kind in above]
-    width = _WIDTH + extra if len(kinds) > 1 or not above else widths[0]
+    width = sum(widths) if len(kinds) == len(above) == 1 else max(_WIDTH, sum(widths))
     figure = new_figure(figsize=(width, sum(heights)), layout="constrained")
     if len(kinds) == 1:
-        return [figure.add_subplot()]
+        return figure, [figure.add_gridspec()[0]]
     grid = figure.add_gridspec(len(heights), len(above), height_ratios=heights, width_ratios=widths)
     places = [grid[0, i] for i in range(len(above))] + [grid[-1, :]] * (len(heights) - 1)
-    return [figure.add_subfigure(place).add_subplot() for place in places]
+    return figure, places

@@ -12,7 +12,7 @@ from .document import Block, Figure, Heading, Paragraph, Table, printable
 
 _FONT, _TABLE_POINTS = "Times New Roman", 9
 _TEXT_WIDTH = 470  # points; it fits both A4 and Letter
-_LETTER_WIDTH, _PADDING = 4.7, 12  # points, in a table
+_LETTER_WIDTH, _PADDING = 4.4, 12  # points, in a table
 
 
 def to_word(blocks: Sequence[Block]) -> bytes:
@@ -32,14 +32,14 @@ def to_word(blocks: Sequence[Block]) -> bytes:
             if isinstance(before, Table):
                 paragraph.paragraph_format.space_before = Pt(4)
         elif isinstance(block, Table):
-            if isinstance(before, Table):  # or Word would join the two
-                document.add_paragraph(style="Table note")
+            document.add_paragraph(printable(block.title), "Caption")
             _add_table(document, block)
         elif isinstance(block, Figure) and (image := block.image("png")):
             picture = document.add_picture(io.BytesIO(image))
             scale = min(1, Pt(_TEXT_WIDTH) / picture.width, Pt(570) / picture.height)
             picture.width, picture.height = int(picture.width * scale), int(picture.height * scale)
-            document.paragraphs[-1].paragraph_format.keep_with_next = True
+            spacing = document.paragraphs[-1].paragraph_format
+            spacing.keep_with_next, spacing.space_before = True, Pt(14)
             document.add_paragraph(printable(block.caption), "Table note")
     file = io.BytesIO()
     document.save(file)
@@ -59,6 +59,7 @@ def _set_styles(document: Any) -> None:
     # The size of the type, and the space before and after, in points.
     sizes = {"Normal": (11, 0, 6), "Heading 1": (15, 0, 8), "Heading 2": (12, 14, 4)}
     sizes |= {"Table text": (_TABLE_POINTS, 2, 2), "Table note": (9, 0, 6), "Warning": (11, 0, 6)}
+    sizes |= {"Caption": (10, 12, 3)}
     for name, (size, before, after) in sizes.items():
         style = document.styles[name]
         if (properties := style.element.rPr) is not None:
@@ -68,6 +69,7 @@ def _set_styles(document: Any) -> None:
         spacing = style.paragraph_format
         spacing.space_before, spacing.space_after, spacing.line_spacing = Pt(before), Pt(after), 1
     document.styles["Warning"].font.italic = True
+    document.styles["Caption"].paragraph_format.keep_with_next = True
 
 
 def _element(parent: Any, tag: str, **attributes: str) -> Any:
@@ -80,16 +82,16 @@ def _element(parent: Any, tag: str, **attributes: str) -> Any:
 
 
 def _widths(block: Table) -> list[float]:
-    """Numbers stay on one line. Headers and labels wrap if they must."""
+    """They fill the page. Numbers stay on one line; headers and labels wrap if they must."""
     needed, wanted = [], []
     for i, (head, *cells) in enumerate(zip(*block.rows, strict=True)):
-        pieces = " ".join([head, *cells]).split() + (cells if i >= block.labels else [])
-        needed.append(_PADDING + _LETTER_WIDTH * min(34, max(map(len, pieces), default=1) + 1))
-        wanted.append(_PADDING + _LETTER_WIDTH * (2 + max(map(len, [head, *cells]))))
-    spare = max(0, _TEXT_WIDTH - sum(needed))
-    share = min(1, spare / max(1, sum(wanted) - sum(needed)))
-    shrink = min(1, _TEXT_WIDTH / sum(needed))
-    return [shrink * (n + share * (w - n)) for n, w in zip(needed, wanted, strict=True)]
+        pieces = [1.25 * len(word) for word in " ".join([head, *cells]).split()]  # bold is wider
+        pieces += [len(cell) for cell in cells if i >= block.labels or len(cell) < 18]
+        needed.append(_PADDING + _LETTER_WIDTH * min(34, max(pieces, default=1)))
+        wanted.append(max(needed[-1], _PADDING + _LETTER_WIDTH * max(map(len, [head, *cells]))))
+    share = min(1, max(0, _TEXT_WIDTH - sum(needed)) / max(1, sum(wanted) - sum(needed)))
+    widths = [low + share * (high - low) for low, high in zip(needed, wanted, strict=True)]
+    return [width * _TEXT_WIDTH / sum(widths) for width in widths]
 
 
 def _add_table(document: Any, block: Table) -> None:

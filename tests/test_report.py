@@ -1,0 +1,120 @@
+"""What the report says, in which order, and as a Word file."""
+
+import re
+import sys
+from pathlib import Path
+
+import docx
+import pytest
+from known import CASS, COLORECTAL, ROLES
+
+import pyrmcpv
+from pyrmcpv import InvalidInputError, Study, compare, datasets
+from pyrmcpv._output.methods import REFERENCES
+
+
+def part(summary, heading):
+    return " ".join(summary.split(f"\n{heading}\n")[1].split("\n\n")[0].split())
+
+
+def test_it_opens_with_the_answer():
+    summary = compare(datasets.colorectal(), method="score").summary()
+    assert summary.splitlines()[2] == "Conclusion"
+    assert (
+        "The NPV is 81.8% for FIT and 66.7% for FOBT, a difference of 15.2 percentage points "
+        "(95% CI 8.7 to 23.1; adjusted p = 1.6e-04)."
+    ) in part(summary, "Conclusion")
+    assert re.search(r"FIT +86/91 +94.5% \(87.8 to 97.6\) +63/77 +81.8%", summary)
+    assert re.search(r"FOBT +69/100 +69.0% .* 62/68", summary)
+
+
+@pytest.mark.parametrize(
+    ("options", "said"),
+    [
+        ({"margin": 0.05}, "FIT is non-inferior in both predictive values and superior in NPV."),
+        ({"margin": 0.005}, "FIT is not shown to be non-inferior in both"),
+        (
+            {"margin": 0.3, "alternative": "less"},
+            "FOBT is non-inferior in both predictive values, but is not shown to be superior",
+        ),
+    ],
+)
+def test_the_conclusion_covers_non_inferiority(options, said):
+    summary = compare(datasets.colorectal(), method="score").summary(**options)
+    assert said in part(summary, "Conclusion")
+
+
+def test_a_global_difference_that_neither_value_shows_is_explained():
+    result = compare([70, 24, 11, 11, 8, 20, 12, 84], method="score")
+    assert (result.significant, result.ppv.significant, result.npv.significant) == (
+        True,
+        False,
+        False,
+    )
+    assert "no individual test confirms" in part(result.summary(), "Conclusion")
+
+
+def test_a_logistic_model_that_does_not_fit_is_explained():
+    assert "The logistic model does not fit" in part(compare(CASS).summary(), "Conclusion")
+    assert "does not fit" not in compare(COLORECTAL).summary()
+
+
+def test_the_cross_tables_use_the_users_words(patients):
+    patients["Biopsy"] = patients.Biopsy.map({"positive": "cancer", "negative": "benign"})
+    patients["FIT"] = 5 + 100 * (patients.FIT == "positive")
+    options = {"positive": {"biopsy": "cancer"}, "thresholds": {"fit": ">=10"}}
+    summary = compare(Study.from_data(patients, **ROLES, **options), method="score").summary()
+    assert "Biopsy positive (cancer)  Biopsy negative (benign)" in summary
+    assert re.search(r"FIT +negative \(< 10\) +14 +63 +77", summary)
+    assert "A positive result was defined as FIT >= 10." in part(summary, "Methods")
+
+
+@pytest.mark.parametrize(
+    ("options", "extras", "said", "unsaid"),
+    [
+        ({"method": "score"}, {}, ["Lang 2008", "Holm 1979"], ["Wald", "Wilson"]),
+        ({}, {"level": 0.9}, ["multinomial regression", "Kosinski 2013", "(90%)"], ["Lang"]),
+        (
+            {"method": "exact", "adjust": "none"},
+            {},
+            ["exact conditional", "not adjusted"],
+            ["Holm"],
+        ),
+        ({"method": "wls", "alpha": 0.01}, {"interval": "wald"}, ["was 0.01", "(99%)"], ["MOVER"]),
+        ({"prevalence": 0.02}, {"margin": 0.1}, ["prevalence of 2%", "10 percentage"], ["Wald"]),
+        ({"individual": "ratio"}, {"adjusted": True}, ["Moskowitz", "estimating equations"], []),
+    ],
+)
+def test_the_methods_are_true_to_the_options(options, extras, said, unsaid):
+    summary = compare(COLORECTAL, **options).summary(**extras)
+    methods, references = part(summary, "Methods"), part(summary, "References")
+    assert [text for text in [*said, f"pyrmcpv {pyrmcpv.__version__}"] if text not in methods] == []
+    assert [text for text in unsaid if text in methods] == []
+    cited = re.findall(r"(?:[A-Z][\w-]+ )+(?:and \w+ |et al\. )?(?:19|20)\d\d", methods)
+    assert sorted({REFERENCES[name] for name in cited}) == sorted(
+        work for work in REFERENCES.values() if work in references
+    )
+
+
+def test_the_word_file(tmp_path):
+    name = '<w:p> & "x" {PAGE} \x01'
+    summary = compare(Study(CASS, tests=(name, "B")), method="score").summary()
+    summary.to_docx(tmp_path / "report.docx")
+    document = docx.Document(tmp_path / "report.docx")
+    assert [p.text for p in document.paragraphs][1] == "Conclusion"
+    assert len(document.tables) == summary.to_html().count("<table>")
+    cells = [cell.text for cell in document.tables[0].rows[1].cells]
+    assert cells[:3] == [name.replace("\x01", " "), "502/570", "88.1% (85.2 to 90.5)"]
+    assert len(document.inline_shapes) == 1
+
+
+def test_word_needs_its_extra(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "docx", None)
+    with pytest.raises(InvalidInputError, match=r"pyrmcpv\[docx\]"):
+        compare(CASS).summary().to_docx(tmp_path / "report.docx")
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_the_citation_file_has_this_version():
+    citation = (Path(__file__).parents[1] / "CITATION.cff").read_text("utf-8")
+    assert f"\nversion: {pyrmcpv.__version__}\n" in citation
