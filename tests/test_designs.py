@@ -105,7 +105,7 @@ def test_the_order_of_the_tests_changes_no_global_statistic(design, method):
 
 
 @quiet
-@pytest.mark.parametrize(("tests", "method"), product([2, 3], ["score", "wls"]))
+@pytest.mark.parametrize(("tests", "method"), list(product([2, 3], ["score", "wls"])))
 @pytest.mark.parametrize("design", DESIGNS)
 def test_every_design_has_every_output(design, tests, method):
     reading, analysis = DESIGNS[design]
@@ -155,6 +155,31 @@ def test_repeating_rows_within_patients_changes_no_wls_result(design, tests):
     )
     options = {"margin": 0.1, "adjusted": True}
     assert numbers(thrice, **options) == pytest.approx(numbers(once, **options), nan_ok=True)
+
+
+# Van Dyke et al. (1993), as in R's MRMCaov: five readers of two MRI sequences, positive from a
+# rating of 3. Each word is a patient's eight counts, with how many patients have them.
+VAN_DYKE = """
+    50000000x28 40100000x5 40010000 31010000 30110000x2 22100000 20300000 20120000 10130000x2
+    01310000 00500000 00410000 00003020 00002111 00002102 00002012 00002003 00001121 00001112
+    00001103 00001022x2 00001013x2 00000302 00000221 00000212 00000203x4 00000122x2 00000104x10
+    00000023x5 00000014x7 00000005x26
+"""
+
+
+def test_five_readers_a_patient():
+    kinds = [word.partition("x") for word in VAN_DYKE.split()]
+    counts = [list(map(int, cells)) for cells, _, times in kinds for _ in range(int(times or 1))]
+    frame = pd.DataFrame(product(range(114), *[[1, 0]] * 3), columns=["patient", "d", "t1", "t2"])
+    frame["n"] = np.ravel(counts)
+    study = study_of(frame, count="n", cluster="patient")
+    assert study.counts.tolist() == [[181, 4, 26, 14, 18, 32, 37, 258]]
+    wald, score = compare(study, method="wls"), compare(study)
+    found = wald.ppv.standard_error, wald.npv.standard_error, wald.statistic, score.statistic
+    assert found == pytest.approx((0.02933532, 0.02177795, 8.4505983, 7.634538))  # geepack
+    plain = compare(study.counts, method="score")
+    effects = plain.ppv.statistic / score.ppv.statistic, plain.npv.statistic / score.npv.statistic
+    assert effects == pytest.approx((1.206614, 2.056856))
 
 
 def test_the_clustered_score_test_is_rao_and_scotts():

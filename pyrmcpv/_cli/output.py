@@ -20,13 +20,13 @@ from .._results import Result, findings_of
 from .parsing import Parser
 
 _FORMATS = {".txt": "text", ".json": "json", ".csv": "csv", ".md": "markdown", ".html": "html"}
-_FORMATS |= {".htm": "html", ".docx": "docx"}
+_FORMATS[".docx"] = "docx"
 _FIGURES = (".png", ".pdf", ".svg", ".eps", ".tif", ".tiff", ".jpg", ".jpeg")
 
 
 def add_output(parser: Parser) -> None:
     group = parser.add_argument_group("output")
-    formats = list(dict.fromkeys(_FORMATS.values()))
+    formats = list(_FORMATS.values())
     group.add_argument("--format", choices=formats, help="default: by --output's ending, or text")
     group.add_argument("--output", metavar="FILE", help="write here instead of standard output")
     group.add_argument("--plot", metavar="FILE", help=f"save the figure ({', '.join(_FIGURES)})")
@@ -43,13 +43,15 @@ def format_of(arguments: Namespace) -> str:
 def check_output(arguments: Namespace, source: str | None = None) -> None:
     """Before any work is done, refuse what could not be written at its end."""
     ending = _ending(arguments.output)
-    if not arguments.format and ending in (".xlsx", ".xls", ".ods", ".doc", ".odt", ".pdf"):
+    if not arguments.format and ending in (".xlsx", ".xls", ".pdf"):
         advice = "use .docx, .html or .csv" + ", or --plot for the figure" * (ending == ".pdf")
         checks.refuse("--output", f"cannot make a {ending} file: {advice}", arguments.output)
     if ending in (*_FIGURES, ".gif", ".bmp", ".webp"):
         warn(
             f"{arguments.output!r} will hold the report, not a picture. For the figure, use --plot."
         )
+    if not arguments.format and ending in (".doc", ".odt", ".ods", ".rtf"):
+        warn(f"{arguments.output!r} will hold plain text. For a word processor, use .docx.")
     if format_of(arguments) == "docx":
         if arguments.output is None:
             raise InvalidInputError("A Word file needs --output.")

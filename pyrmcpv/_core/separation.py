@@ -13,7 +13,7 @@ from itertools import product
 
 import numpy as np
 
-from .layout import TEST1, TEST2, Array
+from .layout import RESULTS, Array
 
 _PLACES = (1 << np.arange(8)).astype(np.uint8)[:, None, None]
 
@@ -26,7 +26,7 @@ def _bits(numbers: Array) -> Array:
 def _tables() -> tuple[Array, Array]:
     """By occupancy, as bit sets: the directions allowed, and those that separate each cell."""
     slopes = np.array([pair for pair in product((-1, 0, 1), repeat=2) if any(pair)])
-    score = slopes @ np.array([TEST1[:4], TEST2[:4]])
+    score = slopes @ RESULTS.T
     occupied = _bits(np.arange(256))[:, None, :]
     lowest_diseased = np.where(occupied[..., :4], score, np.inf).min(axis=2, keepdims=True)
     highest_healthy = np.where(occupied[..., 4:], score, -np.inf).max(axis=2, keepdims=True)
