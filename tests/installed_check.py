@@ -1,12 +1,11 @@
 """Use a bare install of the wheel as a new user would. tox runs this outside the checkout."""
 
 import json
+import shutil
 import subprocess
 import sys
 from importlib.util import find_spec
 from pathlib import Path
-
-import pandas as pd
 
 import pyrmcpv
 from pyrmcpv import datasets
@@ -23,8 +22,12 @@ if __name__ == "__main__":
     assert find_spec("rpy2") is find_spec("matplotlib") is None
 
     assert "Q = 18.1077" in run("rmcpv 51 13 1 9 3 1 1 34 17 5 0 4 1 0 1 27").stdout
-    pd.read_csv(datasets.example_file()).to_excel("trial.xlsx")
-    compare = "compare trial.xlsx --disease biopsy --test1 fit --test2 fobt --covariate diabetes"
+    shutil.copy(datasets.example_file(), "trial.csv")
+    shutil.copy(Path(__file__).parent / "data" / "inputs" / "merged.xlsx", "counts.xlsx")
+    workbook = "compare counts.xlsx --disease d --test1 t1 --test2 t2 --count n --method score"
+    assert "41/47" in run(workbook).stdout
+    assert "pyrmcpv[docx]" in run(f"{workbook} --output report.docx").stderr
+    compare = "compare trial.csv --disease biopsy --test1 fit --test2 fobt --covariate diabetes"
     assert (
         round(json.loads(run(f"{compare} --main-effects --format json").stdout)["statistic"], 4)
         == 18.1077

@@ -70,6 +70,6 @@ def test_links_lead_somewhere():
 
 def test_the_api_page_names_everything_public():
     page = (ROOT / "docs" / "api.md").read_text("utf-8")
-    methods = [name for name in dir(pyrmcpv.Comparison) if not name.startswith("_")]
+    methods = [name for name in dir(pyrmcpv.compare(datasets.cass())) if not name.startswith("_")]
     names = [*pyrmcpv.__all__, *simulation.__all__, *datasets.__all__, *methods]
     assert [name for name in names if not re.search(rf"`[\w.]*\b{name}\b", page)] == []
