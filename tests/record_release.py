@@ -96,7 +96,8 @@ def parameters():
             members = inspect.getmembers(thing, inspect.isroutine) * inspect.isclass(thing)
             for label, member in [("", thing), *members]:
                 ours = getattr(member, "__module__", None) or ""
-                routine = inspect.isroutine(member) or member in (Study, simulation.Scenario)
+                routine = inspect.isfunction(member) or inspect.ismethod(member)
+                routine |= member in (Study, simulation.Scenario)
                 if routine and ours.startswith("pyrmcpv") and not label.startswith("_"):
                     names = inspect.signature(member).parameters.values()
                     found[f"{name}.{label}"] = {

@@ -167,7 +167,7 @@ def test_every_row_is_accounted_for(patients):
 
 
 def test_advice_on_a_row_of_totals_cannot_lose_patients(patients):
-    table = patients.replace({"positive": 1, "negative": 0})
+    table = patients.replace({"positive": 1, "negative": 0}).astype(object)
     table.loc[168] = ["Total", None, 100, 91, 1]
     with pytest.raises(InvalidInputError, match="--skip-footer 1") as caught:
         Study.from_data(table, **ROLES)

@@ -25,6 +25,15 @@ def test_each_pattern_has_the_difference_of_its_own_study(method):
             assert found == pytest.approx(alone.loc[(measure, "difference"), NUMBERS].tolist())
 
 
+def test_a_pattern_in_which_the_tests_never_disagree_keeps_a_wide_interval():
+    row = (
+        compare([MALARIA, [1, 0, 0, 0, 1, 0, 0, 1]])
+        .by_pattern()
+        .loc["Pattern: 2", "PPV", "difference"]
+    )
+    assert row.lower < -0.5 < 0.5 < row.upper
+
+
 def test_two_patterns_are_compared_by_mover():
     table = compare(COLORECTAL).by_pattern()
     first, second = (table.loc[f"Pattern: {i}", "NPV", "difference"] for i in (1, 2))

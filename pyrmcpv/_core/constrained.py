@@ -230,11 +230,20 @@ def _constrain(
     if saddle.size:
         curvature[saddle] = np.abs(curvature[saddle]).sum(axis=2, keepdims=True) * identity
         system[saddle, :size, :size] = identity + spread[saddle] @ curvature[saddle]
-        singular = saddle[~(np.abs(np.linalg.det(system[saddle])) > 0)]
-        system[singular], right[singular] = np.eye(system.shape[1]), np.nan
-    solution = np.linalg.solve(system, right[..., None])
+    solution = _solve_each(system, right[..., None])
     x, y = solution[:, :size], solution[:, size:]
     return x[..., 0].T, y[..., 0].T, (curvature @ x + normal @ y)[..., 0].T
+
+
+def _solve_each(systems: Array, right: Array) -> Array:
+    """NaN for a singular system, which must not stop the others."""
+    try:
+        return np.linalg.solve(systems, right)
+    except np.linalg.LinAlgError:
+        if len(systems) == 1:
+            return np.full(right.shape, np.nan)
+        halves = map(_solve_each, np.array_split(systems, 2), np.array_split(right, 2))
+        return np.concatenate(list(halves))
 
 
 def _drift(excess: Array, held: Array, variance: Array) -> Array:

@@ -108,7 +108,7 @@ class Mover(_Normal):
         # method 10. Otherwise tests that never disagree would get an interval of no width.
         correction = divide(np.ones(1), 2 * (errors * sizes.reshape(values.shape)).prod(axis=0), 0)
         first, second = _denominators(quantities).swapaxes(0, 1)
-        paired = (first == second).all(axis=1, keepdims=True)
+        paired = (first == second).all(axis=1, keepdims=True) | (rho > 1 - 1e-12)
         rho = np.where(paired, np.minimum(rho, np.maximum(0, rho - correction)), rho)
         by_scale = {
             "value": limits[:, 0],

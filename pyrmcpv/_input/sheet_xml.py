@@ -6,6 +6,7 @@ which are zipped XML, can be asked.
 
 from __future__ import annotations
 
+import io
 import re
 import zipfile
 from pathlib import Path
@@ -34,6 +35,22 @@ def _attribute(element: ElementTree.Element, name: str, default: str = "") -> st
     """Whatever its namespace, which differs in strict files. The last of that name counts."""
     found = [value for key, value in element.items() if key.rpartition("}")[2] == name]
     return found[-1] if found else default
+
+
+def errors_as_text(path: Path) -> io.BytesIO:
+    """The workbook, with an .xlsx file's errors as text. Some versions stop at a newer error."""
+    data, sheets = io.BytesIO(path.read_bytes()), {}
+    if zipfile.is_zipfile(data):
+        with zipfile.ZipFile(data) as archive:
+            names = [n for n in archive.namelist() if re.search(r"worksheets.+\.xml$", n)]
+            sheets = {name: xml for name in names if b' t="e"' in (xml := archive.read(name))}
+            if sheets:
+                with zipfile.ZipFile(data := io.BytesIO(), "w") as copy:
+                    for name in archive.namelist():
+                        changed = sheets.get(name, b"").replace(b' t="e"', b' t="str"')
+                        copy.writestr(name, changed or archive.read(name))
+    data.seek(0)
+    return data
 
 
 def _xlsx_sheet(path: Path, name: str) -> str | None:
@@ -81,16 +98,13 @@ def sheet_facts(path: Path, name: str) -> SheetFacts:
     facts = SheetFacts({}, {}, [])
     if (xml := _xlsx_sheet(path, name)) is None:
         return _ods_facts(path, name, facts)
-    if 't="e"' not in xml and not re.search(r"[<:]f[\s>/]", xml):
+    if not re.search(r"[<:]f[\s>/]", xml):
         return facts
-    special = rf"{_CELL}(?:(?=\s*{_TAG}f[\s>/])|(?=\s*{_TAG}v>#)){_CONTENT}"
-    for attributes, letters, digits, content in re.findall(special, xml, re.S):
-        place, saved = _place(letters, digits), re.search(rf"{_TAG}v>([^<]+)<", content)
-        if 't="e"' in attributes:
-            facts.errors[place] = saved[1] if saved else "#N/A"
-        elif not re.match(rf"\s*{_TAG}v>", content):
-            is_text = re.search(r't="(str|inlineStr)"', attributes)  # which may be truly empty
-            facts.formulas[place] = saved[1] if saved else "" if is_text else None
+    formulas = re.findall(rf"{_CELL}(?=\s*{_TAG}f[\s>/]){_CONTENT}", xml, re.S)
+    for attributes, letters, digits, content in formulas:
+        saved = re.search(rf"{_TAG}v>([^<]+)<", content)
+        is_text = re.search(r't="(str|inlineStr)"', attributes)  # which may be truly empty
+        facts.formulas[_place(letters, digits)] = saved[1] if saved else "" if is_text else None
     return facts
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from .._errors import InvalidInputError
-from .sheet_xml import Range, SheetFacts, check_extent, sheet_facts
+from .sheet_xml import Range, SheetFacts, check_extent, errors_as_text, sheet_facts
 from .table import HEADER_WITHIN, Raw, Table, Wanted, check_rows
 from .words import quoted
 
@@ -19,8 +19,7 @@ _UNCALCULATED = "#NOT CALCULATED!"
 
 def read_workbook(path: Path, wanted: Wanted) -> Table:
     try:
-        with path.open("rb") as file:  # so that the content names the format, not the ending
-            book = CalamineWorkbook.from_filelike(file)
+        book = CalamineWorkbook.from_filelike(errors_as_text(path))
     except PasswordError:
         raise InvalidInputError("The workbook has a password. Save a copy without one.") from None
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
