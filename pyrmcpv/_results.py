@@ -7,7 +7,7 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from . import _checks as checks
-from ._analysis import findings, models, patterns, tables
+from ._analysis import accuracy, findings, models, patterns, tables
 from ._analysis.options import Extras, checked_extras
 from ._analysis.pair import FitTest, Pair
 from ._analysis.region import ConfidenceRegion, confidence_region
@@ -109,7 +109,7 @@ class Result:
 
     def accuracy(self, *, level: float | None = None, interval: str | None = None) -> DataFrame:
         """Prevalence, sensitivity, specificity and likelihood ratios, with paired comparisons."""
-        return self._table(tables.accuracy, "measure", "term", level=level, interval=interval)
+        return self._table(accuracy.accuracy, "measure", "term", level=level, interval=interval)
 
     def adjusted(self, *, level: float | None = None, interaction: bool = False) -> DataFrame:
         """The odds ratio of a correct result, test 1 over test 2, adjusted for the covariates.

@@ -5,6 +5,7 @@ import numpy as np
 COLORECTAL = [[51, 13, 1, 9, 3, 1, 1, 34], [17, 5, 0, 4, 1, 0, 1, 27]]
 MALARIA = [41, 0, 40, 8, 5, 1, 24, 181]
 CASS = [473, 29, 81, 25, 22, 46, 44, 151]
+CASE_CONTROL = [540, 30, 10, 20, 12, 18, 4, 566]
 ROLES = {"disease": "Biopsy", "test1": "FIT", "test2": "FOBT"}
 
 # A true null on which the regression method rejects too often, and a sample on which it does.

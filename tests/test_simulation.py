@@ -12,10 +12,9 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from known import COLORECTAL, CORRELATED_NULL
-from scipy.stats import norm
 
-from pyrmcpv import InvalidInputError, ModelWarning, datasets
-from pyrmcpv.simulation import Scenario, power, reproduce, sample_size, simulate
+from pyrmcpv import InvalidInputError
+from pyrmcpv.simulation import Scenario, simulate
 
 VALUES = {"ppv1": 0.85, "npv1": 0.95, "ppv2": 0.8, "npv2": 0.9, "prevalence": 0.25}
 NULL = {"sensitivity1": 0.8, "sensitivity2": 0.8, "specificity1": 0.9, "specificity2": 0.9}
@@ -143,84 +142,3 @@ def test_a_long_run_shows_progress_and_stops_on_ctrl_c(workers):
     assert b"Traceback" not in shown
     with pytest.raises(ProcessLookupError):  # no worker is left
         os.killpg(process.pid, 0)
-
-
-def test_the_papers_tables():
-    result = reproduce(samples=1000)
-    assert len(result.rates) == 1248
-    assert len(result.outliers) <= 0.02 * 1248
-    assert len(result.biases) == 68
-    # An estimate varies by at most 0.1 of its value, so 1,000 samples have an error under 0.0032.
-    assert max(abs(bias.simulated - bias.published) for bias in result.biases) < 3 * 0.0034
-    assert "Colorectal: Q" in repr(result)
-
-
-def test_a_rate_that_is_off_is_listed():
-    result = reproduce(tables=[5], samples=500)
-    result.rates[0] = wrong = result.rates[0]._replace(published=10.0)
-    assert wrong in result.outliers
-    assert "The others:" in repr(result)
-
-
-def test_the_papers_design_is_what_lowers_the_power():
-    scenario = Scenario.from_predictive_values(
-        ppv1=[0.8, 0.75], npv1=0.85, ppv2=[0.85, 0.9], npv2=0.9, prevalence=[0.75, 0.25],
-        weights=[0.6, 0.4], dependence_diseased=0.5, dependence_healthy=0.5,
-    )  # fmt: skip
-    paper = simulate(scenario, 200, design="paper").rejection_rate["regression"]
-    assert paper == pytest.approx(0.403, abs=0.021)  # Table 3
-    assert simulate(scenario, 200).rejection_rate["regression"] > 0.6
-
-
-@pytest.mark.parametrize(
-    ("method", "statistic"), [("wls", 25.94449160948), ("wu", 24.626262626263)]
-)
-def test_global_sample_size(method, statistic):
-    # 12.654 is the tabulated noncentrality for 90% power with 2 degrees of freedom at 5%.
-    plan = sample_size(Scenario.from_study(datasets.cass()), power=0.9, method=method)
-    assert plan.n == np.ceil(12.654 / (statistic / 871))
-    assert plan.simulated_power == pytest.approx(0.9, abs=0.02)
-    assert f"{plan.simulated_power:.1%}" in repr(plan)
-    json.dumps(plan.to_dict(), allow_nan=False)
-
-
-@pytest.mark.parametrize(
-    ("options", "tail", "effect"),
-    [
-        ({"margin": 0.03}, 0.05, 0.13),
-        ({"margin": 0.15, "alternative": "less"}, 0.05, 0.05),
-    ],
-)
-def test_sample_size_for_one_value(options, tail, effect):
-    # No one is positive on both tests, so the PPVs, 0.6 and 0.5, are independent proportions.
-    scenario = Scenario([0, 0.12, 0.1, 0.1, 0, 0.08, 0.1, 0.5])
-    variance = 0.6 * 0.4 / 0.2 + 0.5 * 0.5 / 0.2
-    plan = sample_size(scenario, target="ppv", **options)
-    assert plan.n == np.ceil(variance * (norm.isf(tail) + norm.ppf(0.8)) ** 2 / effect**2)
-    assert plan.simulated_power == pytest.approx(0.8, abs=0.02)
-    assert power(scenario, plan.n - 1, target="ppv", **options).analytic_power < 0.8
-
-
-def test_a_formula_that_the_simulation_contradicts_is_flagged():
-    scenario = Scenario.from_accuracy(
-        sensitivity1=0.95, specificity1=0.95, sensitivity2=0.5, specificity2=0.95, prevalence=0.5
-    )
-    with pytest.warns(ModelWarning, match="Rely on the simulation, which reaches"):
-        plan = sample_size(scenario, power=0.9)
-    assert plan.simulated_n > plan.n
-    assert simulate(scenario, plan.simulated_n).rejection_rate["wls"] >= 0.9
-
-
-@pytest.mark.parametrize(
-    ("options", "message"),
-    [
-        ({}, "No study"),
-        ({"margin": 0.05}, "needs the target"),
-        ({"controls_per_case": 2, "method": "wu"}, "cannot analyse a case-control"),
-        ({"controls_per_case": 0}, "controls_per_case must be"),
-        ({"power": 0.01}, "above alpha"),
-    ],
-)
-def test_plans_that_make_no_sense(options, message):
-    with pytest.raises(InvalidInputError, match=message):
-        sample_size(Scenario(CORRELATED_NULL), **options)

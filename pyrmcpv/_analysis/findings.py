@@ -6,10 +6,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from .._core.designs import UNVERIFIED
 from .._core.measures import ACCURACY, PREDICTIVE, identified
 from .._covariates import stratum_of
+from .._format import in_words
 from .._study import Study
-from . import models, patterns, tables
+from . import accuracy, models, patterns, tables
 from .options import Extras, Options
 from .pair import Pair, analyse_pair
 from .refusals import name_cells, require_design
@@ -142,7 +144,7 @@ def _rows(pair: Pair, extras: Extras, every_pattern: bool) -> list[Row]:
     if len(study.covariates) > len(study.continuous):
         listed = every_pattern or stratum_of(study).max() < MAX_PATTERNS_SHOWN
         rows += patterns.by_pattern(pair, extras, listed=listed)
-    rows += tables.accuracy(pair, extras)
+    rows += accuracy.accuracy(pair, extras)
     if extras.prevalence:
         rows += tables.at_stated_prevalence(pair, extras)
     if extras.margin is not None:
@@ -152,6 +154,12 @@ def _rows(pair: Pair, extras: Extras, every_pattern: bool) -> list[Row]:
     if extras.adjusted:
         rows += models.adjusted(pair, extras)
     return rows + models.coefficients(pair, extras) if extras.logistic else rows
+
+
+def _corrected_for(study: Study) -> int:
+    """How many unverified the verified of their cells stand for."""
+    records = study.records
+    return int(records.size[records.status == UNVERIFIED].sum() - study.never_verified.size.sum())
 
 
 def _remarks(study: Study, rows: Sequence[Row]) -> list[str]:
@@ -164,6 +172,12 @@ def _remarks(study: Study, rows: Sequence[Row]) -> list[str]:
         for name, both in values.items()
         if len(both) == 2 and sum(both) < 1 - 1e-12
     ]
+    if unverified := study.corrected and _corrected_for(study):
+        also = f" and on {in_words([*study.covariates])}" if study.covariates else ""
+        remarks.append(
+            f"The estimates are corrected for {unverified} unverified. That assumes that "
+            f"verification depended only on the tests' results{also}, which the data cannot check."
+        )
     if study.screen_positive:
         lost = study.never_verified
         cause = "Nobody in the data is negative on every test."

@@ -12,6 +12,7 @@ from .._core.delta import Totals, estimate, sums
 from .._core.kinds import Kind, Score
 from .._core.layout import Array, divide
 from .._core.measures import Measure
+from .._format import p_clause
 from .options import Extras
 
 SHOWN, NOT_SHOWN, UNCONFIRMED = "shown", "not shown", "unconfirmed"
@@ -125,3 +126,23 @@ def measure_rows(
             )
             rows.append(row._replace(numerator=int(top), n=int(n)) if plain else row)
     return rows
+
+
+def with_disagreements(rows: list[Row]) -> list[Row]:
+    """Note each interval of a contrast that says the opposite of its measure's p-value."""
+    tests = {row.measure: (row.test, row.pvalue) for row in rows if row.pvalue is not None}
+
+    def checked(row: Row) -> Row:
+        null = {"difference": 0, "ratio": 1}.get(row.term or "")
+        if row.measure not in tests or null is None or row.lower is None or row.upper is None:
+            return row
+        (name, p), includes = tests[row.measure], row.lower <= null <= row.upper
+        if includes != (p < 1 - (row.level or 0)):
+            return row
+        return row.plus(
+            f"{DISAGREE} for {row.measure}, {row.label}: the {row.interval} interval "
+            f"{'includes' if includes else 'excludes'} {null}, but the {name} has {p_clause(p)}. "
+            "Score tests and score intervals always agree."
+        )
+
+    return list(map(checked, rows))

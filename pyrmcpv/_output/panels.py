@@ -167,7 +167,11 @@ def region(axes: Sequence[Any], findings: Findings, text: Lettering) -> None:
         for message in found.warnings:
             warn(message)
         title += f"\n{percent(found.level)} joint confidence region"
-        title += "\n(see the warning)" * bool(found.warnings)
+        if found.warnings:
+            scored = findings.extras.interval == "score"
+            title += (
+                "\n(the global test disagrees)" if scored else "\n(few patients: may be too small)"
+            )
         ax.fill(*100 * boundary.T, facecolor="#e3e3e3", edgecolor=_INK, linewidth=0.9)
     ax.set_title(title, **text.style)
     ax.axhline(0, **_GUIDE)

@@ -1,0 +1,38 @@
+"""Studies that the tests of the designs share."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from pyrmcpv import Study
+
+# s100b >= 0.205, ndka >= 11.08 and wfns >= 3 against a poor outcome (Turck et al. 2010).
+ASAH = Study([14, 2, 8, 2, 4, 9, 1, 1, 2, 2, 9, 1, 2, 29, 2, 25], tests=("s100b", "ndka", "wfns"))
+
+
+PARTIAL = Study([473, 29, 81, 5, 22, 46, 44, 30], unverified=[0, 0, 0, 141])
+
+
+quiet = pytest.mark.filterwarnings("ignore::pyrmcpv.ModelWarning")
+
+
+def lesions(seed, patients=80, tests=2, most=4):
+    """Rows that are alike within a patient. The reference `seen` is missing by the results."""
+    rng = np.random.default_rng(seed)
+    patient = np.repeat(np.arange(patients), rng.integers(1, most + 1, patients))
+    shared = rng.normal(size=(patients, 1 + tests))[patient] + rng.normal(
+        size=(len(patient), 1 + tests)
+    )
+    ill = shared[:, 0] > 0.3
+    frame = pd.DataFrame(
+        {f"t{k}": shared[:, k] + (2 + k / 4) * ill > 1.2 for k in range(1, tests + 1)}
+    )
+    verified = rng.random(len(frame)) < np.where(frame.any(axis=1), 0.95, 0.5)
+    group = rng.integers(0, 2, len(frame))
+    return frame.assign(d=ill, patient=patient, x=group, seen=pd.Series(ill).where(verified))
+
+
+def study_of(frame, **options):
+    tests = [name for name in frame if name.startswith("t")]
+    disease = "seen" if options.get("unverified") else "d"
+    return Study.from_data(frame, **{"disease": disease, "tests": tests} | options)

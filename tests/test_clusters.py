@@ -1,0 +1,65 @@
+"""Several rows a patient."""
+
+from itertools import product
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.stats import t as student
+from studies import lesions, quiet, study_of
+
+from pyrmcpv import ModelWarning, compare
+
+# Van Dyke et al. (1993), as in R's MRMCaov: five readers of two MRI sequences, positive from a
+# rating of 3. Each word is a patient's eight counts, with how many patients have them.
+VAN_DYKE = """
+    50000000x28 40100000x5 40010000 31010000 30110000x2 22100000 20300000 20120000 10130000x2
+    01310000 00500000 00410000 00003020 00002111 00002102 00002012 00002003 00001121 00001112
+    00001103 00001022x2 00001013x2 00000302 00000221 00000212 00000203x4 00000122x2 00000104x10
+    00000023x5 00000014x7 00000005x26
+"""
+
+
+def test_five_readers_a_patient():
+    kinds = [word.partition("x") for word in VAN_DYKE.split()]
+    counts = [list(map(int, cells)) for cells, _, times in kinds for _ in range(int(times or 1))]
+    frame = pd.DataFrame(product(range(114), *[[1, 0]] * 3), columns=["patient", "d", "t1", "t2"])
+    frame["n"] = np.ravel(counts)
+    study = study_of(frame, count="n", cluster="patient")
+    assert study.counts.tolist() == [[181, 4, 26, 14, 18, 32, 37, 258]]
+    wald, score = compare(study, method="wls"), compare(study)
+    found = wald.ppv.standard_error, wald.npv.standard_error, wald.statistic, score.statistic
+    assert found == pytest.approx((0.02933532, 0.02177795, 8.4505983, 7.634538))  # geepack
+    plain = compare(study.counts, method="score")
+    effects = plain.ppv.statistic / score.ppv.statistic, plain.npv.statistic / score.npv.statistic
+    assert effects == pytest.approx((1.206614, 2.056856))
+
+
+def test_the_clustered_score_test_is_rao_and_scotts():
+    frame = lesions(5)
+    plain, clustered = study_of(frame), study_of(frame, cluster="patient")
+    errors = [compare(study, method="wls").npv.standard_error for study in (clustered, plain)]
+    effect = (errors[0] / errors[1]) ** 2 * 80 / 79
+    statistic = compare(plain, method="score").npv.statistic / effect
+    result = compare(clustered)
+    assert result.npv.statistic == pytest.approx(statistic)
+    assert result.npv.pvalue == pytest.approx(2 * student.sf(statistic**0.5, 79))
+    assert (clustered.n, clustered.patients) == (len(frame), 80)
+    assert f"The {len(frame)} observations came from 80 patients" in " ".join(
+        result.summary().split()
+    )
+
+
+def test_too_few_patients():
+    with pytest.warns(ModelWarning, match="only 12 patients"):
+        compare(study_of(lesions(6, 12, most=12), cluster="patient"))
+
+
+@quiet
+def test_a_value_of_100_percent_keeps_an_interval_that_respects_the_patients():
+    frame = lesions(7, 60, most=1).assign(t1=lambda f: f.t1 & f.d)
+    single, repeated = (
+        compare(study_of(rows, cluster="patient")).confidence_intervals().lower["PPV", "test1"]
+        for rows in (frame, pd.concat([frame] * 5))
+    )
+    assert repeated == pytest.approx(single)

@@ -1,0 +1,139 @@
+"""Power and sample size. A plan counts what a report would state."""
+
+import json
+import warnings
+
+import numpy as np
+import pytest
+from known import CASE_CONTROL, CASS, CORRELATED_NULL
+from scipy.stats import norm
+
+from pyrmcpv import InvalidInputError, ModelWarning, NotEstimableError, compare, datasets
+from pyrmcpv._core.layout import to_cells
+from pyrmcpv.simulation import Scenario, power, sample_size, simulate
+from pyrmcpv.simulation._goal import checked_goal
+
+GOALS = [{}, {"target": "ppv"}, {"target": "npv"}, {"target": "npv", "margin": 0.03}]
+
+
+GOALS += [{"target": "ppv", "margin": 0.1, "alternative": "less"}]
+
+
+def stated(counts, method, prevalence, target="global", **one_sided):
+    try:
+        result = compare(counts, method=method, prevalence=prevalence)
+    except NotEstimableError:
+        return False
+    if one_sided:
+        return "is shown" in result.one_sided(**one_sided).note[target.upper()]
+    return result.confirmed if target == "global" else getattr(result, target).confirmed
+
+
+@pytest.mark.parametrize("goal", GOALS)
+@pytest.mark.parametrize(
+    ("method", "prevalence"),
+    [
+        *((method, None) for method in ("regression", "wls", "wu", "exact", "score")),
+        ("wls", 0.1),
+        ("score", 0.1),
+    ],
+)
+def test_a_plan_counts_what_the_report_states(method, prevalence, goal):
+    cells = np.array([20, 12, 3, 4, 4, 3, 14, 60]) / 120
+    samples = np.random.default_rng(1).multinomial(90, cells, 40)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ModelWarning)
+        expected = [stated(sample, method, prevalence, **goal) for sample in samples]
+    full = {"target": "global", "alternative": None, "margin": 0} | goal
+    rule = checked_goal(method=method, alpha=0.05, prevalence=prevalence, **full)
+    assert [bool(rule.tally(to_cells(sample[None, None]))[0]) for sample in samples] == expected
+    assert rule.tally(to_cells(samples[:, None]))[0] == sum(expected)
+
+
+def test_a_size_that_falls_short_under_the_reports_rule():
+    scenario = Scenario.from_accuracy(
+        sensitivity1=0.95, specificity1=0.9, sensitivity2=0.95, specificity2=0.9, prevalence=0.3,
+        dependence_diseased=0.5, dependence_healthy=0.5,
+    )  # fmt: skip
+    goal = {"target": "npv", "margin": 0.03, "alpha": 0.025}
+    with pytest.warns(ModelWarning, match="Rely on the simulation, which reaches"):
+        plan = sample_size(scenario, **goal)
+    assert plan.n == 286
+    assert plan.simulated_power == pytest.approx(0.56, abs=0.02)
+    with pytest.warns(ModelWarning):
+        assert power(scenario, plan.simulated_n, seed=2, **goal).simulated_power > 0.785
+
+
+def test_a_score_plan():
+    # Wu's statistic, and the tabulated noncentrality for 90% power on 2 df.
+    plan = sample_size(Scenario.from_study(CASS), power=0.9, method="score")
+    assert plan.n == np.ceil(12.654 / (24.626263 / 871))
+    assert plan.simulated_power == pytest.approx(0.9, abs=0.02)
+
+
+@pytest.mark.filterwarnings("ignore:At n")  # the formula errs on the safe side here
+def test_a_case_control_plan():
+    cells = np.array(CASE_CONTROL) / 600 * np.repeat([0.02, 0.98], 4)
+    # For each case and control the noncentrality is Wu's statistic over 600.
+    plan = sample_size(Scenario(cells), power=0.9, controls_per_case=1)
+    assert (plan.method, plan.n) == ("score", plan.cases + plan.controls)
+    assert plan.cases == plan.controls == np.ceil(12.654 / ((10 + 196 / 22) / 600))
+    assert (
+        power(Scenario(cells), cases=plan.cases, controls=plan.controls).to_dict() == plan.to_dict()
+    )
+    assert plan.simulated_power >= 0.9
+    assert f"{plan.cases} cases and {plan.controls} controls" in repr(plan)
+
+
+@pytest.mark.parametrize(
+    ("method", "statistic"), [("wls", 25.94449160948), ("wu", 24.626262626263)]
+)
+def test_global_sample_size(method, statistic):
+    # 12.654 is the tabulated noncentrality for 90% power with 2 degrees of freedom at 5%.
+    plan = sample_size(Scenario.from_study(datasets.cass()), power=0.9, method=method)
+    assert plan.n == np.ceil(12.654 / (statistic / 871))
+    assert plan.simulated_power == pytest.approx(0.9, abs=0.02)
+    assert f"{plan.simulated_power:.1%}" in repr(plan)
+    json.dumps(plan.to_dict(), allow_nan=False)
+
+
+@pytest.mark.parametrize(
+    ("options", "tail", "effect"),
+    [
+        ({"margin": 0.03}, 0.05, 0.13),
+        ({"margin": 0.15, "alternative": "less"}, 0.05, 0.05),
+    ],
+)
+def test_sample_size_for_one_value(options, tail, effect):
+    # No one is positive on both tests, so the PPVs, 0.6 and 0.5, are independent proportions.
+    scenario = Scenario([0, 0.12, 0.1, 0.1, 0, 0.08, 0.1, 0.5])
+    variance = 0.6 * 0.4 / 0.2 + 0.5 * 0.5 / 0.2
+    plan = sample_size(scenario, target="ppv", **options)
+    assert plan.n == np.ceil(variance * (norm.isf(tail) + norm.ppf(0.8)) ** 2 / effect**2)
+    assert plan.simulated_power == pytest.approx(0.8, abs=0.02)
+    assert power(scenario, plan.n - 1, target="ppv", **options).analytic_power < 0.8
+
+
+def test_a_formula_that_the_simulation_contradicts_is_flagged():
+    scenario = Scenario.from_accuracy(
+        sensitivity1=0.95, specificity1=0.95, sensitivity2=0.5, specificity2=0.95, prevalence=0.5
+    )
+    with pytest.warns(ModelWarning, match="Rely on the simulation, which reaches"):
+        plan = sample_size(scenario, power=0.9)
+    assert plan.simulated_n > plan.n
+    assert simulate(scenario, plan.simulated_n).rejection_rate["wls"] >= 0.9
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({}, "No study"),
+        ({"margin": 0.05}, "needs the target"),
+        ({"controls_per_case": 2, "method": "wu"}, "cannot analyse a case-control"),
+        ({"controls_per_case": 0}, "controls_per_case must be"),
+        ({"power": 0.01}, "above alpha"),
+    ],
+)
+def test_plans_that_make_no_sense(options, message):
+    with pytest.raises(InvalidInputError, match=message):
+        sample_size(Scenario(CORRELATED_NULL), **options)
