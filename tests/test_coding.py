@@ -168,10 +168,11 @@ def test_every_row_is_accounted_for(patients):
 
 def test_advice_on_a_row_of_totals_cannot_lose_patients(patients):
     table = patients.replace({"positive": 1, "negative": 0}).astype(object)
-    table.loc[168] = ["Total", None, 100, 91, 1]
-    with pytest.raises(InvalidInputError, match="--skip-footer 1") as caught:
-        Study.from_data(table, **ROLES)
-    assert "--missing" not in str(caught.value)
+    for totals in ([100, 91, 1], [1, 0, 100], [None, "n = 168", None]):
+        table.loc[168] = ["Total", None, *totals]
+        with pytest.raises(InvalidInputError, match="--skip-footer 1") as caught:
+            Study.from_data(table, **ROLES)
+        assert "--missing" not in str(caught.value)
     table.loc[168] = [169, "no", 1, "equivocal", 1]  # a patient, so no footer
     with pytest.raises(InvalidInputError, match="--missing-value 'FOBT=VALUE'") as caught:
         Study.from_data(table, **ROLES)

@@ -54,6 +54,8 @@ def complete_rows(
     if not gaps:
         return ~lost, 0
     where = ", ".join(f"{gap.sum()} in {column.name!r}" for column, gap in gaps)
+    if lost.all():
+        raise InvalidInputError(f"Every row has a missing value ({where}).")
     if not request.drop:
         advice = 'To leave those rows out, use missing="drop" (--missing drop).'
         if gaps[0][0] is reference.column:
@@ -67,8 +69,6 @@ def complete_rows(
             f"{rows.numbers[lost].min()}."
         )
         raise Unreadable(fact, advice, rows.numbers[lost])
-    if lost.all():
-        raise InvalidInputError(f"Every row has a missing value ({where}).")
     dropped = int(lost.sum() if sizes is None else sizes[lost].sum())
     unit = "Rows" if request.cluster else "Patients"
     remarks.notes.append(f"{unit} dropped for missing values: {dropped} (rows: {where}).")
@@ -102,7 +102,8 @@ def selective_verification(results: Sequence[Coded], sizes: Array | None) -> lis
 def footer_advice(rows: Rows, error: Unreadable, request: Request) -> str:
     """Advice to skip the last rows, if the fault is only there and they do not look like patients.
 
-    A patient may have one odd or missing value. A row of totals or notes has several.
+    A patient may have one odd or missing value. A row of totals or notes has several, or has a
+    number that no result is near.
     """
     last, size = rows.numbers, len(rows.numbers) - np.searchsorted(rows.numbers, min(error.rows))
     if request.long or request.where or not 0 < size <= min(_LONGEST_FOOTER, len(last) // 2):
@@ -115,12 +116,15 @@ def footer_advice(rows: Rows, error: Unreadable, request: Request) -> str:
         if (numbers := numbers[~np.isnan(numbers)]).size > 10:  # a measurement, new but in range
             usual |= (numbers.min() <= column.number[end]) & (column.number[end] <= numbers.max())
         odd += ~usual
+        if 0 < numbers.size <= 10:
+            odd += column.number[end] > 2 * numbers.max()
     if (odd < 2).any():
         return ""
     total = size + request.wanted.skip_footer
     # Advice to mark a total as missing would drop every patient who has that value.
-    otherwise = f" If they are patients: {error.advice}" * ("--missing drop" in error.advice)
+    otherwise = error.advice if "--missing drop" in error.advice else "Correct their values."
     return (
         f"From row {last[-size]} on, the table looks like totals or notes. If those are not "
-        f"patients, leave them out with skip_footer={total} (--skip-footer {total}).{otherwise}"
+        f"patients, leave them out with skip_footer={total} (--skip-footer {total}). "
+        f"If they are patients: {otherwise}"
     )

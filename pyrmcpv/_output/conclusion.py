@@ -41,7 +41,8 @@ def conclusion(findings: Findings) -> list[str]:
             "without showing in which value. Claim no difference in any one value."
         )
     paragraphs += [text for pair in findings.pairs for text in _one_sided(pair)]
-    paragraphs[0] += " Read the warnings before relying on this." * bool(findings.warnings)
+    if findings.warnings or findings.study.provenance.doubts:
+        paragraphs[0] += " Read the warnings before relying on this."
     return [*paragraphs, *_misfit(findings), *findings.remarks]
 
 
