@@ -82,7 +82,7 @@ def report(name: str, ratio: float, target: str, detail: str) -> None:
 
 
 def ms(*seconds: float) -> str:
-    return " and ".join(f"{1000 * value:.3g} ms" for value in seconds)
+    return " and ".join(f"{float(f'{1000 * value:.3g}'):g} ms" for value in seconds)
 
 
 def score_summary(study: Study) -> str:

@@ -161,20 +161,20 @@ def _step(fits: Fits, target: Array, state: State, radius: float) -> tuple[State
     moved = dm * relative * np.where(empty, z, 1) / size + np.minimum(dz + 0.3 * z, 0) ** 2 * empty
     error = moved.sum(axis=0) + ((dm * empty).sum(axis=0) / size) ** 2 + (gap**2).sum(axis=0)
 
-    keep = np.minimum(np.maximum(error, 1e-6), 0.1)  # no m or z shrinks below this share
+    keep = np.minimum(np.maximum(error / 10, 1e-8), 0.1)  # no m or z shrinks below this share
     if radius == _RADII[0]:  # at the first try, a sum that hardly matters may vanish quickly
         influence = np.abs(gradient)
         growth = np.maximum(growth, growth * 5 * influence / influence.max(axis=0) * (growth < 0))
     reach = np.maximum(relative.min(axis=0) / (keep - 1), np.abs(growth).max(axis=0) / radius)
     length = 1 / np.maximum(1, reach)
-    shrink = np.where(length > 0.8, np.minimum(np.maximum(error, 1e-5), 0.5), 1)
+    shrink = np.where(length > 0.8, np.minimum(np.maximum(error / 10, 1e-8), 0.2), 1)
     state = State(
         m + length * dm,
         np.maximum(z + length * dz, keep * z),
         multipliers + length * extra,
         np.maximum(_LAST_FILLER, filler * shrink),
     )
-    return state, error + 50 * filler * empty.any(axis=0)
+    return state, error + 50 * filler * empty.any(axis=0)  # the filler must have gone too
 
 
 def _expand(fits: Fits, sums: Array, target: Array) -> tuple[Array, Array, Array]:
