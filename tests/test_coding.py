@@ -88,6 +88,16 @@ def test_a_threshold_on_ordered_grades(ordered):
         sides(["severe", "none"], thresholds={"x": ">=mild"})
 
 
+@pytest.mark.parametrize("value", ["Negative", "not done", "Total"])
+def test_an_other_that_may_not_belong_is_pointed_out(value):
+    options = {"negative": {"x": "benign"}, "others": {"x": "positive"}}
+    found, study = sides(["benign", "sarcoma", value], **options)
+    assert found == [0, 1, 1]
+    assert study.provenance.doubts == (
+        f"In x, {value.lower()!r} was counted as positive, as an other.",
+    )
+
+
 def test_a_named_word_does_not_reverse_a_certain_one():
     assert sides(["weak", "positive"], positive={"x": "weak"})[0] == [1, 1]
     assert sides(["pos", "neg", ""], negative={"x": ""})[0] == [1, 0, 0]

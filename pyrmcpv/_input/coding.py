@@ -14,7 +14,7 @@ from .._errors import InvalidInputError
 from .._provenance import Coding
 from .request import Condition
 from .values import Column
-from .words import fold, quoted, side_of
+from .words import NO_VALUE, fold, quoted, side_of
 
 MAX_PATTERNS = 2_000_000
 _NAME_THEM = "with positive= and negative= (--positive COLUMN=VALUE, --negative COLUMN=VALUE)"
@@ -74,7 +74,8 @@ def results(column: Column, scheme: Scheme, remarks: Remarks) -> tuple[Coded, Co
         _as_others(column, scheme.others, sides, rest, remarks)
     elif rest.any():
         _refuse_unclear(column, rest, column.used & (~column.missing | (sides >= 0)))
-    if any(scheme[:3]) and len(found := np.unique(sides[sides >= 0])) == 1:
+    said = scheme.positive or scheme.negative or scheme.threshold
+    if said and len(found := np.unique(sides[sides >= 0])) == 1:
         remarks.doubt(f"As coded, {column.name} is {_SIDES[found[0]]} in every row.")
     return Coded(column, sides[column.places]), _describe(column, scheme, sides, compared)
 
@@ -88,8 +89,10 @@ def _by_words(column: Column, scheme: Scheme, sides: Array, rest: Array, remarks
         column.words.get(i) or whole.get(column.number[i], str(column.number[i])) for i in places
     ]
     known = [side_of(word, words) for word in words]
-    named = [(fold(v), side) for side in (True, False) for v in scheme[not side]]  # type: ignore[union-attr]
+    named = [(fold(code), True) for code in scheme.positive]
+    named += [(fold(code), False) for code in scheme.negative]
     one_side = bool(scheme.positive) != bool(scheme.negative) and (sides >= 0).any()
+    # The one other value is the other side, unless it is a whole word for the named side.
     spelt_out = len(words) > 0 and len(words[0]) > 2 and known[0] == bool(scheme.positive)
     if one_side and len(set(words)) == 1 and not spelt_out:
         sides[places] = not scheme.positive
@@ -107,7 +110,8 @@ def _as_others(column: Column, side: bool, sides: Array, rest: Array, remarks: R
     if not rest.any():
         remarks.doubt(f"No other values of {column.name} were left to be {_SIDES[side]}.")
     for i, word in column.words.items():
-        if rest[i] and side_of(word) == (not side):
+        odd = side_of(word) == (not side) or NO_VALUE.search(word) or word.startswith("total")
+        if rest[i] and odd:
             remarks.doubt(f"In {column.name}, {word!r} was counted as {_SIDES[side]}, as an other.")
 
 
@@ -120,9 +124,8 @@ def _refuse_unclear(column: Column, unclear: Array, present: Array) -> None:
     advice = f"Its values are {column.listed(present, 60)}. Name the codes {_NAME_THEM}"
     if present.sum() > 2:
         advice += ", and the side of all the rest with others= (--others COLUMN=SIDE)"
-        advice += f"; or, for grades, use a threshold {threshold}" * bool(
-            column.can_compare().any()
-        )
+        if column.can_compare().any():
+            advice += f"; or, for grades, use a threshold {threshold}"
         advice += f". {column.if_missing[:-1]}"
     column.refuse(unclear, fault, f"{advice}.")
 
