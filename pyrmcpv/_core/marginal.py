@@ -30,7 +30,8 @@ def marginal_model(
     """
     totals = design.totals.reshape(2, -1, 4)
     outcomes = np.einsum("smc,tc->tms", totals, rows).reshape(-1, 2)[:, np.argsort(correct)]
-    flat, size = x.reshape(len(outcomes), -1), outcomes.sum(axis=1)
+    flat: Array = x.reshape(len(outcomes), -1)
+    size = outcomes.sum(axis=1)
     risk = fit_logit(outcomes, flat)
     # Separated groups say nothing about the finite coefficients.
     used = (size > 0) & (risk.min(axis=1) > 0)

@@ -18,9 +18,11 @@ def crossing(relative: Callable[[Array, Array], Array], guess: Array) -> Array:
     this is the secant method on the logs of both, with bisection when that makes no headway.
     """
     found, active = np.full(len(guess), np.nan), np.arange(len(guess))
-    x = np.log(guess)
-    inside, outside = np.full(len(x), -np.inf), np.full(len(x), np.inf)
-    last_x = last_y = failed_at = np.full(len(x), np.nan)
+    x: Array = np.log(guess)
+    inside: Array = np.full(len(x), -np.inf)
+    outside: Array = np.full(len(x), np.inf)
+    failed_at: Array = np.full(len(x), np.nan)
+    last_x = last_y = failed_at
     with np.errstate(all="ignore"):
         for step in range(_MAX_STEPS):
             y = np.log(relative(active, np.exp(x)))

@@ -46,7 +46,7 @@ class _Objects:
             return []
         if node.info.type.name == "STR":
             return list(map(self.text, node.value))
-        if np.ma.is_masked(node.value):  # integers or logicals with NA
+        if np.any(getattr(node.value, "mask", False)):  # integers or logicals with NA
             return np.array(node.value.tolist(), dtype=object)
         return np.asarray(node.value)
 
@@ -67,7 +67,7 @@ class _Objects:
         check_rows(len(values))
         if "factor" in classes:
             levels = self.vector(attributes["levels"])
-            values = np.array([None, *levels], dtype=object)[np.ma.filled(node.value, 0)]
+            values = np.array([None, *levels], dtype=object)[[code or 0 for code in values]]
             if "ordered" in classes:
                 values = pd.Categorical(values, pd.Series(levels).dropna().unique(), ordered=True)
         elif "integer64" in classes:  # whole numbers, kept in the bits of doubles

@@ -92,7 +92,7 @@ class Rows:
         which, result = request.long
         names = self.column(which)
         self._require_values(names)
-        test = np.full(names.size, -1)
+        test: Array = np.full(names.size, -1)
         for k, name in enumerate(request.tests):
             if not (mask := names.named([name])).any():
                 raise InvalidInputError(
