@@ -12,7 +12,7 @@ from itertools import product
 
 import design_rates
 import numpy as np
-from rates import counted, coverage, print_table, shown_non_inferior
+from rates import counted, coverage, print_table
 from scipy.optimize import brentq
 
 from pyrmcpv._core import rules
@@ -20,6 +20,7 @@ from pyrmcpv._core.designs import Design
 from pyrmcpv._core.engine import METHODS, analyse
 from pyrmcpv._core.layout import Array, to_cells
 from pyrmcpv.simulation import Scenario
+from pyrmcpv.simulation._goal import Goal
 
 SAMPLES = 10_000
 SIZES = (50, 200, 1000, 5000)
@@ -101,12 +102,14 @@ def margin(job: tuple) -> dict[str, Array]:
         values = population(lowered).predictive_values
         return values[row] - values[row + 2] + MARGINS[measure]
 
-    design, _ = draw(seed, population(brentq(gap, 0.3, second[1 - row], xtol=1e-14)), n)
-    kinds = {"score": "score", "z and MOVER": "mover"}
-    return {
-        name: counted(shown_non_inferior(rules.kind_of(kind, design), -MARGINS[measure])[row])
-        for name, kind in kinds.items()
-    }
+    _, cells = draw(seed, population(brentq(gap, 0.3, second[1 - row], xtol=1e-14)), n)
+    found = {}
+    for name, method in (("score", "score"), ("z and MOVER", "wu")):  # wu refuses the fewest tables
+        shown, _ = Goal(measure.lower(), method, "greater", MARGINS[measure], 0.025, None).tally(
+            cells
+        )
+        found[name] = np.array([[shown], [SAMPLES]])
+    return found
 
 
 def run(function, rows: dict[tuple, list[tuple]]) -> dict[tuple, list[dict]]:

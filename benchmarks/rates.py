@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from pyrmcpv._core import rules
 from pyrmcpv._core.delta import estimate, point_estimates
 from pyrmcpv._core.designs import Design
 from pyrmcpv._core.engine import contrasts, margin_problems
@@ -54,15 +53,6 @@ def counted(events: Array, among: Array | bool = True) -> Array:
     events = np.atleast_2d(events)
     among = np.broadcast_to(among, events.shape)
     return np.array([(events & among).sum(axis=1), among.sum(axis=1)])
-
-
-def shown_non_inferior(kind: Kind, bound: float) -> Array:
-    """By the report's rule, at a one-sided 2.5%."""
-    limits = None if isinstance(kind, Score) else kind.limits(contrasts(kind.design), 0.025)
-    tests = kind if isinstance(kind, Score) else rules.kind_of("wald", kind.design)
-    return rules.one_sided(tests, limits, bound, True, 0.025).shown & (
-        margin_problems(kind.design) == 0
-    )
 
 
 def print_table(title: str, heads: Sequence[str], rows: Mapping[tuple, Sequence[Mapping]]) -> None:
