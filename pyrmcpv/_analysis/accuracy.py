@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from .._core import engine, many_tests, score
+from .._core import engine, rules, score
 from .._core import measures as m
 from .._core.delta import estimate
 from .._core.hypotheses import chi_square_tail, mcnemar
 from .._core.kinds import Kind, Score
-from .._core.layout import RESULTS, Array
+from .._core.layout import Array
 from .options import Extras
 from .pair import Pair
 from .rows import Row, measure_rows, with_disagreements
@@ -75,12 +75,13 @@ def _joint(pair: Pair, kind: Kind) -> list[Row]:
     if not isinstance(kind, Score):
         name, both = "Wald", (m.EQUAL_ACCURACY, m.LIKELIHOOD_CONTRASTS)
         statistics = [engine.wald_statistic(estimate(design, contrasts)) for contrasts in both]
-    elif design.patients is None:
-        # Equal likelihood ratios are equal predictive values.
-        name, same = "Score", engine.score_test(design, np.ones(1, dtype=bool))[0]
-        statistics = [score.equal_accuracy(design)[0], same]
     else:
-        name, statistics = "Extended Wu", [many_tests.extended_wu(design, RESULTS).statistic] * 2
+        # Equal likelihood ratios are equal predictive values.
+        same = engine.score_test(design, np.ones(1, dtype=bool))[0]
+        if rules.tests_accuracy("score", design):
+            name, statistics = "Extended Wu", [same, same]
+        else:
+            name, statistics = "Score", [score.equal_accuracy(design)[0], same]
     blank = "A joint test is blank where a count of 0 leaves it undefined."
     return [
         Row("accuracy", measure, "joint", " and ".join(pair.study.tests), test=name, df=2).plus(

@@ -72,10 +72,8 @@ def checked_options(
     if method is None:
         method = "score" if designs else "regression"
     checks.choice(method, "method", METHODS)
-    if designs and method not in ("score", "wls"):
-        raise InvalidInputError(
-            f'The "{method}" method cannot analyse {designs[0]}. Use "score" or "wls".'
-        )
+    if designs:
+        require_method_for(designs[0], method)
     if checks.flag(main_effects, "main_effects") and method != "regression":
         raise InvalidInputError(f'Main effects need method "regression": {method!r} has no model.')
     if study.corrected and study.continuous:
@@ -101,6 +99,19 @@ def checked_options(
         prevalence,
         against,
     )
+
+
+def require_method_for(design: str, method: str) -> None:
+    """Refuse a method that is only for plain studies."""
+    if method not in ("score", "wls"):
+        raise InvalidInputError(
+            f'The "{method}" method cannot analyse {design}. Use "score" or "wls".'
+        )
+
+
+def require_one_sided(alpha: float) -> None:
+    if alpha >= 0.5:
+        checks.refuse("alpha", "must be below 0.5 for a one-sided test", alpha)
 
 
 def checked_prevalence(study: Study, prevalence: float) -> float:
@@ -141,8 +152,7 @@ def checked_extras(
         interval = "score" if options.scored else "mover"
     if margin is not None or alternative is not None:
         margin = checks.margin(0 if margin is None else margin)
-        if options.alpha >= 0.5:
-            checks.refuse("alpha", "must be below 0.5 for a one-sided test", options.alpha)
+        require_one_sided(options.alpha)
     outside = options.alpha if level is None else 1 - checks.probability(level, "level")
     return Extras(
         1 - options.alpha if level is None else float(level),

@@ -127,7 +127,8 @@ class Pair:
     def own_warnings(self) -> list[str]:
         """Those that are about these two tests, not about the whole study."""
         names = [measure.name for measure in self.measures]
-        found = doubts.unconfirmed(self.verdicts, self.options, names, self.design.is_simple)
+        by_kosinski = rules.confirming_test(self.design) == "kosinski"
+        found = doubts.unconfirmed(self.verdicts, self.options, names, by_kosinski)
         return found + doubts.few_discordant(self.study, self.options, self.family > len(names))
 
     @cached_property

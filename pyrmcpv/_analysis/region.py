@@ -44,7 +44,7 @@ class ConfidenceRegion:
     @property
     def critical_value(self) -> float:
         """The chi-square quantile, with 2 degrees of freedom, that bounds the region."""
-        return -2 * math.log1p(-self.level)
+        return _critical(self.level)
 
     def contains(self, ppv_difference: float, npv_difference: float) -> bool:
         point = np.array([[ppv_difference], [npv_difference]], dtype=float)
@@ -65,6 +65,10 @@ class ConfidenceRegion:
         return (center + distances * rays).T
 
 
+def _critical(level: float) -> float:
+    return -2 * math.log1p(-level)
+
+
 def _wald(center: Array, covariance: Array, points: Array) -> Array:
     return quadratic_form(points - center[:, None], covariance[..., None])
 
@@ -75,7 +79,7 @@ def confidence_region(pair: Pair, extras: Extras) -> ConfidenceRegion:
     kind, doubts = pair.kind(extras.interval, pair.design, pair.outcome), []
     found = estimate(kind.design if isinstance(kind, Score) else kind.model, DIFFERENCES)
     center, covariance = found.values[:, 0], found.covariance()[..., 0]
-    critical = -2 * math.log1p(-extras.level)
+    critical = _critical(extras.level)
     statistic: Callable[[Array], Array]
     if isinstance(kind, Score):
         statistic = Joint(kind.design, kind.joint_inflation(DIFFERENCES, critical))

@@ -11,7 +11,7 @@ import numpy as np
 from .._core.delta import Totals, estimate, sums
 from .._core.kinds import Kind, Score
 from .._core.layout import Array, divide
-from .._core.measures import Measure
+from .._core.measures import RATIOS, Measure, on_scale
 from .._format import p_clause
 from .options import Extras
 
@@ -90,14 +90,13 @@ def measure_rows(
     keys = [(m.name, term, m[term]) for m in measures for term in terms if term in m.terms]
     quantities = [quantity for _, _, quantity in keys]
     found = estimate(model or design, quantities)
-    ratio = np.array([[quantity.is_ratio] for quantity in quantities])
-    errors = found.error() * np.where(ratio, found.values, 1)
+    errors = found.error() * np.where(on_scale(quantities, *RATIOS), found.values, 1)
     errors[(found.values == 0) & [[term.startswith("test")] for _, term, _ in keys]] = 0
     lower, upper = kind.limits(quantities, extras.tail)
     hits, misses = (counted[:, 0] for counted in sums(design.observed, quantities))
     # n/N is left out where weights make the estimate something else.
     true = design.weight is None or np.abs(divide(hits, hits + misses) - found.values) < 1e-12
-    counted = np.array([[quantity.scale == "value"] for quantity in quantities]) & true
+    counted = on_scale(quantities, "value") & true
     columns = (
         found.values,
         errors,

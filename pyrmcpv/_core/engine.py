@@ -83,12 +83,18 @@ def wald_statistic(found: Estimates) -> Array:
     return np.where(error > 0, standardise(found.effects, error), np.nan)[0] ** 2
 
 
+def individual_score_tests(design: Design) -> tuple[Array, Array]:
+    """The score chi-square and the p-value of each predictive value."""
+    kind = Score(design)
+    z = kind.z(contrasts(design))
+    return z**2, 2 * kind.tail(np.abs(z))
+
+
 def score_test(design: Design, wanted: Array) -> tuple[Array, Array]:
     """The score method's global statistic and p-value, in at least the `wanted` tables."""
     if design.unknown is not None:
-        kind = Score(design)
-        z = kind.z(contrasts(design))[0]
-        return z**2, 2 * kind.tail(np.abs(z))
+        (statistic,), (pvalue,) = individual_score_tests(design)  # there is only the PPV
+        return statistic, pvalue
     if design.patients is None:
         statistic = score.global_statistic(design.as_sampled(), wanted)
     else:

@@ -16,11 +16,7 @@ from .delta import Estimates, Totals, estimate, point_estimates
 from .designs import Design
 from .hypotheses import normal_quantile, normal_tail, standardise
 from .layout import DISEASED, EXCHANGED, Array, divide
-from .measures import Quantities, Quantity, chance, stack
-
-
-def _where(quantities: Quantities, *scales: str) -> Array:
-    return np.array([[quantity.scale in scales] for quantity in quantities])
+from .measures import RATIOS, Quantities, Quantity, chance, on_scale, stack
 
 
 def _denominators(quantities: Quantities) -> Array:
@@ -49,7 +45,7 @@ class _Normal:
     def _wald(self, quantities: Quantities, z: float) -> Array:
         found = estimate(self.model, quantities)
         limits = intervals.wald(found.effects, found.error(), z)
-        ratio = _where(quantities, "ratio", "odds ratio")
+        ratio = on_scale(quantities, *RATIOS)
         with np.errstate(over="ignore"):
             return np.where(ratio, np.exp(limits), np.clip(limits, -1, 1))
 
@@ -88,7 +84,7 @@ class Wald(_Normal):
     def limits(self, quantities: Quantities, tail: float) -> Array:
         z = normal_quantile(tail)
         wilson = self._wilson([quantity.parts[0] for quantity in quantities], z)[2]
-        return np.where(_where(quantities, "value"), wilson, self._wald(quantities, z))
+        return np.where(on_scale(quantities, "value"), wilson, self._wald(quantities, z))
 
 
 class Mover(_Normal):

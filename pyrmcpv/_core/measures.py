@@ -30,6 +30,7 @@ def chance(event: Array, given: Array) -> Proportion:
 
 # Each scale is a link g with g'(p) = 1 / (p^a (1 - p)^b): p itself, log p, or logit p.
 _POWERS = {"value": (0, 0), "difference": (0, 0), "ratio": (1, 0), "odds ratio": (1, 1)}
+RATIOS = ("ratio", "odds ratio")
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,10 +42,6 @@ class Quantity:
     second: Proportion
     twin: Quantity | None = None  # the difference that is 0 exactly when this ratio is 1
 
-    @property
-    def is_ratio(self) -> bool:
-        return self.scale.endswith("ratio")
-
     @cached_property
     def parts(self) -> tuple[Quantity, Quantity]:
         return value(self.first), value(self.second)
@@ -55,6 +52,11 @@ def value(proportion: Proportion) -> Quantity:
 
 
 Quantities: TypeAlias = Sequence[Quantity]
+
+
+def on_scale(quantities: Quantities, *scales: str) -> Array:
+    """Which of them are on one of these scales: ``(Q, 1)``."""
+    return np.array([[quantity.scale in scales] for quantity in quantities])
 
 
 class Stack(NamedTuple):

@@ -13,7 +13,7 @@ import numpy as np
 
 from . import score
 from .designs import Design
-from .engine import Outcome, contrasts, score_test
+from .engine import Outcome, contrasts, individual_score_tests, score_test
 from .hypotheses import adjusted, chi_square_tail, null_variance, standardise, two_sided
 from .kinds import Kind, Mover, Score, Wald
 from .layout import RESULTS, Array
@@ -29,9 +29,7 @@ def individual_tests(name: str, design: Design, outcome: Outcome) -> tuple[Array
     """The statistic and the two-sided p-value for each predictive value."""
     found = outcome.differences
     if name == "score":
-        kind = Score(design)
-        z = kind.z(contrasts(design))
-        return z**2, 2 * kind.tail(np.abs(z))
+        return individual_score_tests(design)
     if name == "wald":  # equations 15 and 16
         z = standardise(found.effects, found.error())
     elif name == "ratio":

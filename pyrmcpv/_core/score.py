@@ -14,7 +14,7 @@ from .delta import Model, estimate, point_estimates, sums
 from .designs import Design
 from .hypotheses import mcnemar
 from .layout import DISEASED, EXCHANGED, TEST1, TEST2, Array, count, divide
-from .measures import BOTH_AT_CHANCE, DIFFERENCES, EQUAL_ACCURACY, Quantities
+from .measures import BOTH_AT_CHANCE, DIFFERENCES, EQUAL_ACCURACY, RATIOS, Quantities, on_scale
 from .roots import crossing
 
 
@@ -40,8 +40,8 @@ def statistics(design: Design, quantities: Quantities, effects: Array) -> Array:
 def limits(design: Design, quantities: Quantities, critical: Array) -> Array:
     """The values, ``(2, Q, B)``, below and above each estimate at which X² is `critical`."""
     values, effects, _ = point_estimates(design.totals, quantities)
-    ratio = np.array([[quantity.is_ratio] for quantity in quantities])
-    lowest = np.array([[-(quantity.scale == "difference")] for quantity in quantities], float)
+    ratio = on_scale(quantities, *RATIOS)
+    lowest = np.where(on_scale(quantities, "difference"), -1.0, 0)
     ends = np.array([lowest, np.where(ratio, np.inf, 1)])
     found = np.where(_defined(design, quantities) & (critical > 0), ends, np.nan)
     # A limit is the end of the scale if the estimate is, or if it is a ratio of 0 to 0.

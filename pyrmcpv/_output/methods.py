@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from .._analysis.findings import Findings
+from .._core.rules import UNSAFE_ALONE, confirming_test
 from .._format import in_words, percent
 from .._version import __version__
 from .document import Block, Heading, Paragraph
@@ -139,8 +140,8 @@ def _tests(findings: Findings) -> Iterator[str]:
         pairs = f"each test and {options.against}" if options.against else "each pair of tests"
         which += f" between {pairs}"
     text = f"{which} by {_INDIVIDUAL[options.individual]}"
-    if options.individual in ("wald", "ratio"):
-        text += f", confirmed by {_INDIVIDUAL['kosinski' if pair.design.is_simple else 'score']}"
+    if options.individual in UNSAFE_ALONE:
+        text += f", confirmed by {_INDIVIDUAL[confirming_test(pair.design)]}"
     yield f"{text}."
     if pair.family > 1:
         method = _ADJUSTMENTS.get(options.adjust, f'the "{options.adjust}" method of statsmodels')

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import _checks as checks
-from .._analysis.options import USUAL_INDIVIDUAL
+from .._analysis.options import USUAL_INDIVIDUAL, require_method_for, require_one_sided
 from .._analysis.refusals import reason
 from .._core import rules
 from .._core.designs import Design, at_prevalence
@@ -108,10 +108,8 @@ def checked_goal(
         raise InvalidInputError('A margin or a one-sided test needs the target "ppv" or "npv".')
     if margin and alternative == "two-sided":
         raise InvalidInputError('A margin needs the alternative "greater" or "less".')
-    if alternative != "two-sided" and alpha >= 0.5:
-        checks.refuse("alpha", "must be below 0.5 for a one-sided test", alpha)
-    if prevalence and method not in ("score", "wls"):
-        raise InvalidInputError(
-            f'The "{method}" method cannot analyse a case-control study. Use "score" or "wls".'
-        )
+    if alternative != "two-sided":
+        require_one_sided(alpha)
+    if prevalence:
+        require_method_for("a case-control study", method)
     return goal
