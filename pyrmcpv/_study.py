@@ -262,7 +262,7 @@ class Study:
         [[1, 0, 1, 0, 0, 0, 0, 1]]
         """
         options = {name: value for name, value in locals().items() if name not in ("cls", "data")}
-        from ._input.frames import read_frame
+        from ._input.formats.frames import read_frame
         from ._input.request import Request
         from ._input.tabulate import tabulate
 

@@ -19,16 +19,18 @@ from typing import IO, Any, NamedTuple
 
 from .. import _checks as checks
 from .._errors import InvalidInputError
-from .packages import read_parquet, read_readstat, read_stata
-from .r_files import read_r
+from .formats.parquet import read_parquet
+from .formats.r_data import read_r
+from .formats.readstat import read_readstat
+from .formats.stata import read_stata
+from .formats.text import read_text
 from .table import Table, Wanted
-from .text import read_text
 
 MAX_BYTES = 2 * 1024**3
 
 
 def _read_workbook(path: Path, wanted: Wanted) -> Table:
-    from .workbook import read_workbook
+    from .formats.workbook import read_workbook
 
     if zipfile.is_zipfile(path):
         with zipfile.ZipFile(path) as archive:

@@ -14,10 +14,10 @@ from .._core.layout import Array
 from .._core.records import Records, results_of
 from .._errors import InvalidInputError, warn
 from .._provenance import Coding, Provenance
-from . import coding, gaps
+from . import coding, missing
 from .coding import Coded, Remarks, Scheme
 from .request import Request
-from .rows import Rows
+from .selection import Rows
 from .table import Table
 from .values import Column, Unreadable
 from .words import fold
@@ -47,7 +47,9 @@ def tabulate(table: Table, request: Request) -> Tabulation:
         return _tabulate(rows, request, remarks, hides_errors=table.hides_errors)
     except InvalidInputError as error:
         message = str(error)
-        if isinstance(error, Unreadable) and (advice := gaps.footer_advice(rows, error, request)):
+        if isinstance(error, Unreadable) and (
+            advice := missing.footer_advice(rows, error, request)
+        ):
             message = f"{error.fact} {advice}"
         raise InvalidInputError(" ".join(dict.fromkeys([message, *remarks.doubts]))) from None
 
@@ -67,11 +69,11 @@ def _tabulate(rows: Rows, request: Request, remarks: Remarks, *, hides_errors: b
     covariates = [_covariate(rows.column(name), request, remarks) for name in request.covariates]
     patients = [coding.identities(rows.column(n), remarks) for n in checks.listed(request.cluster)]
     sizes = coding.weights(rows.column(request.count)) if request.count else None
-    gaps.report_unused_codes(rows.seen, request, remarks)
+    missing.report_unused_codes(rows.seen, request, remarks)
 
     needed = [*results[request.unverified :], *covariates, *patients]
-    kept, dropped = gaps.complete_rows(rows, needed, results[0], sizes, request, remarks)
-    warnings = [] if request.unverified else gaps.selective_verification(results, sizes)
+    kept, dropped = missing.complete_rows(rows, needed, results[0], sizes, request, remarks)
+    warnings = [] if request.unverified else missing.selective_verification(results, sizes)
     if sizes is not None:
         rows.flow.append(("Rows of counts analysed", int(kept.sum())))
         kept &= sizes > 0

@@ -9,10 +9,10 @@ from typing import Any
 import pandas as pd
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
-from .._errors import InvalidInputError
+from ..._errors import InvalidInputError
+from ..table import HEADER_WITHIN, Raw, Table, Wanted, check_rows
+from ..words import quoted
 from .sheet_xml import Range, SheetFacts, check_extent, errors_as_text, sheet_facts
-from .table import HEADER_WITHIN, Raw, Table, Wanted, check_rows
-from .words import quoted
 
 _UNCALCULATED = "#NOT CALCULATED!"
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._errors import InvalidInputError
-from .table import Raw, Table, Wanted
+from ..._errors import InvalidInputError
+from ..table import Raw, Table, Wanted
 
 
 def read_frame(data: Any, wanted: Wanted) -> Table:

@@ -13,7 +13,7 @@ from .._errors import InvalidInputError
 from .._format import p_clause
 from .coding import Coded, Remarks
 from .request import Request
-from .rows import Rows
+from .selection import Rows
 from .values import ABSENT, Column, Unreadable
 from .words import fold
 

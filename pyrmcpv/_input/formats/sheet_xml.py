@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import NamedTuple, TypeAlias
 from xml.etree import ElementTree
 
-from .._errors import InvalidInputError
+from ..._errors import InvalidInputError
 
 Place: TypeAlias = tuple[int, int]  # row and column, from 0
 Range: TypeAlias = tuple[Place, Place]

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._errors import InvalidInputError, optional_module
+from ..._errors import InvalidInputError, optional_module
+from ..table import Raw, Table, Wanted, check_rows
 from .encoding import decode
-from .table import Raw, Table, Wanted, check_rows
 
 _LATIN_1, _UTF_8 = 4, 8  # R's flags on a string
 

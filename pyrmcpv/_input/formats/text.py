@@ -19,10 +19,10 @@ from typing import Any, NamedTuple, TextIO
 import numpy as np
 import pandas as pd
 
-from .._errors import InvalidInputError
+from ..._errors import InvalidInputError
+from ..table import HEADER_WITHIN, Raw, Table, Wanted
+from ..words import fold
 from .encoding import open_text
-from .table import HEADER_WITHIN, Raw, Table, Wanted
-from .words import fold
 
 _DELIMITERS = ",;\t| "
 _HEAD = 1 << 22  # characters in which to look for the header
