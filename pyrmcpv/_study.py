@@ -344,14 +344,15 @@ def read_study(
     >>> read_study(datasets.example_file(), disease="biopsy", test1="fit", test2="fobt")
     Study(n=168, patterns=1, tests=('FIT', 'FOBT'))
     """
-    from ._input.files import read_file
+    from ._input.files import open_file
     from ._input.request import Request
     from ._input.tabulate import tabulate
 
     request = Request(disease=disease, test1=test1, test2=test2, **options)
     header = checks.flag(header, "header")
     wanted = request.wanted._replace(sheet=sheet, encoding=encoding, header=header)
-    return Study._from_tabulation(tabulate(read_file(path, wanted), request))
+    with open_file(path) as read:
+        return Study._from_tabulation(tabulate(read(wanted), request))
 
 
 def as_study(study: Study | ArrayLike) -> Study:

@@ -11,7 +11,7 @@ import xlwt
 from known import COLORECTAL, ROLES
 
 from pyrmcpv import InvalidInputError, datasets, read_study
-from pyrmcpv._input import files, table
+from pyrmcpv._input import table
 
 CLEAN = datasets.example_file().read_text().replace("Diabetes", "Diabète")
 EXPECTED = COLORECTAL[::-1]
@@ -200,9 +200,42 @@ def test_limits(read, monkeypatch, tmp_path):
     for content in (CLEAN, SAVED["old Mac"]):
         with pytest.raises(InvalidInputError, match="rows is above the limit"):
             read(content)
-    monkeypatch.setattr(files, "MAX_BYTES", 1000)
+    monkeypatch.setattr(table, "MAX_BYTES", 1000)
     with pytest.raises(InvalidInputError, match=r"size of the file .* limit"):
         read(CLEAN)
     for path in (tmp_path, tmp_path / "absent.csv"):
         with pytest.raises(InvalidInputError, match="Cannot open"):
             read_study(path, **ROLES)
+
+
+def test_a_header_of_two_rows_in_text(read):
+    assert read("Biopsy,Tests,\n,FIT,FOBT\n1,1,0\n").counts[0, 1] == 1
+
+
+def test_every_absent_column_is_named_with_its_near_miss(read):
+    near = r"mean 'FIT \(0/1\)'.*mean 'FOBT_result'"
+    with pytest.raises(InvalidInputError, match=near) as caught:
+        read("Biopsy,gold standard\n\nBiopsy,FIT (0/1),FOBT_result\n1,1,0\n")
+    assert "no column 'Biopsy'" not in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Biopsy FIT FOBT age\n1 1 0 50\n1  0 1\n",
+        "Biopsy  FIT  FOBT  age \n     1    1     0   50 \n     1          0    1 \n",
+    ],
+)
+def test_a_gap_between_spaces_is_refused(read, content):
+    with pytest.raises(InvalidInputError, match="Row 3 has an empty field"):
+        read(content)
+
+
+def test_an_aligned_row_may_lack_its_last_field(read):
+    found = read("Biopsy  FIT  FOBT  note\n1       1    0     seen\n1       0    1\n")
+    assert found.counts[0, :4].tolist() == [0, 1, 1, 0]
+
+
+def test_a_delimiter_too_many_is_pointed_out_even_if_the_last_field_is_empty(read):
+    found = read("dose,Biopsy,FIT,FOBT,note\n2,1,1,0,\n0,1,1,1,0,\n")
+    assert "more fields than the header" in found.provenance.doubts[0]

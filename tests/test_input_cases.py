@@ -14,12 +14,18 @@ CASES = json.loads((FOLDER / "cases.json").read_text("utf-8"))
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["file"])
 def test_case(cli, case):
     words = [FOLDER / case["file"], *shlex.split(case["arguments"])]
-    status, out, err = cli("compare", *words, "--method", "exact", "--format", "json")
+    if "--method" not in words:
+        words += ["--method", "exact"]
+    status, out, err = cli("compare", *words, "--format", "json")
+    if status == 2 and "or_refused" in case:
+        assert case["or_refused"] in err
+        return
     if "refused" in case:
         assert (status, out) == (2, "")
         assert case["refused"] in err
         return
     assert status == 0, err
+    assert case.get("warns", "") in err
     study = json.loads(out)["study"]
     found = {
         "counts": np.sum(study["counts"], axis=0).tolist(),

@@ -15,33 +15,23 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import IO, Any, NamedTuple, TypeAlias
 
-from .. import _checks as checks
 from .._errors import InvalidInputError
 from .formats.parquet import read_parquet
 from .formats.r_data import read_r
-from .formats.readstat import read_readstat
+from .formats.readstat import read_sas, read_sas_transport, read_spss
 from .formats.stata import read_stata
 from .formats.text import read_text
-from .table import Table, Wanted
+from .header import Wanted
+from .table import Table, check_bytes, refuse_format
 
-MAX_BYTES = 2 * 1024**3
+Reader: TypeAlias = Callable[[Wanted], Table]  # of one source, which may be asked more than once
 
 
 def _read_workbook(path: Path, wanted: Wanted) -> Table:
-    from .formats.workbook import read_workbook
+    from .formats.workbook import read_workbook  # so that only a workbook imports its libraries
 
-    if zipfile.is_zipfile(path):
-        with zipfile.ZipFile(path) as archive:
-            _check_size(sum(member.file_size for member in archive.infolist()))
-            names = [name.lower().replace("\\", "/") for name in archive.namelist()]
-            kind = archive.read("mimetype") if "mimetype" in names else b""
-        if b"spreadsheet" not in kind and not any(name.startswith("xl/") for name in names):
-            what = "a Word document" if "word/document.xml" in names else "a ZIP archive"
-            _unsupported(what, "Unpack it, or copy its table into a workbook or a CSV file.")
-    elif _head(path).startswith(b"PK"):
-        raise zipfile.BadZipFile("its end is missing")
     return read_workbook(path, wanted)
 
 
@@ -59,15 +49,15 @@ _TEXT = _Format("text", read_text, (), (), ("encoding", "header"))
 _FORMATS = (
     _Format("a workbook", _read_workbook, (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"), (),
             ("sheet", "header")),
-    _Format("SPSS", partial(read_readstat, "read_sav", "spss"), (b"$FL2", b"$FL3"),
+    _Format("SPSS", read_spss, (b"$FL2", b"$FL3"),
             (".sav", ".zsav"), ("encoding",)),
-    _Format("SAS", partial(read_readstat, "read_sas7bdat", "sas"), (_SAS_START,), (".sas7bdat",),
+    _Format("SAS", read_sas, (_SAS_START,), (".sas7bdat",),
             ("encoding",)),
-    _Format("SAS transport", partial(read_readstat, "read_xport", "sas"),
+    _Format("SAS transport", read_sas_transport,
             (b"HEADER RECORD*******LIB",), (".xpt",), ("encoding",)),
     _Format("Stata", read_stata, (b"<stata_dta>", b"q\x02\x01", b"r\x02\x01", b"s\x02\x01"),
             (".dta",), ("encoding",)),
-    _Format("Parquet", read_parquet, (b"PAR1",), (".parquet",), ()),
+    _Format("Parquet", read_parquet, (b"PAR1\x15",), (".parquet",), ()),
     _Format("R data", read_r, (b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n", b"X\n\0\0"),
             (".rds", ".rdata", ".rda"), ("sheet", "encoding")),
 )
@@ -89,22 +79,29 @@ _PACKED: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ":
 _PACKED |= {b"BZh%d1AY" % level: bz2.open for level in range(1, 10)}
 
 
-def read_file(path: str | os.PathLike[str], wanted: Wanted) -> Table:
+@contextmanager
+def open_file(path: str | os.PathLike[str]) -> Iterator[Reader]:
     if not isinstance(path, str | os.PathLike):
         raise InvalidInputError(
             f"path must name a file, not be a {type(path).__name__}. For a frame, use "
             "Study.from_data."
         )
-    name, kind = os.fspath(path), "a compressed file"
-    try:
-        with _on_disk(path) as file, warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and metadata, which are not used
+    name = os.fspath(path)
+    with ExitStack() as stack:
+        with _failures_explained(name, "a compressed file"):
+            file = stack.enter_context(_on_disk(path))
             form = _format_of(file, name)
-            kind = form.name
-            return _read(form, file, name, wanted)
-    except (InvalidInputError, MemoryError):
+        yield partial(_read, form, file, name)
+
+
+@contextmanager
+def _failures_explained(name: str, kind: str) -> Iterator[None]:
+    """Each library has its own errors. A panic of python-calamine is not even an Exception."""
+    try:
+        yield
+    except (InvalidInputError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
-    except Exception as error:  # each library has its own errors
+    except BaseException as error:
         if isinstance(error, OSError) and error.errno:
             raise InvalidInputError(f"Cannot open {name!r}: {error.strerror}.") from None
         cut = zipfile.BadZipFile, EOFError, gzip.BadGzipFile, zlib.error, lzma.LZMAError
@@ -120,7 +117,9 @@ def _read(form: _Format, file: Path, name: str, wanted: Wanted) -> Table:
         raise InvalidInputError(f"{name!r} is not a workbook, so it has no sheet {wanted.sheet!r}.")
     if not wanted.header and "header" not in form.options:
         raise InvalidInputError(f"{name!r} is {form.name}, whose columns always have names.")
-    table = form.read(file, wanted)
+    with _failures_explained(name, form.name), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about styles and metadata, which are not used
+        table = form.read(file, wanted)
     if wanted.encoding and "encoding" not in form.options:
         note = f"The file names its own encoding, so {wanted.encoding} was not used."
         return table._replace(notes=[*table.notes, note])
@@ -139,12 +138,8 @@ def _format_of(file: Path, name: str) -> _Format:
             return form
     for what, starts in _UNSUPPORTED.items():
         if head.removeprefix(b"\xef\xbb\xbf").lstrip().lower().startswith(starts):
-            _unsupported(what, "Export its table as CSV, or load it and use Study.from_data.")
+            refuse_format(what, "Export its table as CSV, or load it and use Study.from_data.")
     return next((form for form in _FORMATS if name.endswith(form.endings)), _TEXT)
-
-
-def _unsupported(what: str, way_out: str) -> None:
-    raise InvalidInputError(f"The file is {what}, which cannot be read. {way_out}")
 
 
 @contextmanager
@@ -156,7 +151,7 @@ def _on_disk(path: str | os.PathLike[str]) -> Iterator[Path]:
             copy = Path(stack.enter_context(tempfile.TemporaryDirectory()), "data")
             with copy.open("wb") as target:
                 while block := source.read(1 << 20):
-                    _check_size(target.tell() + len(block))
+                    check_bytes(target.tell() + len(block))
                     target.write(block)
             return copy
 
@@ -168,14 +163,10 @@ def _on_disk(path: str | os.PathLike[str]) -> Iterator[Path]:
         elif not file.is_file():
             with file.open("rb") as source:
                 file = copied(source)
-        _check_size(file.stat().st_size)
+        check_bytes(file.stat().st_size)
         head = _head(file)
         for start, unpack in _PACKED.items():
             if head.startswith(start):
                 with unpack(file) as source:
                     file = copied(source)
         yield file
-
-
-def _check_size(size: int) -> None:
-    checks.whole(size, "The size of the file in bytes, once unzipped,", high=MAX_BYTES)

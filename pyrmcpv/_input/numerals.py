@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,16 @@ _NUMBER = {
 _BARE = {mark: str.maketrans(mark, ".", f"{group} '\u2019") for mark, group in (".,", ",.")}
 _SIGNS = str.maketrans({"\u2212": "-", "\u2265": ">=", "\u2264": "<="})
 _NOTHING = (np.nan, np.nan)
+
+
+@dataclass(frozen=True)
+class Percentage:
+    """A number that its source shows as a percentage."""
+
+    share: float
+
+    def __str__(self) -> str:
+        return f"{100 * self.share:.15g}%"
 
 
 def spelling(value: object) -> str:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from .. import _checks as checks
 from .._errors import InvalidInputError
-from .table import Wanted
+from .header import Wanted
 from .words import fold, tidy
 
 _SIGNS = str.maketrans({"\u2265": ">=", "\u2264": "<=", "\u2260": "!="})
@@ -96,7 +96,9 @@ class Request:
         identifiers = set(map(fold, self.id))
         numeric = [] if self.decimal == "," else [*set(map(fold, measured)) - identifiers]
         self.wanted = Wanted(
-            list(columns.values()), numeric, checks.whole(skip_footer, "skip_footer")
+            [[[name]] for name in columns.values()],
+            numeric,
+            checks.whole(skip_footer, "skip_footer"),
         )
 
     def _columns(self) -> dict[str, str]:

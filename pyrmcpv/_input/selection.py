@@ -23,7 +23,7 @@ class Rows:
 
     def __init__(self, table: Table, request: Request, remarks: Remarks) -> None:
         self._table, self._request, self._remarks = table, request, remarks
-        self._raw = dict(zip(map(fold, request.wanted.columns), table.columns, strict=True))
+        self._raw = {fold(raw.name): raw for raw in table.columns}
         size = len(table.columns[0].values)
         self.numbers = np.arange(1, size + 1) if table.rows is None else np.asarray(table.rows)
         self.flow = [("Rows read", size)]
@@ -37,7 +37,7 @@ class Rows:
     def _interpret(self, raw: Raw, rows: Array, names: Sequence[str]) -> Column:
         request = self._request
         codes = [code for name in names for code in request.missing_in.get(fold(name), [])]
-        grouped = self._table.semicolons or fold(names[0]) == fold(request.count)
+        grouped = self._table.delimiter == ";" or fold(names[0]) == fold(request.count)
         self.seen.append(
             Column(raw, rows, request.missing_anywhere + codes, request.decimal, grouped)
         )

@@ -47,6 +47,7 @@ def _distinct(series: Any, name: str) -> tuple[Array, Array]:
         values = np.asarray(found, dtype=object)
         if set(map(type, values)) - {str, int, float}:
             kept = (str, int, float)
+            values = np.array([getattr(v, "share", v) for v in values], dtype=object)
             values = np.array([v if type(v) in kept else str(v) for v in values], dtype=object)
     return places, values
 

@@ -12,6 +12,7 @@ from ..._errors import InvalidInputError
 from ..table import check_rows
 
 _BLOCK = 1 << 20
+_NOTABLE = '",\x1a\0'  # the third is the end-of-file mark of DOS
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it begins with
     codecs.BOM_UTF32_BE: "utf-32",
@@ -31,7 +32,7 @@ GUESSED = (
 
 @contextmanager
 def open_text(path: Path, named: str | None) -> Iterator[tuple[TextIO, set[str], list[str]]]:
-    """The text, which of the quotation mark and the DOS end mark it has, and any notes."""
+    """The text, which of the `_NOTABLE` characters it has, and any notes."""
     with path.open("rb") as file:
         head = file.read(4096)
     marked = next((name for mark, name in _MARKS.items() if head.startswith(mark)), None)
@@ -65,7 +66,7 @@ def _survey(path: Path, encoding: str, errors: str) -> set[str]:
     lines, marks = 0, set()
     with path.open(encoding=encoding, errors=errors) as text:
         while block := text.read(_BLOCK):
-            marks |= {mark for mark in '"\x1a\0' if mark in block}
+            marks |= {mark for mark in _NOTABLE if mark in block}
             if "\0" in marks:
                 raise InvalidInputError(_NOT_TEXT)
             lines += block.count("\n")

@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ..._errors import InvalidInputError
-from ..table import Raw, Table, Wanted
+from ..header import Header, Wanted
+from ..table import Raw, Table
+from ..words import fold
 
 
 def read_frame(data: Any, wanted: Wanted) -> Table:
@@ -19,7 +21,7 @@ def read_frame(data: Any, wanted: Wanted) -> Table:
             f"{type(data).__name__}. For a file, use read_study."
         )
     header = list(data if isinstance(data, Mapping) else data.columns)
-    found = wanted.locate(header)
+    found = wanted.locate(Header(header), _index_hint(data, wanted))
     names, given = list(found.values()), [data[header[i]] for i in found]
     values = list(map(_series, given, names))
     if len(set(map(len, values))) > 1:
@@ -29,6 +31,15 @@ def read_frame(data: Any, wanted: Wanted) -> Table:
     if not all(index.equals(indexes[0]) for index in indexes):
         raise InvalidInputError("The columns have different indexes. Join them in one frame first.")
     return Table(list(map(Raw, names, values)))
+
+
+def _index_hint(data: Any, wanted: Wanted) -> str:
+    if not isinstance(data, pd.DataFrame):
+        return ""
+    in_index = [fold(name) for name in data.index.names if name is not None]
+    if any(fold(name) in in_index for name in wanted.absent_from(Header(list(data.columns)))):
+        return " It is in the frame's index: pass data.reset_index()."
+    return ""
 
 
 def _series(column: Any, name: str) -> Any:

@@ -5,14 +5,15 @@ from __future__ import annotations
 from pathlib import Path
 
 from ..._errors import optional_module
-from ..table import Raw, Table, Wanted, check_rows
+from ..header import Header, Wanted
+from ..table import Raw, Table, check_rows
 
 
 def read_parquet(path: Path, wanted: Wanted) -> Table:
     with optional_module("pyarrow.parquet", "parquet").ParquetFile(path) as file:
         check_rows(file.metadata.num_rows)
         header = file.schema_arrow.names
-        found = wanted.locate(header)
+        found = wanted.locate(Header(header))
         table = file.read(columns=[header[i] for i in found])
     frame = table.to_pandas(ignore_metadata=True, integer_object_nulls=True)
     return Table([Raw(name, frame[header[i]]) for i, name in found.items()])

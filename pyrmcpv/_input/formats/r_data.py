@@ -13,10 +13,12 @@ import numpy as np
 import pandas as pd
 
 from ..._errors import InvalidInputError, optional_module
-from ..table import Raw, Table, Wanted, check_rows
+from ..header import Header, Wanted
+from ..table import Raw, Table, check_rows
 from .encoding import decode
 
 _LATIN_1, _UTF_8 = 4, 8  # R's flags on a string
+_SECONDS_A_DAY = 86_400
 
 
 class _Objects:
@@ -58,21 +60,14 @@ class _Objects:
         )
         return self.vector(attributes.get("names")) if is_frame else None
 
-    def column(self, name: str, node: Any) -> Raw:
+    def column(self, name: str, node: Any) -> Raw | None:
+        """None unless it has one value a row."""
         attributes = self.pairs(node.attributes)
         simple = node.info.type.name in ("STR", "INT", "REAL", "LGL")
         if not simple or np.prod(self.vector(attributes.get("dim"))[1:]) > 1:
-            raise InvalidInputError(f"Column {name!r} must have one value a row.")
-        values, classes = self.vector(node), self.vector(attributes.get("class"))
+            return None
+        values = self._converted(name, self.vector(node), attributes)
         check_rows(len(values))
-        if "factor" in classes:
-            levels = self.vector(attributes["levels"])
-            values = np.array([None, *levels], dtype=object)[[code or 0 for code in values]]
-            if "ordered" in classes:
-                values = pd.Categorical(values, pd.Series(levels).dropna().unique(), ordered=True)
-        elif "integer64" in classes:  # whole numbers, kept in the bits of doubles
-            whole = values.view(np.int64)
-            values = pd.arrays.IntegerArray(whole, whole == np.iinfo(np.int64).min)
         labels = None
         if codes := attributes.get("labels"):
             names = self.vector(self.pairs(codes.attributes).get("names"))
@@ -82,17 +77,65 @@ class _Objects:
             missing.append(tuple(self.vector(attributes["na_range"])))
         return Raw(name, pd.Series(values), labels, missing)
 
+    def _converted(self, name: str, values: Any, attributes: dict[str, Any]) -> Any:
+        """The values as R prints them, by their class."""
+        classes = self.vector(attributes.get("class"))
+        if "factor" in classes:
+            levels = self.vector(attributes["levels"])
+            values = np.array([None, *levels], dtype=object)[[code or 0 for code in values]]
+            if "ordered" in classes:
+                return pd.Categorical(values, pd.Series(levels).dropna().unique(), ordered=True)
+        elif "integer64" in classes:  # whole numbers, kept in the bits of doubles
+            whole = values.view(np.int64)
+            return pd.arrays.IntegerArray(whole, whole == np.iinfo(np.int64).min)
+        elif "Date" in classes:
+            return _moments(np.floor(np.array(values, dtype=float)) * _SECONDS_A_DAY)
+        elif "POSIXct" in classes:
+            zone = next(iter(self.vector(attributes.get("tzone"))), "")
+            if not zone:
+                self.notes.append(f"The times in {name} name no time zone, and were read in UTC.")
+            moments = _moments(np.array(values, dtype=float))
+            return moments.dt.tz_localize("UTC").dt.tz_convert(zone or "UTC")
+        return values
+
+
+def _moments(seconds: Any) -> Any:
+    """From the seconds since 1970."""
+    known = np.isfinite(seconds)
+    moments = np.where(known, seconds, 0).round().astype("datetime64[s]")
+    return pd.Series(moments).where(known)
+
+
+def _parse(data: bytes, is_workspace: bool) -> Any:
+    parser = optional_module("rdata", "rds").parser
+    try:
+        return parser.parse_data(data, extension=".rda" if is_workspace else ".rds").object
+    except (ValueError, NotImplementedError) as error:
+        raise InvalidInputError(
+            f"The file cannot be read as R data ({error}). It is damaged, or holds an object such "
+            'as a fitted model. In R, save the data frame alone: saveRDS(frame, "study.rds").'
+        ) from None
+
 
 def read_r(path: Path, wanted: Wanted) -> Table:
     data, objects = path.read_bytes(), _Objects(wanted.encoding)
-    parser, is_workspace = optional_module("rdata", "rds").parser, data.startswith(b"RD")
-    root = parser.parse_data(data, extension=".rda" if is_workspace else ".rds").object
+    is_workspace = data.startswith(b"RD")
+    root = _parse(data, is_workspace)
     nodes = objects.pairs(root) if is_workspace else {"": root}
-    headers = {name: h for name, node in nodes.items() if (h := objects.header(node)) is not None}
-    if not headers:
+    frames = {name: h for name, node in nodes.items() if (h := objects.header(node)) is not None}
+    if not frames:
         raise InvalidInputError("The file does not hold a data frame. Save one from R.")
-    chosen = {name: headers[name] for name in wanted.named(list(headers), "frame")}
-    name, notes = wanted.choose(chosen, "frame")
-    found = wanted.locate(headers[name], f" That is frame {name!r}." * (len(headers) > 1))
-    columns = [objects.column(title, nodes[name].value[i]) for i, title in found.items()]
-    return Table(columns, notes=notes * (len(headers) > 1) + objects.notes)
+    headers = {name: Header(frames[name]) for name in wanted.named(list(frames), "frame")}
+    name, notes = wanted.choose(headers, "frame")
+    found = wanted.locate(headers[name], wanted.hint(name, headers, list(frames), "frame"))
+    columns = []
+    for i, title in found.items():
+        if column := objects.column(title, nodes[name].value[i]):
+            columns.append(column)
+        elif wanted.every_column:
+            objects.notes.append(f"Column {title!r} has more than one value a row.")
+        else:
+            raise InvalidInputError(f"Column {title!r} must have one value a row.")
+    if len(frames) == 1:
+        notes = []
+    return Table(columns, notes=notes + objects.notes, tables=list(frames))

@@ -7,35 +7,41 @@ from typing import Any
 
 import pandas as pd
 
-from ..table import Raw, Table, Wanted, check_rows
+from ..header import Header, Wanted
+from ..table import Raw, Table, check_rows
 from .encoding import decode
+
+_FIRST_UNICODE_FORMAT = 118  # that of Stata 14
 
 
 def read_stata(path: Path, wanted: Wanted) -> Table:
     notes: list[str] = []
     with pd.read_stata(path, iterator=True, convert_categoricals=False) as reader:
-        header, label_sets = list(reader.variable_labels()), reader.value_labels()
+        titles, label_sets = reader.variable_labels(), reader.value_labels()
         # pandas has no public way to say which labels a column has, or how old a file is.
-        label_names, is_old = reader._lbllist, reader._format_version < 118
+        label_names = reader._lbllist
+        is_old = reader._format_version < _FIRST_UNICODE_FORMAT
         check_rows(int(reader._nobs))
 
     def recoded(value: Any) -> Any:
-        """Before Stata 14 a file does not name its encoding, and pandas takes it for Latin-1."""
+        """An old file does not name its encoding, and pandas takes it for Latin-1."""
         if not is_old or not isinstance(value, str) or value.isascii():
             return value
         return decode(value.encode("latin-1"), wanted.encoding, notes)
 
     if wanted.encoding and not is_old:
         notes.append(f"The file is in Unicode, so {wanted.encoding} was not used.")
-    found = wanted.locate(list(map(recoded, header)))
+    header = list(titles)
+    names = list(map(recoded, header))
+    found = wanted.locate(Header(names), wanted.title_hint(names, list(titles.values())))
     frame = pd.read_stata(path, columns=[header[i] for i in found], convert_categoricals=False)
     columns = []
     for i, name in found.items():
         values = frame[header[i]]
-        labels = {
-            int(code): recoded(text) for code, text in label_sets.get(label_names[i], {}).items()
-        }
-        columns.append(
-            Raw(name, values if values.dtype.kind in "iufM" else values.map(recoded), labels)
-        )
+        if values.dtype.kind not in "iufM":
+            values = values.map(recoded)
+        own_labels = label_sets.get(label_names[i], {})
+        labels = {int(code): recoded(text) for code, text in own_labels.items()}
+        title = recoded(titles[header[i]]) if wanted.every_column else ""
+        columns.append(Raw(name, values, labels, title=title))
     return Table(columns, notes=notes)

@@ -1,107 +1,100 @@
-"""Excel and OpenDocument workbooks, through python-calamine."""
+"""Excel and OpenDocument workbooks: which kind a file is, and which of its sheets to read."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import io
+import tempfile
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
-import pandas as pd
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from ..._errors import InvalidInputError
-from ..table import HEADER_WITHIN, Raw, Table, Wanted, check_rows
+from ..header import Wanted
+from ..table import Table, check_bytes, refuse_format
 from ..words import quoted
-from .sheet_xml import Range, SheetFacts, check_extent, errors_as_text, sheet_facts
+from .books import Book, packed, refuse_password, unpacked
+from .ods import Ods
+from .sheet import Sheet
+from .xlsx import Xlsx, workbook_part
 
-_UNCALCULATED = "#NOT CALCULATED!"
+_COPY_THE_TABLE = "Unpack it, or copy its table into a workbook or a CSV file."
 
 
 def read_workbook(path: Path, wanted: Wanted) -> Table:
-    try:
-        book = CalamineWorkbook.from_filelike(errors_as_text(path))
-    except PasswordError:
-        raise InvalidInputError("The workbook has a password. Save a copy without one.") from None
-    sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-    names = [sheet.name for sheet in sheets]
-    hidden = [sheet.name for sheet in sheets if sheet.visible != SheetVisibleEnum.Visible]
+    book = _book_of(path.read_bytes())
+    with _opened(book) as workbook:
+        listed = [s for s in workbook.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
+        names = [sheet.name for sheet in listed]
+        hidden = [sheet.name for sheet in listed if sheet.visible != SheetVisibleEnum.Visible]
+        visible_first = sorted(wanted.named(names, "sheet"), key=lambda name: name in hidden)
+        sheets, too_large = _load(book, workbook, visible_first, wanted)
+        headers = {name: sheet.header for name, sheet in sheets.items()}
+        complete = [name for name, header in headers.items() if wanted.is_met_by(header)]
+        if too_large and not complete:
+            raise too_large[0]
+        name, notes = wanted.choose(headers, "sheet")
+        table = sheets[name].table(wanted.hint(name, headers, names, "sheet"))
 
-    headers, loaded = {}, {}
-    for name in sorted(wanted.named(names, "sheet"), key=lambda name: name in hidden):
-        check_extent(path, name)
-        loaded[name] = sheet = book.get_sheet_by_name(name)
-        start = sheet.to_python(skip_empty_area=False, nrows=HEADER_WITHIN)
-        headers[name] = _header(start, sheet.merged_cell_ranges or [], wanted)
-    name, notes = wanted.choose({name: cells for name, (_, cells) in headers.items()}, "sheet")
-    (line, header), sheet = headers[name], loaded[name]
-    where = f" That is sheet {name!r}, of {quoted(names, 40)}." * (len(names) > 1)
-    first = [cell for row in sheet.to_python(nrows=1) for cell in row]
-    found, doubts = wanted.locate_in_rows(header, first, where)
+    doubts = list(table.doubts)
     if name in hidden:
         doubts.append(f"Sheet {name!r}, which was read, is hidden. It may be out of date.")
-    elif skipped := [
-        n for n in hidden if n in headers and wanted.matches(headers[n][1]) == len(found)
-    ]:
+    elif skipped := [other for other in complete if other in hidden]:
         notes.append(f"Of those, {quoted(skipped)} is hidden.")
-
-    grid = sheet.to_python(skip_empty_area=False)
-    check_rows(len(grid))
-    facts = sheet_facts(path, name)
-    merged = sheet.merged_cell_ranges or facts.merged
-    doubts += _mark_faults(grid, facts, found, line)
-    for (top, left), (bottom, right) in merged:
-        if any(left <= i <= right for i in found) and top < len(grid) and left < len(grid[top]):
-            if top < line:  # a tall header
-                line = max(line, bottom + 1)
-                continue
-            for cells in grid[top : bottom + 1]:
-                cells[left : right + 1] = [grid[top][left]] * len(cells[left : right + 1])
-    numbers = [
-        number
-        for number, cells in enumerate(grid[line:], line + 1)
-        if any(cell != "" and str(cell).strip() for cell in cells)
-    ]
-    columns = [
-        Raw(title, pd.Series([grid[number - 1][i] for number in numbers], dtype=object))
-        for i, title in found.items()
-    ]
-    return Table(columns, numbers, notes * (len(names) > 1), doubts, hides_errors=not facts.known)
+    if len(names) == 1:
+        notes = []
+    return table._replace(notes=[*notes, *table.notes], doubts=doubts, tables=names)
 
 
-def _header(
-    top: list[list[Any]], merged: Sequence[Range], wanted: Wanted
-) -> tuple[int, Sequence[Any]]:
-    """The number of the row that best has the columns, and its cells."""
-    if not wanted.header:
-        return 0, range(1, len(top[0]) + 1 if top else 1)
-    for (first, left), (last, _) in merged:  # a name may span the rows of a tall header
-        for cells in top[first + 1 : last + 1]:
-            cells[left : left + 1] = top[first][left : left + 1]
-    return max(enumerate(top, 1), key=lambda row: wanted.rank(row[1]), default=(0, []))
+def _book_of(data: bytes) -> Book:
+    """By how the file begins: an .xls file may hold a small ZIP archive further on."""
+    if not data.startswith(b"PK"):
+        from .xls import Xls
+
+        return Xls(data)
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        check_bytes(sum(member.file_size for member in archive.infolist()))
+        if any(member.flag_bits & 1 for member in archive.infolist()):
+            refuse_format("a ZIP archive with a password", _COPY_THE_TABLE)
+    members = unpacked(data)
+    if b"spreadsheet" in members.get("mimetype", b""):
+        return Ods(members)
+    if "word/document.xml" in members:
+        refuse_format("a Word document", _COPY_THE_TABLE)
+    part = workbook_part(members)
+    if part is None:
+        refuse_format("a ZIP archive", _COPY_THE_TABLE)
+    if part.lower().endswith(".bin"):
+        return Book(".xlsb", packed(members))
+    return Xlsx(members, part)
 
 
-def _mark_faults(
-    grid: list[list[Any]], facts: SheetFacts, found: dict[int, str], line: int
-) -> list[str]:
-    """Put errors and empty formulas into the grid as missing values, and point out the formulas."""
-    empty = {place: _UNCALCULATED for place, saved in facts.formulas.items() if saved is None}
-    for (row, column), text in (facts.errors | empty).items():
-        if column in found and row >= line:
-            grid += [[""] * len(grid[0]) for _ in range(row + 1 - len(grid))]
-            grid[row][column] = text
-    doubts = []
-    for i, name in found.items():
-        saved = [
-            value for (row, column), value in facts.formulas.items() if column == i and row >= line
-        ]
-        if None in saved:
-            fault = f"{saved.count(None)} formulas with no saved value, which count as missing"
-        elif set(saved) == {"0"}:
-            fault = f"{len(saved)} formulas whose saved values are all 0"
+@contextmanager
+def _opened(book: Book) -> Iterator[CalamineWorkbook]:
+    """From a file with the right ending. From bytes, python-calamine hides why it failed."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "book").with_suffix(book.ending)
+        path.write_bytes(book.data)
+        try:
+            workbook = CalamineWorkbook.from_path(path)
+        except PasswordError:
+            refuse_password()
+        with workbook:
+            yield workbook
+
+
+def _load(
+    book: Book, workbook: CalamineWorkbook, names: list[str], wanted: Wanted
+) -> tuple[dict[str, Sheet], list[InvalidInputError]]:
+    """The sheets that can be held, and the refusals of the others, which may not be needed."""
+    sheets, too_large = {}, []
+    for name in names:
+        try:
+            book.check_extent(name)
+        except InvalidInputError as error:
+            too_large.append(error)
         else:
-            continue
-        doubts.append(
-            f"Column {name!r} has {fault}. They may never have been calculated: open the workbook "
-            "in a spreadsheet program, recalculate it and save it."
-        )
-    return doubts
+            sheets[name] = Sheet(book, workbook.get_sheet_by_name(name), wanted)
+    return sheets, too_large

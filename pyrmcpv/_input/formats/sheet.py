@@ -1,0 +1,119 @@
+"""One sheet of a workbook, as its author sees it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+from python_calamine import CalamineSheet
+
+from ..header import HEADER_WITHIN, Header, Wanted
+from ..numerals import Percentage
+from ..table import Raw, Table, check_rows
+from .books import Book, Range, SheetFacts
+
+_UNCALCULATED = "#NOT CALCULATED!"  # a spelling that is missing, as errors are
+
+
+class Sheet:
+    def __init__(self, book: Book, sheet: CalamineSheet, wanted: Wanted) -> None:
+        self._book, self._sheet, self._wanted = book, sheet, wanted
+        self.header = self._find_header()
+
+    @cached_property
+    def _facts(self) -> SheetFacts:
+        return self._book.facts(self._sheet.name)
+
+    @cached_property
+    def _merged(self) -> list[Range]:
+        ranges = self._sheet.merged_cell_ranges
+        return self._facts.merged if ranges is None else ranges
+
+    def _find_header(self) -> Header:
+        top: list[list[Any]] = self._sheet.to_python(skip_empty_area=False, nrows=HEADER_WITHIN)
+        if self._wanted.header:
+            for (first, left), (last, _) in self._merged:  # a name may span a tall header's rows
+                for cells in top[first + 1 : last + 1]:
+                    cells[left : left + 1] = top[first][left : left + 1]
+        return self._wanted.find_header(list(enumerate(top, 1)))
+
+    def table(self, hint: str) -> Table:
+        found, doubts = self._wanted.locate_in_rows(self.header, hint)
+        grid: list[list[Any]] = self._sheet.to_python(skip_empty_area=False)
+        check_rows(len(grid))
+        start = self._end_of_header(found)
+        self._restore_cells(grid, found, start)
+        self._fill_merged(grid, found, start)
+        filled = [row for row in range(start, len(grid)) if _has_a_value(grid[row])]
+        columns = [
+            Raw(name, pd.Series([grid[row][i] for row in filled], dtype=object))
+            for i, name in found.items()
+        ]
+        return Table(
+            columns,
+            rows=[self._row_number(row) for row in filled],
+            doubts=doubts + self._formula_doubts(found, start),
+            hides_errors=self._facts.hides_errors,
+            empty_rows=filled[-1] + 1 - start - len(filled) if filled else 0,
+        )
+
+    def _row_number(self, row: int) -> int:
+        return row + 1 + sum(size for after, size in self._facts.removed_rows if after <= row)
+
+    def _end_of_header(self, found: Mapping[int, str]) -> int:
+        """The first row of data, from 0. A name that is merged downwards makes a taller header."""
+        end = self.header.line
+        for (top, left), (bottom, right) in self._merged:
+            if top < end and any(left <= i <= right for i in found):
+                end = max(end, bottom + 1)
+        return end
+
+    def _restore_cells(self, grid: list[list[Any]], found: Mapping[int, str], start: int) -> None:
+        """Put percentages, errors and formulas with no saved value into the grid."""
+        facts = self._facts
+        for row, column in facts.percentages:
+            if column in found and start <= row < len(grid):
+                value = grid[row][column]
+                if type(value) in (int, float):
+                    grid[row][column] = Percentage(value)
+        empty = {place: _UNCALCULATED for place, saved in facts.formulas.items() if saved is None}
+        for (row, column), text in (facts.errors | empty).items():
+            if column in found and row >= start:
+                while len(grid) <= row:
+                    grid.append([""] * len(grid[0]))
+                grid[row][column] = text
+
+    def _fill_merged(self, grid: list[list[Any]], found: Mapping[int, str], start: int) -> None:
+        """A merged range means its value in each of its cells."""
+        for (top, left), (bottom, right) in self._merged:
+            if start <= top < len(grid) and left < len(grid[top]):
+                for column in found:
+                    if left <= column <= right:
+                        for cells in grid[top : bottom + 1]:
+                            cells[column] = grid[top][left]
+
+    def _formula_doubts(self, found: Mapping[int, str], start: int) -> list[str]:
+        doubts = []
+        for i, name in found.items():
+            saved = [
+                value
+                for (row, column), value in self._facts.formulas.items()
+                if column == i and row >= start
+            ]
+            if None in saved:
+                fault = f"{saved.count(None)} formulas with no saved value, which count as missing"
+            elif set(saved) == {"0"}:
+                fault = f"{len(saved)} formulas whose saved values are all 0"
+            else:
+                continue
+            doubts.append(
+                f"Column {name!r} has {fault}. They may never have been calculated: open the "
+                "workbook in a spreadsheet program, recalculate it and save it."
+            )
+        return doubts
+
+
+def _has_a_value(cells: list[Any]) -> bool:
+    return any(cell != "" and str(cell).strip() for cell in cells)
