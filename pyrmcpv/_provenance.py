@@ -9,6 +9,9 @@ class Coding(NamedTuple):
     positive: str
     negative: str
     threshold: bool = False
+    positive_rows: int = 0
+    negative_rows: int = 0
+    missing_rows: int = 0
 
 
 class Provenance(NamedTuple):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import os
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -267,7 +267,7 @@ class Study:
         from ._input.tabulate import tabulate
 
         request = Request(**options)
-        return cls._from_tabulation(tabulate(read_frame(data, request.wanted), request))
+        return cls._from_tabulation(tabulate(partial(read_frame, data), request))
 
     @classmethod
     def _from_tabulation(cls, table: Tabulation) -> Study:
@@ -350,9 +350,9 @@ def read_study(
 
     request = Request(disease=disease, test1=test1, test2=test2, **options)
     header = checks.flag(header, "header")
-    wanted = request.wanted._replace(sheet=sheet, encoding=encoding, header=header)
+    request.wanted = request.wanted._replace(sheet=sheet, encoding=encoding, header=header)
     with open_file(path) as read:
-        return Study._from_tabulation(tabulate(read(wanted), request))
+        return Study._from_tabulation(tabulate(read, request))
 
 
 def as_study(study: Study | ArrayLike) -> Study:

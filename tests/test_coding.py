@@ -88,14 +88,12 @@ def test_a_threshold_on_ordered_grades(ordered):
         sides(["severe", "none"], thresholds={"x": ">=mild"})
 
 
-@pytest.mark.parametrize("value", ["Negative", "not done", "Total"])
+@pytest.mark.parametrize("value", ["Negative", "not done", "Total", "ND", "-", "99", "sin datos"])
 def test_an_other_that_may_not_belong_is_pointed_out(value):
     options = {"negative": {"x": "benign"}, "others": {"x": "positive"}}
-    found, study = sides(["benign", "sarcoma", value], **options)
-    assert found == [0, 1, 1]
-    assert study.provenance.doubts == (
-        f"In x, {value.lower()!r} was counted as positive, as an other.",
-    )
+    with pytest.warns(ModelWarning, match=f"counted as positive, as others: '{value}' "):
+        found, study = sides(["benign", "sarcoma", value], **options)
+    assert (found, len(study.provenance.doubts)) == ([0, 1, 1], 1)
 
 
 def test_a_named_word_does_not_reverse_a_certain_one():
@@ -173,7 +171,8 @@ def test_every_row_is_accounted_for(patients):
         "Rows dropped: FOBT is '9'": 1,
     }
     assert study.n == 169 - 11
-    assert "In FIT, 'positive' is positive and" in " ".join(compare(study).summary().split())
+    positive = (table.FIT[5:168].drop(30) == "positive").sum()
+    assert f"FIT positive 'positive' {positive} " in " ".join(compare(study).summary().split())
 
 
 def test_advice_on_a_row_of_totals_cannot_lose_patients(patients):
@@ -184,7 +183,7 @@ def test_advice_on_a_row_of_totals_cannot_lose_patients(patients):
             Study.from_data(table, **ROLES)
         assert "--missing" not in str(caught.value)
     table.loc[168] = [169, "no", 1, "equivocal", 1]  # a patient, so no footer
-    with pytest.raises(InvalidInputError, match="--missing-value 'FOBT=VALUE'") as caught:
+    with pytest.raises(InvalidInputError, match="--missing-value FOBT=equivocal") as caught:
         Study.from_data(table, **ROLES)
     assert "footer" not in str(caught.value)
 
@@ -240,3 +239,20 @@ def test_a_missing_reference_offers_unverified_first(patients):
     assert "differs by test result" in compare(study, method="score").warnings[0]
     evenly = patients.assign(Biopsy=patients.Biopsy.mask(np.arange(168) % 5 == 0))
     assert Study.from_data(evenly, **ROLES, missing="drop").provenance.warnings == ()
+
+
+def test_other_tests_rows_disturb_nothing(patients):
+    table = long_form(patients)
+    others = pd.DataFrame(
+        {"Row": [1, 2, None], "test": ["Na", "K", "K"], "result": ["1,5", "4.1", "x"]}
+    ).assign(Diabetes="unsure")
+    expected = Study.from_data(table, **LONG).counts.tolist()
+    assert Study.from_data(pd.concat([others, table]), **LONG).counts.tolist() == expected
+
+
+def test_a_value_on_any_of_a_patients_rows_counts_in_a_filter_too(patients):
+    table = long_form(patients.assign(Other=1))
+    table.loc[table.test != "Other", ["Biopsy", "Diabetes"]] = None
+    expected = Study.from_data(patients, **ROLES, where=["diabetes=yes"])
+    found = Study.from_data(table, **LONG, where=["diabetes=yes"])
+    assert found.counts.tolist() == expected.counts.tolist()

@@ -21,7 +21,7 @@ from known import COLORECTAL, ROLES
 from odf import opendocument, table, text
 
 from pyrmcpv import InvalidInputError, Study, datasets, read_study
-from pyrmcpv._input import coding
+from pyrmcpv._input import levels
 
 POOLED = [np.sum(COLORECTAL, axis=0).tolist()]
 SHORT = {"disease": "d", "test1": "a", "test2": "b"}
@@ -205,7 +205,7 @@ def test_a_format_that_is_not_read_is_named(tmp_path, content, name):
 
 
 def test_too_many_levels_are_refused_before_they_are_read(monkeypatch):
-    monkeypatch.setattr(coding, "MAX_PATTERNS", 10)
+    monkeypatch.setattr(levels, "MAX_PATTERNS", 10)
     data = {"d": [1] * 11, "a": [1] * 11, "b": [1] * 11, "x": range(11)}
     with pytest.raises(InvalidInputError, match="levels of 'x' is above the limit"):
         Study.from_data(data, **SHORT, covariates=["x"])

@@ -82,7 +82,7 @@ def test_named_codes(patients):
     patients["FIT"] = np.where(patients.FIT == "positive", 2, 1)
     assert study(patients, positive={"fit": 2}).counts.tolist() == POOLED
     assert study(patients, negative={"fit": "1"}).notes == (
-        "In FIT, '2' is positive and '1' is negative.",
+        "In FIT, '2' was taken to be positive, as the one other value.",
     )
     with pytest.raises(InvalidInputError, match="not clearly"):
         study(patients, positive={"FIT": 3})

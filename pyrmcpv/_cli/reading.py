@@ -85,10 +85,7 @@ def read(arguments: Namespace) -> Study:
         tests=a.test,
         covariates=a.covariate,
         continuous=a.continuous,
-        cuts={
-            name: [number(x) for text in texts for x in text.split(",")]
-            for name, texts in cuts.items()
-        },
+        cuts={name: _points(texts) for name, texts in cuts.items()},
         count=a.count,
         cluster=a.cluster,
         unverified=a.unverified,
@@ -109,6 +106,13 @@ def read(arguments: Namespace) -> Study:
     for doubt in study.provenance.doubts:
         warn(doubt)
     return study
+
+
+def _points(texts: Sequence[str]) -> str:
+    """The points of one column's --cut options, as one text."""
+    if any(";" in text for text in texts):
+        return ";".join(text if ";" in text else text.replace(",", ";") for text in texts)
+    return ",".join(texts)
 
 
 def _column_in(text: str, columns: Sequence[str]) -> str:

@@ -11,68 +11,90 @@ from .._core.layout import Array
 from .._core.records import combination_of
 from .._errors import InvalidInputError
 from .._format import p_clause
-from .coding import Coded, Remarks
-from .request import Request
+from .levels import Coded
 from .selection import Rows
-from .values import ABSENT, Column, Unreadable
+from .values import ABSENT, Unreadable
 from .words import fold
 
-_LONGEST_FOOTER = 10
 
-
-def report_unused_codes(columns: Sequence[Column], request: Request, remarks: Remarks) -> None:
+def report_unused_codes(rows: Rows) -> None:
+    request, columns = rows.request, rows.seen
     for code in request.missing_anywhere:
         if not any(column.named([code]).any() for column in columns):
-            remarks.doubt(f"The missing-value code {str(code)!r} matches nothing.")
+            rows.remarks.doubt(f"The missing-value code {str(code)!r} matches nothing.")
     for key, codes in request.missing_in.items():
-        keys = list(map(fold, request.tests)) if key in map(fold, request.long[1:]) else [key]
-        own = [column for column in columns if fold(column.name) in keys] or columns
+        own = [column for column in columns if fold(column.name) == key]
+        if not own or (request.long and key == fold(request.long[1])):
+            own = columns
         for code in codes:
             if not any(column.named([code]).any() for column in own):
-                remarks.doubt(f"The missing-value code {str(code)!r} matches nothing in {key}.")
+                rows.remarks.doubt(
+                    f"The missing-value code {str(code)!r} matches nothing in {key}."
+                )
 
 
 def complete_rows(
-    rows: Rows,
-    needed: Sequence[Coded],
-    reference: Coded,
-    sizes: Array | None,
-    request: Request,
-    remarks: Remarks,
+    rows: Rows, needed: Sequence[Coded], results: Sequence[Coded], sizes: Array | None
 ) -> tuple[Array, int]:
-    """The rows with every value, and the number of patients in the others."""
-    gaps = [(coded.column, gap) for coded in needed if (gap := coded.codes < 0).any()]
+    """The rows with every `needed` value, and the number of patients in the others."""
+    incomplete = [coded for coded in needed if (coded.codes < 0).any()]
     lost = np.zeros(len(rows.numbers), dtype=bool)
-    for column, gap in gaps:  # each row is counted once, under its first missing value
-        places, numbers = np.unique(column.places[gap & ~lost], return_counts=True)
-        by_code: dict[str, int] = {}
-        for text, number in zip(map(column.shown, places), numbers.tolist(), strict=True):
-            code = {"": "blank", ABSENT: "in no row"}.get(text, repr(text))
-            by_code[code] = by_code.get(code, 0) + number
-        rows.flow += [(f"Rows dropped: {column.name} is {code}", n) for code, n in by_code.items()]
-        lost |= gap
-    if not gaps:
+    for coded in incomplete:  # each row is counted once, under its first missing value
+        rows.flow += _dropped_by_value(coded, (coded.codes < 0) & ~lost)
+        lost |= coded.codes < 0
+    if not incomplete:
         return ~lost, 0
-    where = ", ".join(f"{gap.sum()} in {column.name!r}" for column, gap in gaps)
+    where = ", ".join(f"{(c.codes < 0).sum()} in {c.column.name!r}" for c in incomplete)
+    ticked = " ".join(filter(None, map(_ticks_advice, results)))
     if lost.all():
-        raise InvalidInputError(f"Every row has a missing value ({where}).")
-    if not request.drop:
-        advice = 'To leave those rows out, use missing="drop" (--missing drop).'
-        if gaps[0][0] is reference.column:
-            advice = (
-                "If a missing reference result means that the patient was not verified, use "
-                "unverified=True (--unverified): dropping such patients biases the comparison. "
-                f"Otherwise, t{advice[1:]}"
-            )
+        raise InvalidInputError(f"Every row has a missing value ({where}). {ticked}".strip())
+    if not rows.request.drop:
         fact = (
             f"Values are missing in {lost.sum()} of the {len(lost)} rows ({where}), first in row "
             f"{rows.numbers[lost].min()}."
         )
-        raise Unreadable(fact, advice, rows.numbers[lost])
+        advice = ticked or _dropping_advice(lacks_reference=incomplete[0] is results[0])
+        raise Unreadable(fact, advice, np.sort(rows.numbers[lost]))
+    if ticked:
+        rows.remarks.warn(ticked)
     dropped = int(lost.sum() if sizes is None else sizes[lost].sum())
-    unit = "Rows" if request.cluster else "Patients"
-    remarks.notes.append(f"{unit} dropped for missing values: {dropped} (rows: {where}).")
+    unit = "Rows" if rows.request.cluster else "Patients"
+    rows.remarks.note(f"{unit} dropped for missing values: {dropped} (rows: {where}).")
     return ~lost, dropped
+
+
+def _dropped_by_value(coded: Coded, dropped: Array) -> list[tuple[str, int]]:
+    column = coded.column
+    places, numbers = np.unique(column.places[dropped], return_counts=True)
+    by_value: dict[str, int] = {}
+    for text, number in zip(map(column.shown, places), numbers.tolist(), strict=True):
+        value = {"": "blank", ABSENT: "in no row"}.get(text, repr(text))
+        by_value[value] = by_value.get(value, 0) + number
+    return [(f"Rows dropped: {column.name} is {value}", n) for value, n in by_value.items()]
+
+
+def _ticks_advice(coded: Coded) -> str:
+    """For a column of results that has one side and blanks, which are likely the other side."""
+    column, sides = coded.column, np.unique(coded.codes[coded.codes >= 0])
+    blank = column.named([""])[column.places] & (coded.codes < 0)
+    if len(sides) != 1 or not blank.any():
+        return ""
+    own, other = ("positive", "negative") if sides[0] else ("negative", "positive")
+    return (
+        f"{column.name} is {own} wherever it has a value. If a blank means {other}, say so with "
+        f"{other}= ({column.flag(f'--{other}', '')})."
+    )
+
+
+def _dropping_advice(*, lacks_reference: bool) -> str:
+    dropping = 'leave those rows out, use missing="drop" (--missing drop).'
+    if lacks_reference:
+        return (
+            "If a missing reference result means that the patient was not verified, use "
+            "unverified=True (--unverified): dropping such patients biases the comparison. "
+            f"Otherwise, to {dropping}"
+        )
+    return f"To {dropping}"
 
 
 def selective_verification(results: Sequence[Coded], sizes: Array | None) -> list[str]:
@@ -97,34 +119,3 @@ def selective_verification(results: Sequence[Coded], sizes: Array | None) -> lis
         "biases the predictive values and their comparison. If those patients were not verified, "
         "use unverified=True (--unverified)."
     ]
-
-
-def footer_advice(rows: Rows, error: Unreadable, request: Request) -> str:
-    """Advice to skip the last rows, if the fault is only there and they do not look like patients.
-
-    A patient may have one odd or missing value. A row of totals or notes has several, or has a
-    number that no result is near.
-    """
-    last, size = rows.numbers, len(rows.numbers) - np.searchsorted(rows.numbers, min(error.rows))
-    if request.long or request.where or not 0 < size <= min(_LONGEST_FOOTER, len(last) // 2):
-        return ""
-    odd = np.zeros(size, dtype=int)
-    for column in map(rows.column, filter(None, [request.disease, *request.tests, request.count])):
-        body, end = np.split(column.places, [-size])
-        usual = np.isin(end, body) & ~column.missing[end]
-        numbers = column.number[np.unique(body)]
-        if (numbers := numbers[~np.isnan(numbers)]).size > 10:  # a measurement, new but in range
-            usual |= (numbers.min() <= column.number[end]) & (column.number[end] <= numbers.max())
-        odd += ~usual
-        if 0 < numbers.size <= 10:
-            odd += column.number[end] > 2 * numbers.max()
-    if (odd < 2).any():
-        return ""
-    total = size + request.wanted.skip_footer
-    # Advice to mark a total as missing would drop every patient who has that value.
-    otherwise = error.advice if "--missing drop" in error.advice else "Correct their values."
-    return (
-        f"From row {last[-size]} on, the table looks like totals or notes. If those are not "
-        f"patients, leave them out with skip_footer={total} (--skip-footer {total}). "
-        f"If they are patients: {otherwise}"
-    )

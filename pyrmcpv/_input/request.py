@@ -2,30 +2,15 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Mapping, Sequence
-from itertools import pairwise
-from typing import Any, NamedTuple
+import datetime
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 from .. import _checks as checks
 from .._errors import InvalidInputError
-from .header import Wanted
-from .words import fold, tidy
-
-_SIGNS = str.maketrans({"\u2265": ">=", "\u2264": "<=", "\u2260": "!="})
-_FILTER = re.compile(r"(.+?)(>=|<=|!=|==|=|>|<)(.*)")
-_THRESHOLD = re.compile(r"(>=|<=|>|<)(?!=)(.+)")
-
-
-class Condition(NamedTuple):
-    """Parsed, and never evaluated as code."""
-
-    sign: str
-    bound: str
-    column: str = ""
-
-    def __str__(self) -> str:
-        return f"{self.column} {self.sign} {self.bound}".strip()
+from .conditions import Condition, parse_filter, parse_threshold
+from .header import Need, Wanted
+from .words import fold
 
 
 class Request:
@@ -66,14 +51,14 @@ class Request:
                 raise InvalidInputError(
                     f"{min(twice)!r} is given as both positive and negative for {key!r}."
                 )
-        self.thresholds = {k: _threshold(k, v) for k, v in _one_each(thresholds, "thresholds")}
+        self.thresholds = {k: parse_threshold(k, v) for k, v in _one_each(thresholds, "thresholds")}
         self.others = {
             key: checks.choice(side, f"others for {key!r}", ("positive", "negative")) == "positive"
             for key, side in _one_each(others, "others")
         }
         self.missing_anywhere, self.missing_in = _missing_codes(missing_values)
-        self.where = list(map(_filter, checks.listed(where)))
-        self.cuts = {key: _points(key, points) for key, points in _by_column(cuts, "cuts").items()}
+        self._filters = list(map(parse_filter, checks.listed(where)))
+        self.cuts = _cuts(cuts)
         self.continuous = set(map(fold, checks.listed(continuous)))
         if both := self.continuous & set(self.cuts):
             raise InvalidInputError(f"Column {min(both)!r} cannot be both cut and continuous.")
@@ -91,25 +76,53 @@ class Request:
                 "Long form needs long= (--long) with two columns, the test's name and its result, "
                 "and id= (--id) with the columns that say which rows belong together."
             )
-        columns = self._columns()
-        measured = [self.disease, *(self.long[1:] or self.tests), *self.continuous, *self.cuts]
-        identifiers = set(map(fold, self.id))
-        numeric = [] if self.decimal == "," else [*set(map(fold, measured)) - identifiers]
-        self.wanted = Wanted(
-            [[[name]] for name in columns.values()],
-            numeric,
-            checks.whole(skip_footer, "skip_footer"),
-        )
+        self._check_roles()
+        self._check_options_have_columns()
+        self.skip_footer = checks.whole(skip_footer, "skip_footer")
+        self.identifiers = set(map(fold, [*self.id, *checks.listed(self.cluster)]))
+        ranked = [c.column for ways in self._filters for c in ways if c.sign not in ("=", "!=")]
+        numbers = [self.disease, *(self.long[1:] or self.tests), *self.continuous, *self.cuts]
+        # The columns whose values may be numbers that are compared by size.
+        self.measured = set(map(fold, [*numbers, *ranked])) - self.identifiers
+        needs: list[Need] = [[[name]] for _, name in self._roles()]
+        needs += [[[name]] for name in self.id]
+        # Where no reading of a filter names a column, the refusal is about the first.
+        needs += [[[way.column] for way in (*ways, ways[0])] for ways in self._filters]
+        numeric = [] if self.decimal == "," else [*set(map(fold, numbers)) - self.identifiers]
+        self.wanted = Wanted(needs, numeric, self.skip_footer)
 
-    def _columns(self) -> dict[str, str]:
-        """By folded name. It checks that each has one role, and that each option has a column."""
-        tests = [(f"test{i}", name) for i, name in enumerate(self.tests, 1)]
-        roles = [("disease", self.disease), *[("long", name) for name in self.long]]
-        roles += [] if self.long else tests
+    def filters(self, exists: Callable[[str], bool]) -> list[Condition]:
+        """Each in its first reading whose column `exists`."""
+        return [next(way for way in ways if exists(way.column)) for ways in self._filters]
+
+    def result_columns(self) -> list[str]:
+        """Those that every patient's row should fill."""
+        return [self.disease, *self.tests, *checks.listed(self.count)]
+
+    def shared_columns(self) -> list[str]:
+        """In long form, those that have one value for all the rows that are joined."""
+        optional = [name for name in (self.count, self.cluster) if name is not None]
+        return [self.disease, *self.covariates, *optional]
+
+    def missing_codes(self, columns: Sequence[str] | None = None) -> list[Any]:
+        """Those of a column with these names, or else those of any column."""
+        keys = self.missing_in if columns is None else map(fold, columns)
+        own = [code for key in keys for code in self.missing_in.get(key, [])]
+        return self.missing_anywhere + own
+
+    def _test_roles(self) -> list[tuple[str, str]]:
+        return [(f"test{i}", name) for i, name in enumerate(self.tests, 1)]
+
+    def _roles(self) -> list[tuple[str, str]]:
+        """Each column's role and name."""
+        roles = [("disease", self.disease)]
+        roles += [("long", name) for name in self.long] or self._test_roles()
         roles += [("a covariate", name) for name in self.covariates]
         optional = {"count": self.count, "cluster": self.cluster}
-        roles += [(role, name) for role, name in optional.items() if name is not None]
-        for group in (roles, tests):
+        return roles + [(role, name) for role, name in optional.items() if name is not None]
+
+    def _check_roles(self) -> None:
+        for group in (self._roles(), self._test_roles()):
             taken: dict[str, str] = {}
             for role, name in group:
                 if not fold(name):
@@ -119,20 +132,20 @@ class Request:
                         f"Column {name!r} is given two roles: {taken[fold(name)]} and {role}."
                     )
                 taken[fold(name)] = role
-        columns: dict[str, str] = {}
-        for name in [*(name for _, name in roles), *self.id, *(c.column for c in self.where)]:
-            columns.setdefault(fold(name), name)
+
+    def _check_options_have_columns(self) -> None:
         results = set(map(fold, [self.disease, *self.tests, *self.long[1:]]))
         if stray := {*self.positive, *self.negative, *self.thresholds, *self.others} - results:
             raise InvalidInputError(
                 f"Codes or a threshold are given for {min(stray)!r}, which is not the disease or a "
                 "test column."
             )
-        if stray := set(self.missing_in) - results - set(columns):
+        others = [name for _, name in self._roles()] + self.id
+        others += [way.column for ways in self._filters for way in ways]
+        if stray := set(self.missing_in) - results - set(map(fold, others)):
             raise InvalidInputError(
                 f"Missing values are given for {min(stray)!r}, which is not a column in use."
             )
-        return columns
 
 
 def _names(given: Any) -> list[str]:
@@ -179,22 +192,14 @@ def _missing_codes(given: Any) -> tuple[list[Any], dict[str, list[Any]]]:
     return anywhere, by_column
 
 
-def _threshold(column: str, given: Any) -> Condition:
-    if not (parts := _THRESHOLD.fullmatch(tidy(given).translate(_SIGNS))):
-        checks.refuse(f"The threshold of {column!r}", "must be like '>=4' or '<35'", given)
-    return Condition(parts[1], parts[2].strip())
-
-
-def _filter(given: Any) -> Condition:
-    if not isinstance(given, str) or not (
-        parts := _FILTER.fullmatch(tidy(given).translate(_SIGNS))
-    ):
-        checks.refuse("where", "must be like 'site=north' or 'age>=18'", given)
-    return Condition(parts[2].replace("==", "="), parts[3].strip(), parts[1].strip())
-
-
-def _points(column: str, given: Sequence[Any]) -> list[float]:
-    points = [checks.number(point, f"A cut point of {column!r}") for point in given]
-    if not points or any(low >= high for low, high in pairwise(points)):
-        checks.refuse(f"The cut points of {column!r}", "must be increasing numbers", given)
-    return points
+def _cuts(option: Mapping[str, Any] | None) -> dict[str, list[Any] | str]:
+    """Text is left for the column to read, as it may be dates, percentages or decimal commas."""
+    cuts: dict[str, list[Any] | str] = dict(_by_column(option, "cuts"))
+    for column, points in cuts.items():
+        if not points:
+            checks.refuse(f"The cut points of {column!r}", "must be increasing numbers", points)
+        for point in points:
+            if not isinstance(point, str | datetime.date):
+                checks.number(point, f"A cut point of {column!r}")
+    texts = {fold(column): text for column, text in (option or {}).items() if isinstance(text, str)}
+    return cuts | texts

@@ -14,12 +14,15 @@ from .._core.layout import Array
 from .._core.records import Records, results_of
 from .._errors import InvalidInputError, warn
 from .._provenance import Coding, Provenance
-from . import coding, missing
-from .coding import Coded, Remarks, Scheme
+from . import levels, long_form, missing, stray_rows
+from .files import Reader
+from .filters import apply_filter
+from .levels import Coded
+from .remarks import Remarks
 from .request import Request
+from .results import Scheme, code_results
 from .selection import Rows
-from .table import Table
-from .values import Column, Unreadable
+from .values import Unreadable
 from .words import fold
 
 MANY_LEVELS = 20
@@ -33,47 +36,100 @@ class Tabulation(NamedTuple):
     origin: Provenance
 
 
-def tabulate(table: Table, request: Request) -> Tabulation:
+def tabulate(read: Reader, request: Request) -> Tabulation:
     remarks = Remarks()
-    remarks.notes += table.notes
-    for doubt in table.doubts:
-        remarks.doubt(doubt)
-    rows = Rows(table, request, remarks)
+    rows = Rows(read, request, remarks)
     try:
-        if request.wanted.skip_footer:
-            rows.skip_footer(request.wanted.skip_footer)
-        for condition in request.where:
-            rows.filter(condition)
-        return _tabulate(rows, request, remarks, hides_errors=table.hides_errors)
+        _select(rows)
+        found = _tabulate(rows)
     except InvalidInputError as error:
         message = str(error)
-        if isinstance(error, Unreadable) and (
-            advice := missing.footer_advice(rows, error, request)
-        ):
+        if isinstance(error, Unreadable) and (advice := stray_rows.advice_on(rows, error.rows)):
             message = f"{error.fact} {advice}"
-        raise InvalidInputError(" ".join(dict.fromkeys([message, *remarks.doubts]))) from None
+        doubts = [doubt for doubt in remarks.doubts if doubt not in message]
+        raise InvalidInputError(" ".join([message, *doubts])) from None
+    for message in found.origin.warnings:
+        warn(message)
+    return found
 
 
-def _tabulate(rows: Rows, request: Request, remarks: Remarks, *, hides_errors: bool) -> Tabulation:
-    tests = rows.join() if request.long else list(map(rows.column, request.tests))
-    results: list[Coded] = []
-    codings: list[tuple[str, Coding]] = []
-    names = [[request.disease], *([name, *request.long[1:]] for name in request.tests)]
-    for column, keys in zip([rows.column(request.disease), *tests], names, strict=True):
-        scheme = _scheme(request, list(map(fold, keys)))
-        coded, described = coding.results(column, scheme, remarks)
+def _select(rows: Rows) -> None:
+    """Leave out the footer, and the rows that do not pass the filters."""
+    request, table = rows.request, rows.table
+    for note in table.notes:
+        rows.remarks.note(note)
+    for doubt in table.doubts:
+        rows.remarks.doubt(doubt)
+    if not len(rows.numbers):
+        raise InvalidInputError("There are no rows of data.")
+    if request.skip_footer:
+        rows.skip_footer(request.skip_footer)
+    conditions = request.filters(rows.has)
+    for condition in conditions if request.long else ():
+        long_form.spread(rows, condition.column)
+    for i, condition in enumerate(conditions):
+        apply_filter(rows, condition, is_first=i == 0)
+
+
+def _results(rows: Rows) -> tuple[list[Coded], list[tuple[str, Coding]]]:
+    """The sides of the reference standard and of each test, and how each was coded."""
+    request = rows.request
+    if request.long:
+        tests = long_form.join(rows, request.tests)
+    else:
+        tests = [rows.column(name) for name in request.tests]
+    columns = [rows.column(request.disease), *tests]
+    schemes = [_scheme(request, [fold(request.disease)])]
+    schemes += [_scheme(request, [*map(fold, [name, *request.long[1:]])]) for name in request.tests]
+    results, codings = [], []
+    for column, scheme in zip(columns, schemes, strict=True):
+        coded, coding = code_results(column, scheme, rows.remarks)
         results.append(coded)
-        codings.append((column.name, described))
-        if hides_errors and "" in [*scheme.positive, *scheme.negative]:
-            remarks.doubt(f"In this format an error in {column.name} is read as a blank.")
-    covariates = [_covariate(rows.column(name), request, remarks) for name in request.covariates]
-    patients = [coding.identities(rows.column(n), remarks) for n in checks.listed(request.cluster)]
-    sizes = coding.weights(rows.column(request.count)) if request.count else None
-    missing.report_unused_codes(rows.seen, request, remarks)
+        codings.append((column.name, coding))
+        if rows.table.hides_errors and scheme.names_blank:
+            rows.remarks.doubt(f"In this format an error in {column.name} is read as a blank.")
+    reference, *others = (scheme.names_blank for scheme in schemes)
+    blank_is_a_patient = (reference or request.unverified) and all(others) and not request.long
+    _account_for_empty_rows(rows, results, blank_is_a_patient)
+    return results, codings
 
-    needed = [*results[request.unverified :], *covariates, *patients]
-    kept, dropped = missing.complete_rows(rows, needed, results[0], sizes, request, remarks)
-    warnings = [] if request.unverified else missing.selective_verification(results, sizes)
+
+def _account_for_empty_rows(rows: Rows, results: Sequence[Coded], may_be_patients: bool) -> None:
+    """Where a blank has a meaning in every column, an empty row cannot be told from a patient."""
+    empty = rows.table.empty_rows
+    if may_be_patients:
+        blank = [coded.column.named([""])[coded.column.places] for coded in results]
+        if not np.all(blank, axis=0).any():
+            advice = "If such rows are patients, number the patients in a column of their own."
+            if empty:
+                raise InvalidInputError(
+                    f"The table has {empty} empty rows, and a blank has a meaning in every column "
+                    f"of results. {advice} If they are not, delete them."
+                )
+            rows.remarks.warn(
+                "A blank has a meaning in every column of results, but no row is blank in all of "
+                f"them. A file may not keep its empty rows. {advice}"
+            )
+    if empty:
+        rows.remarks.note(f"Empty rows, which were skipped: {empty}.")
+
+
+def _tabulate(rows: Rows) -> Tabulation:
+    request, remarks = rows.request, rows.remarks
+    results, codings = _results(rows)
+    reference, *tests = results
+    covariates = [_covariate(rows, name) for name in request.covariates]
+    patients = [levels.identities(rows.column(n), remarks) for n in checks.listed(request.cluster)]
+    sizes = levels.weights(rows.column(request.count), remarks) if request.count else None
+    missing.report_unused_codes(rows)
+
+    needed = [*(tests if request.unverified else results), *covariates, *patients]
+    kept, dropped = missing.complete_rows(rows, needed, results, sizes)
+    selective = []
+    if not request.unverified:
+        selective = missing.selective_verification(results, sizes)
+    if kept[-1]:
+        _point_out_footer(rows, reference)
     if sizes is not None:
         rows.flow.append(("Rows of counts analysed", int(kept.sum())))
         kept &= sizes > 0
@@ -85,32 +141,43 @@ def _tabulate(rows: Rows, request: Request, remarks: Remarks, *, hides_errors: b
         return [coded.codes[kept] for coded in group]
 
     pattern, values = _patterns(covariates, codes(covariates), int(kept.sum()))
-    reference, *outcomes = codes(results)
-    records = _records(reference, outcomes, pattern, codes(patients), sizes, kept)
+    records = _records(reference.codes[kept], codes(tests), pattern, codes(patients), sizes, kept)
     continuous = [name for name in values if fold(name) in request.continuous]
     for name in values:
-        if name not in continuous and (many := len(set(values[name]))) > MANY_LEVELS:
-            remarks.notes.append(
-                f"Covariate {name!r} has {many} levels, and each makes a pattern. If it is a "
-                "measurement, cut it with cuts= (--cut COLUMN=POINTS) or keep it as a number with "
-                "continuous= (--continuous). Otherwise consider merging rare levels."
-            )
-            warn(remarks.notes[-1])
-    for message in warnings:
-        warn(message)
+        if name not in continuous:
+            _advise_on_many_levels(name, len(set(values[name])), remarks)
     description = {
         "size": int(pattern.max()) + 1,
-        "tests": [coded.column.name for coded in results[1:]],
-        "disease": results[0].column.name,
+        "tests": [coded.column.name for coded in tests],
+        "disease": reference.column.name,
         "covariates": values,
         "continuous": continuous,
-        "notes": list(dict.fromkeys(remarks.notes)),
+        "notes": remarks.notes,
         "corrected": request.unverified,
     }
-    doubts = tuple(dict.fromkeys(remarks.doubts))
-    origin = Provenance(tuple(codings), tuple(rows.flow), doubts, tuple(warnings))
+    warnings = (*remarks.warnings, *selective)
+    origin = Provenance(tuple(codings), tuple(rows.flow), tuple(remarks.doubts), warnings)
     cluster = patients[0].column.name if patients else None
     return Tabulation(records, description, cluster, dropped, origin)
+
+
+def _point_out_footer(rows: Rows, reference: Coded) -> None:
+    """A row of means is refused for its reference result, unless an option gives that a meaning."""
+    key, request = fold(reference.column.name), rows.request
+    takes_anything = reference.codes[-1] < 0 or key in request.thresholds or key in request.others
+    if takes_anything and (advice := stray_rows.advice_on(rows, rows.numbers[-1:])):
+        rows.remarks.warn(f"The last rows were counted as patients. {advice}")
+
+
+def _advise_on_many_levels(name: str, number: int, remarks: Remarks) -> None:
+    if number > MANY_LEVELS:
+        advice = (
+            f"Covariate {name!r} has {number} levels, and each makes a pattern. If it is a "
+            "measurement, cut it with cuts= (--cut COLUMN=POINTS) or keep it as a number with "
+            "continuous= (--continuous). Otherwise consider merging rare levels."
+        )
+        remarks.note(advice)
+        warn(advice)
 
 
 def _scheme(request: Request, keys: Sequence[str]) -> Scheme:
@@ -123,29 +190,29 @@ def _scheme(request: Request, keys: Sequence[str]) -> Scheme:
     )
 
 
-def _covariate(column: Column, request: Request, remarks: Remarks) -> Coded:
-    key = fold(column.name)
-    if key in request.cuts:
-        return coding.cut(column, request.cuts[key], remarks)
-    if key in request.continuous:
-        return coding.continuous(column)
-    coded = coding.levels(column, remarks)
-    if len(coded.levels) == 1 and request.where:
+def _covariate(rows: Rows, name: str) -> Coded:
+    column, request, remarks = rows.column(name), rows.request, rows.remarks
+    if fold(name) in request.cuts:
+        return levels.cut(column, request.cuts[fold(name)], remarks)
+    if fold(name) in request.continuous:
+        return levels.continuous(column, remarks)
+    coded = levels.levels(column, remarks)
+    if len(coded.levels) == 1 and request.filters(rows.has):
         remarks.doubt(f"After the filters, {column.name} has one level.")
     return coded
 
 
 def _patterns(
-    covariates: Sequence[Coded], codes: Sequence[Array], size: int
+    covariates: Sequence[Coded], codes: Sequence[Array], rows: int
 ) -> tuple[Array, dict[str, list[Any]]]:
     """Each row's pattern, in lexical order, and each covariate's level in each pattern."""
-    pattern = np.zeros(size, dtype=np.int64)
+    pattern = np.zeros(rows, dtype=np.int64)
     members = np.zeros((0, 1), dtype=np.int64)
     for covariate, code in zip(covariates, codes, strict=True):
-        levels = len(covariate.levels)
-        pattern, occurring = pd.factorize(pattern * levels + code, sort=True)
-        checks.whole(len(occurring), "The number of covariate patterns", high=coding.MAX_PATTERNS)
-        members = np.vstack([members[:, occurring // levels], occurring % levels])
+        size = len(covariate.levels)
+        pattern, occurring = pd.factorize(pattern * size + code, sort=True)
+        checks.whole(len(occurring), "The number of covariate patterns", high=levels.MAX_PATTERNS)
+        members = np.vstack([members[:, occurring // size], occurring % size])
     return pattern, {
         covariate.column.name: np.array(covariate.levels, dtype=object)[places].tolist()
         for covariate, places in zip(covariates, members, strict=True)

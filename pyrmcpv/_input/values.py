@@ -5,24 +5,26 @@ Each distinct value is looked at once, so the cost of a long column is one pass 
 
 from __future__ import annotations
 
-import operator
+import datetime as dt
+import re
+import shlex
 from collections.abc import Iterable
-from contextlib import suppress
 from functools import cached_property
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 import pandas as pd
 
 from .._core.layout import Array
 from .._errors import InvalidInputError
-from .numerals import Spans, read_numbers, span, spelling
-from .request import Condition
+from .dates import date_spelling
+from .decimal_mark import DecimalMark
+from .numerals import Percentage, Spans, marks_that_fit, read_numbers, spelling
 from .table import Raw
-from .words import NO_VALUE, fold, is_missing, quoted
+from .words import fold, is_missing, quoted
 
 ABSENT = "#NO ROW!"  # in long form; a spelling that is missing and is no user's
-_COMPARE = {">": operator.gt, ">=": operator.ge, "<": operator.lt, "<=": operator.le}
+_THOUSANDS_DOT = re.compile(r"[1-9]\d{0,2}(\.\d{3})+(?!\d)")
 
 
 class Unreadable(InvalidInputError):
@@ -33,8 +35,21 @@ class Unreadable(InvalidInputError):
         self.fact, self.advice, self.rows = fact, advice, rows
 
 
+class Grades(NamedTuple):
+    """The order that a source gives to a column's values."""
+
+    ranks: Array  # of each value
+    by_name: dict[str, float]  # of every grade, used or not
+
+
+class _Numbers(NamedTuple):
+    low: Array  # NaN for what is not a number
+    high: Array
+    ambiguous: Array  # such as 1,234, where the file does not show its decimal mark
+
+
 def _distinct(series: Any, name: str) -> tuple[Array, Array]:
-    """Each row's place among the values that occur, and those values: numbers, or text."""
+    """Each row's place among the values that occur, and those values."""
     try:
         places, found = pd.factorize(series)
     except TypeError:
@@ -42,14 +57,24 @@ def _distinct(series: Any, name: str) -> tuple[Array, Array]:
     values = np.asarray(found)
     if values.dtype.kind == "f" and values.dtype.itemsize < 8:
         # Single precision stores 0.7 as 0.699999988, the wrong side of a cut at 0.7.
-        values = values.astype(str).astype(float)
-    elif values.dtype.kind not in "iuf":
-        values = np.asarray(found, dtype=object)
-        if set(map(type, values)) - {str, int, float}:
-            kept = (str, int, float)
-            values = np.array([getattr(v, "share", v) for v in values], dtype=object)
-            values = np.array([v if type(v) in kept else str(v) for v in values], dtype=object)
+        return places, values.astype(str).astype(float)
+    if values.dtype.kind in "iuf":
+        return places, values
+    values = np.asarray(found, dtype=object)
+    if set(map(type, values)) - {str, int, float}:
+        values = np.array([_plain(value) for value in values], dtype=object)
     return places, values
+
+
+def _plain(value: Any) -> Any:
+    """A number, a percentage or text."""
+    if type(value) in (str, int, float, Percentage):
+        return value
+    if isinstance(value, np.float64):
+        return float(value)
+    if isinstance(value, np.datetime64):
+        value = pd.Timestamp(value)
+    return date_spelling(value) if isinstance(value, dt.date) else str(value)
 
 
 class Column:
@@ -62,78 +87,112 @@ class Column:
         self,
         raw: Raw,
         rows: Array,
+        decimal: DecimalMark,
         missing_codes: Iterable[Any] = (),
-        decimal: str | None = None,
-        grouped: bool = False,
+        *,
+        is_count: bool = False,
     ) -> None:
-        self.raw, self.name, self.rows = raw, raw.name, rows
-        self._missing_codes, self._decimal, self._grouped = list(missing_codes), decimal, grouped
+        self.raw, self.name, self.rows, self.decimal = raw, raw.name, rows, decimal
+        self._missing_codes = list(missing_codes)
+        self._dot_may_group = is_count or decimal.semicolons
         self.places, self._codes = _distinct(raw.values, raw.name)
         self.size = len(self._codes) + 1
         self.used = np.append(np.ones(self.size - 1, dtype=bool), (self.places < 0).any())
-        labels, self._values = raw.labels or {}, self._codes
+        self._values = self._codes
         self._shown: dict[int, str] = {}
         self.labelled = np.zeros(self.size, dtype=bool)
-        if labels:  # a label says what its code means: 1 may be labelled "negative"
+        if raw.labels:  # a label says what its code means: 1 may be labelled "negative"
             codes = self._codes.tolist()
-            self.labelled[:-1] = [code in labels for code in codes]
-            self._values = np.array([labels.get(code, code) for code in codes], dtype=object)
+            self.labelled[:-1] = [code in raw.labels for code in codes]
+            self._values = np.array([raw.labels.get(code, code) for code in codes], dtype=object)
 
     def shown(self, i: int) -> str:
         if i not in self._shown:
             self._shown[i] = spelling(self._values[i]) if 0 <= i < self.size - 1 else ""
         return self._shown[i]
 
-    def listed(self, mask: Array, most: int = 6) -> str:
-        """These values, for a message."""
-        order = np.flatnonzero(mask & self.used)
-        texts = list(dict.fromkeys(map(self.shown, order[: 10 * most])))
-        return quoted(texts + [""] * (len(order) - 10 * most), most)
+    def code(self, i: int) -> str:
+        return spelling(self._codes[i])
 
-    def _read(self, values: Array) -> Spans:
-        low, high, ambiguous, mark = read_numbers(values, self._decimal, grouped=self._grouped)
-        return Spans(
-            np.append(low, np.nan), np.append(high, np.nan), np.append(ambiguous, False), mark
+    def listed(self, mask: Array, most: int = 6) -> str:
+        """These values, for a message. Of very many, the rest are only counted."""
+        order = np.flatnonzero(mask & self.used)
+        spelt, rest = order[: 10 * most], order[10 * most :]
+        return quoted(list(dict.fromkeys(map(self.shown, spelt))) + [""] * len(rest), most)
+
+    def rows_with(self, mask: Array) -> int:
+        return int(mask[self.places].sum())
+
+    def _of_type(self, kind: type) -> Array:
+        found = np.zeros(self.size, dtype=bool)
+        if self._values.dtype == object:
+            found[:-1] = [type(value) is kind for value in self._values]
+        return found
+
+    @cached_property
+    def is_text(self) -> Array:
+        return self._of_type(str)
+
+    @cached_property
+    def is_percentage(self) -> Array:
+        found = self._of_type(Percentage)
+        found[self.is_text] = ["%" in text for text in self._values[self.is_text[:-1]]]
+        return found & ~np.isnan(self.spans.low)
+
+    def _read(self, values: Array) -> _Numbers:
+        texts = [v for v in values if type(v) is str] if values.dtype == object else []
+        marked = [text for text in texts if "," in text or _THOUSANDS_DOT.search(text)]
+        mark = self.decimal.stated or "."
+        undecided = False
+        if any(map(marks_that_fit, marked)):
+            mark, undecided = self.decimal.mark or ".", self.decimal.mark is None
+        low, high = read_numbers(values, mark)
+        ambiguous = np.zeros(len(values), dtype=bool)
+        if undecided and (self._dot_may_group or any("," in text for text in marked)):
+            low, high, ambiguous = _either_mark(Spans(low, high), read_numbers(values, ","))
+        return _Numbers(
+            np.append(low, np.nan), np.append(high, np.nan), np.append(ambiguous, False)
         )
 
     @cached_property
-    def _spans(self) -> Spans:
+    def spans(self) -> _Numbers:
+        """The least and the most that each value, or its label, can be."""
         return self._read(self._values)
 
     @cached_property
     def number(self) -> Array:
         """NaN for what is not one number."""
-        return np.where(self._spans.low == self._spans.high, self._spans.low, np.nan)
+        return np.where(self.spans.low == self.spans.high, self.spans.low, np.nan)
 
     @cached_property
-    def _code_number(self) -> Array:
+    def code_number(self) -> Array:
         return self._read(self._codes).low if self.labelled.any() else self.number
 
     @cached_property
     def words(self) -> dict[int, str]:
-        """The folded text of each value that is not a number."""
-        return {i: self.shown(i).casefold() for i in np.flatnonzero(np.isnan(self.number)).tolist()}
-
-    def _as_number(self, name: Any) -> float:
-        """A number that the user gave, which may have either decimal mark."""
-        for mark in dict.fromkeys(self._spans.mark + ".," if "," in str(name) else "."):
-            low, high = span(name, mark)
-            if low == high:
-                return low
-        return np.nan
+        """The folded text of each value that is not a finite number."""
+        places = np.flatnonzero(~np.isfinite(self.number)).tolist()
+        return {i: self.shown(i).casefold() for i in places}
 
     def named(self, names: Iterable[Any]) -> Array:
         """The values that these names mean. A name is a value or a label, or else a code."""
         found = np.zeros(self.size, dtype=bool)
         for name in names:
-            number, text = self._as_number(name), fold(spelling(name))
-            mask = self.number == number
-            mask[[i for i, word in self.words.items() if word == text]] = True
-            if self.labelled.any() and not mask.any():
-                mask = self._code_number == number
-                mask[:-1] |= [fold(code) == text for code in self._codes]
-            found |= mask
+            found |= self._named(name)
         return found & self.used
+
+    def _named(self, name: Any) -> Array:
+        text = fold(spelling(_plain(name)))
+        found = np.zeros(self.size, dtype=bool)
+        found[[i for i, word in self.words.items() if word == text]] = True
+        if found.any():
+            return found
+        number = self.decimal.number(name)
+        found = self.number == number
+        if self.labelled.any() and not found.any():
+            found = self.code_number == number
+            found[:-1] |= [fold(code) == text for code in self._codes]
+        return found
 
     @cached_property
     def missing(self) -> Array:
@@ -143,96 +202,62 @@ class Column:
             if isinstance(low, str):
                 found[:-1] |= self._codes == low
             else:
-                found |= (low <= self._code_number) & (self._code_number <= high)
+                found |= (low <= self.code_number) & (self.code_number <= high)
         return found
 
-    @cached_property
-    def ranks(self) -> tuple[Array, dict[str, float]] | None:
-        """If the source orders the values: each one's place, and that of every grade by name."""
-        if self.raw.labels and self._codes.dtype != object:
-            grades = {fold(label): float(code) for code, label in self.raw.labels.items()}
-            return self._code_number, grades
-        if not getattr(self.raw.values.dtype, "ordered", False):
-            return None
-        categories = self.raw.values.cat.categories
-        grades = {fold(spelling(grade)): float(i) for i, grade in enumerate(categories)}
-        return np.array([grades.get(fold(self.shown(i)), np.nan) for i in range(self.size)]), grades
-
-    def refuse(self, bad: Array, fault: str, advice: str = "") -> NoReturn:
-        rows = bad[self.places]
-        first = int(rows.argmax())
-        value = self.shown(self.places[first])[:500]
-        fact = f"Column {self.name!r} has {value!r} in row {self.rows[first]}{fault}"
-        raise Unreadable(fact, advice, self.rows[rows])
+    @property
+    def present(self) -> Array:
+        """The values that occur and are not missing."""
+        return self.used & ~self.missing
 
     @property
-    def if_missing(self) -> str:
-        return (
-            "If it means that there is no value, mark it as missing in this column with "
-            f"missing_values= (--missing-value '{self.name}=VALUE')."
-        )
+    def is_ordered(self) -> bool:
+        """Whether the source declares an order. Labelled codes have one only as numbers."""
+        return bool(getattr(self.raw.values.dtype, "ordered", False))
 
-    def spans(self, needed: Array, advice: str = "") -> tuple[Array, Array]:
-        """The least and the most that each value can be. The `needed` ones must be numbers."""
-        low, high, ambiguous, _ = self._spans
-        if self.labelled.any():
-            coded = self.labelled & np.isnan(low)
-            low, high = (np.where(coded, self._code_number, end) for end in (low, high))
-            self._check_labels(needed & coded, low[needed & ~self.labelled])
-        if (bad := needed & ambiguous).any():
-            advice = "Name the decimal mark with decimal= (--decimal)."
-            self.refuse(bad, ", which may have decimals or thousands.", advice)
-        if (bad := needed & np.isnan(low)).any():
-            fault = ", which cannot be read as a number like the others."
-            self.refuse(bad, fault, f"{advice} {self.if_missing}".strip())
-        if (bad := needed & np.isinf(self.number)).any():
-            self.refuse(bad, ", which is not a finite number.", self.if_missing)
-        return low, high
-
-    def _check_labels(self, coded: Array, unlabelled: Array) -> None:
-        """A code such as 999, labelled "Unknown" but not declared missing, is no measurement."""
-        odd = np.zeros(self.size, dtype=bool)
-        odd[[i for i, word in self.words.items() if NO_VALUE.search(word)]] = True
-        with suppress(ValueError):  # there may be no unlabelled values
-            low, high = unlabelled.min(), unlabelled.max()
-            reach = max(2, high - low)
-            odd |= (self._code_number < low - reach) | (self._code_number > high + reach)
-        if (odd & coded).any():
-            self.refuse(
-                odd & coded, ", a label that does not look like a number's.", self.if_missing
-            )
+    @cached_property
+    def grades(self) -> Grades | None:
+        if self.raw.labels and self._codes.dtype != object:
+            codes = {fold(label): float(code) for code, label in self.raw.labels.items()}
+            return Grades(self.code_number, codes)
+        if not self.is_ordered:
+            return None
+        categories = self.raw.values.cat.categories
+        places = {fold(spelling(_plain(grade))): float(i) for i, grade in enumerate(categories)}
+        ranks = [places.get(fold(self.shown(i)), np.nan) for i in range(self.size)]
+        return Grades(np.array(ranks), places)
 
     def is_numeric(self, among: Array) -> bool:
         """Whether most of these values are numbers, or bounds such as "<20"."""
-        return bool(np.isnan(self._spans.low[among]).mean() < 0.5) if among.any() else False
+        return bool(np.isnan(self.spans.low[among]).mean() < 0.5) if among.any() else False
 
-    def can_compare(self) -> Array:
-        """The values that are numbers, bounds or ordered grades."""
-        found = ~np.isnan(self._spans.low) | self._spans.ambiguous
-        return found if self.ranks is None else found | ~np.isnan(self.ranks[0])
+    def first(self, mask: Array) -> int:
+        """The value among these that comes first in the table."""
+        return int(self.places[mask[self.places].argmax()])
 
-    def holds(self, condition: Condition, needed: Array, advice: str = "") -> Array:
-        """Where a comparison with a number, or with one of the ordered grades, is true."""
-        bound, grade = self._as_number(condition.bound), fold(spelling(condition.bound))
-        ranks, grades = self.ranks or (None, {})
-        by_number = not np.isnan(bound) and (self.labelled.any() or self.is_numeric(needed))
-        if ranks is not None and grade in grades and not by_number:
-            if self.labelled.any():
-                self._check_labels(needed & self.labelled, ranks[:0])
-            return _COMPARE[condition.sign](ranks, grades[grade])
-        if np.isnan(bound):
-            order = (
-                f"its grades are {quoted([*grades], 40)}" if grades else "it has no ordered grades"
-            )
-            raise InvalidInputError(
-                f"Column {self.name!r} cannot be compared with {condition.bound!r}: that is not a "
-                f"number, and {order}. {advice}".strip()
-            )
-        return self.beyond(condition.sign, bound, needed, advice)
+    def refuse(self, bad: Array, fault: str, advice: str = "") -> NoReturn:
+        rows = self.rows[bad[self.places]]
+        value = self.shown(self.first(bad))[:500]
+        raise Unreadable(
+            f"Column {self.name!r} has {value!r} in row {rows[0]}{fault}", advice, rows
+        )
 
-    def beyond(self, sign: str, bound: float, needed: Array, advice: str = "") -> Array:
-        """A value such as "<20" counts only if it lies wholly on one side."""
-        at_low, at_high = (_COMPARE[sign](end, bound) for end in self.spans(needed, advice))
-        if (bad := needed & (at_low != at_high)).any():
-            self.refuse(bad, f", which may lie on either side of {bound:.15g}.", advice)
-        return at_low
+    def flag(self, flag: str, value: str, sign: str = "=") -> str:
+        """An option about this column, as it is typed in a shell."""
+        return f"{flag} {shlex.quote(f'{self.name}{sign}{value[:500]}')}"
+
+    def if_missing(self, bad: Array) -> str:
+        value = self.shown(self.first(bad))
+        return (
+            f"If {value[:500]!r} means that there is no value, mark it as missing with "
+            f"missing_values= ({self.flag('--missing-value', value)})."
+        )
+
+
+def _either_mark(point: Spans, comma: Spans) -> _Numbers:
+    """By the mark that reads more values. If neither does, those that differ are ambiguous."""
+    lead = np.isnan(comma.low).sum() - np.isnan(point.low).sum()
+    low, high = point if lead >= 0 else comma
+    both = ~np.isnan(point.low) & ~np.isnan(comma.low)
+    ambiguous = (lead == 0) & both & ((point.low != comma.low) | (point.high != comma.high))
+    return _Numbers(np.where(ambiguous, np.nan, low), np.where(ambiguous, np.nan, high), ambiguous)

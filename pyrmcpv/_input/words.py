@@ -11,10 +11,10 @@ _PLAIN: dict[int, int | None] = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f
 _PLAIN |= {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 
 # English, then Spanish, Portuguese, French, German and Italian, without their accents.
-_POSITIVE = """1 1.000 1,000 + true yes y positive pos detected reactive present
+_POSITIVE = """1 1.000 1,000 + true yes y positive pos detected reactive present checked
     positivo positiva positif positiv si sim oui ja verdadero verdadeiro vrai wahr vero"""
 _NEGATIVE = """0 false no n negative neg notdetected undetected nonreactive notreactive absent
-    negativo negativa negatif negativ nao non nein falso faux falsch"""
+    unchecked negativo negativa negatif negativ nao non nein falso faux falsch"""
 _SIDES = dict.fromkeys(_POSITIVE.split(), True) | dict.fromkeys(_NEGATIVE.split(), False)
 # These are certain only in a column that has nothing else: P may be "pending", a dash "not done".
 _PAIRS = (
@@ -30,6 +30,13 @@ _MISSING = re.compile(
 NO_VALUE = re.compile(
     r"unknown|missing|refus|don.?t know|not (known|done|applicable|available|recorded|tested)"
     r"|no (answer|data|response|result)|indetermin|inconclusive|invalid"
+)
+
+
+# What stands for a result that was not had: a denial, its initials, a bare symbol or a row of 9s.
+_NO_RESULT = re.compile(
+    r"(not|nicht|niet|pas)\b.*|n[./]?[a-z]\.?|\W+|-?9{2,}|-9|total.*"
+    r"|.*(declin|insufficient|inadequate|unsatisfactory|pending|cancel|fail|error|equivocal|\?).*"
 )
 
 
@@ -54,6 +61,14 @@ def quoted(values: Sequence[object], most: int = 6) -> str:
 
 def is_missing(folded: str) -> bool:
     return bool(_MISSING.fullmatch(folded))
+
+
+def may_be_no_result(folded: str, *, positive: bool) -> bool:
+    """Whether a value that was put on this side, without being named, may be no result at all."""
+    if side_of(folded) is not None:
+        return False
+    denial = positive and re.match(r"(no|non|kein\w*|não|sin|sem)\b", folded)  # as in "no growth"
+    return bool(denial or NO_VALUE.search(folded) or _NO_RESULT.fullmatch(folded))
 
 
 def side_of(folded: str, column: Collection[str] = ("", "any")) -> bool | None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import textwrap
+
 import numpy as np
 
 from .._core.layout import Array
@@ -12,26 +14,37 @@ from .._study import Study
 from .document import Block, Heading, Paragraph, Table
 
 _MOST_LINES = 200
+_VALUES_WIDTH = 60  # letters
 _SIDES = ("positive", "negative")
 
 
 def patient_blocks(study: Study) -> list[Block]:
-    coding = [
-        f"In {name}, {code.positive} is positive and {code.negative} is negative."
-        for name, code in study.provenance.coding
-    ]
+    notes = [note for note in study.notes if note not in study.provenance.doubts]
     return [
         Heading("Patients"),
         _flow(study),
-        *([Paragraph(" ".join(coding))] if coding else []),
-        *(
-            Paragraph(note)
-            for note in study.notes
-            if note not in (*coding, *study.provenance.doubts)
-        ),
+        *_coding(study),
+        *map(Paragraph, notes),
         _each_test(study),
         *_together(study),
     ]
+
+
+def _coding(study: Study) -> list[Block]:
+    """For each column, what fell on each side. A long list of values goes on in further lines."""
+    lines = [["Column", "Side", "Values", "Rows"]]
+    for name, coding in study.provenance.coding:
+        sides = [
+            ("positive", coding.positive, coding.positive_rows),
+            ("negative", coding.negative, coding.negative_rows),
+        ]
+        if coding.missing_rows:
+            sides.append(("missing", "no usable value", coding.missing_rows))
+        for side, values, rows in sides:
+            first, *more = textwrap.wrap(values, _VALUES_WIDTH, break_on_hyphens=False)
+            lines.append([name, side, first, str(rows)])
+            lines += [["", "", text, ""] for text in more]
+    return [Table("How the results were coded", lines, 3)] if len(lines) > 1 else []
 
 
 def _flow(study: Study) -> Table:
