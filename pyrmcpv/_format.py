@@ -51,3 +51,8 @@ def _width(text: str) -> int:
 def in_words(items: Sequence[str]) -> str:
     """``a``, ``a and b``, or ``a, b and c``."""
     return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+
+
+def counted(number: int, noun: str) -> str:
+    """``1 row``, or ``2 rows``."""
+    return f"1 {noun}" if number == 1 else f"{number} {noun}s"

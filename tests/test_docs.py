@@ -40,7 +40,7 @@ def test_commands_in_the_docs(cli, command, shown):
 
 
 @pytest.mark.parametrize(
-    "name", ["rmcpv", "rmcpvdc", "compare", "simulate", "sample-size", "reproduce"]
+    "name", ["rmcpv", "rmcpvdc", "columns", "compare", "simulate", "sample-size", "reproduce"]
 )
 def test_examples_in_the_help(cli, patients, name):
     examples = cli(name, "--help")[1].split("examples:\n")[1].replace("\\\n", " ").splitlines()

@@ -207,3 +207,11 @@ def test_a_code_that_stands_apart_is_refused_in_any_language(labelled, codes, la
 )
 def test_codes_on_their_scale_are_compared(labelled, codes, labels):
     assert positives(labelled(codes, labels, thresholds={"a": ">=4"})) == sum(c >= 4 for c in codes)
+
+
+def test_a_mistyped_year_does_not_stop_the_file(tmp_path):
+    frame = table(x=[13_630_723_200, 6.30615e12])  # seconds since 14 October 1582
+    pyreadstat.write_sav(
+        frame, str(path := tmp_path / "t.sav"), variable_format={"x": "DATETIME20"}
+    )
+    assert "2014-09-22" in read_study(path, **ROLES, covariates=["x"]).covariates["x"]

@@ -12,7 +12,7 @@ from contextlib import suppress
 from .._errors import InvalidInputError, ModelWarning, NotEstimableError
 from .._output.document import printable
 from .._version import __version__
-from . import compare, paper, planning
+from . import columns, compare, paper, planning
 from .parsing import Parser
 
 
@@ -27,7 +27,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"pyrmcpv {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (paper, compare, planning):
+    for module in (paper, columns, compare, planning):
         module.add_commands(commands)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # for names that a console cannot show

@@ -13,9 +13,22 @@ from .._study import Study, read_study
 from .parsing import Parser, given, number
 
 
-def add_input(parser: Parser) -> None:
+def add_file(parser: Parser) -> None:
     formats = "text, a workbook, or SPSS, Stata, SAS, R or Parquet data; - is standard input"
     parser.add_argument("path", metavar="FILE", help=formats)
+    group = parser.add_argument_group("the file")
+    group.add_argument("--no-header", action="store_true", help="the columns are named 1, 2, ...")
+    group.add_argument("--sheet", metavar="NAME", help="the sheet, or R data frame, to read")
+    group.add_argument(
+        "--encoding", metavar="NAME", help="of text that is not Unicode or Windows-1252"
+    )
+    group.add_argument(
+        "--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, . or ,"
+    )
+
+
+def add_input(parser: Parser) -> None:
+    add_file(parser)
 
     group = parser.add_argument_group("columns")
     group.add_argument("--disease", metavar="COLUMN", required=True, help="the reference standard")
@@ -41,24 +54,14 @@ def add_input(parser: Parser) -> None:
     ]:
         group.add_argument(flag, action="append", default=[], metavar=metavar, help=meaning)
 
-    group = parser.add_argument_group("reading")
+    group = parser.add_argument_group("rows")
     group.add_argument(
         "--missing", choices=("raise", "drop"), help="rows with a missing value (default raise)"
     )
     group.add_argument(
         "--unverified", action="store_true", help="a missing reference means not verified"
     )
-    group.add_argument("--no-header", action="store_true", help="the columns are named 1, 2, ...")
     group.add_argument("--skip-footer", type=number, metavar="N", help="leave out the last N rows")
-    group.add_argument(
-        "--sheet", metavar="NAME", help="default: the first sheet that has the columns"
-    )
-    group.add_argument(
-        "--encoding", metavar="NAME", help="of text that is not Unicode or Windows-1252"
-    )
-    group.add_argument(
-        "--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, . or ,"
-    )
 
 
 def read(arguments: Namespace) -> Study:

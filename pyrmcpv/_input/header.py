@@ -87,7 +87,15 @@ class Wanted(NamedTuple):
         for above, below in pairwise(candidates):
             if self.is_met_by(both := _two_rows(above, below)) and not _data_cells(below.cells):
                 return both
-        return max(candidates, key=self.rank)
+        best = max(candidates, key=self.rank)
+        place = candidates.index(best)
+        if not self.needs and place + 1 < len(candidates):
+            below = candidates[place + 1]
+            both = _two_rows(best, below)
+            fills_gaps = both.names.count("") < best.names.count("")
+            if fills_gaps and not _data_cells(below.cells):
+                return both
+        return best
 
     def locate(self, header: Header, hint: str = "") -> dict[int, str]:
         """The position of each column in this header, and its spelling there."""

@@ -71,6 +71,10 @@ def printable(text: str) -> str:
     return _UNPRINTABLE.sub(" ", text)
 
 
+def wrapped(text: str, indent: str) -> list[str]:
+    return [f"{indent}{line}" for line in _LINE.findall(printable(text))]
+
+
 def to_text(blocks: Sequence[Block]) -> str:
     lines: list[str] = []
     for before, block in zip([None, *blocks], blocks, strict=False):
@@ -80,7 +84,7 @@ def to_text(blocks: Sequence[Block]) -> str:
             lines += [""] * (not isinstance(before, Heading)) + [f"  {printable(block.title)}"]
             lines += table_lines([list(map(printable, row)) for row in block.rows], block.labels)
         elif isinstance(block, Paragraph):
-            lines += [f"  {line}" for line in _LINE.findall(printable(block.text))]
+            lines += wrapped(block.text, "  ")
     return "\n".join(lines).lstrip("\n")
 
 

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from ..._errors import optional_module
 from ..header import Header, Wanted
@@ -31,7 +34,13 @@ def _read(read: Any, path: Path, wanted: Wanted, **options: Any) -> Table:
     header = about.column_names
     titles = [title or "" for title in about.column_labels]
     found = wanted.locate(Header(header), wanted.title_hint(header, titles))
-    frame, about = read(str(path), usecols=[header[i] for i in found], **options)
+    read_columns = partial(read, str(path), **options)
+    names = [header[i] for i in found]
+    try:
+        frame, about = read_columns(usecols=names)
+    except OverflowError:
+        _, about = read_columns(usecols=names, disable_datetime_conversion=True)
+        frame = {name: _with_wild_dates(read_columns, name, about) for name in names}
     columns = []
     for i, name in found.items():
         values = frame[header[i]]
@@ -41,3 +50,22 @@ def _read(read: Any, path: Path, wanted: Wanted, **options: Any) -> Table:
         labels = about.variable_value_labels.get(header[i])
         columns.append(Raw(name, values, labels, missing, titles[i]))
     return Table(columns)
+
+
+def _with_wild_dates(read_columns: Any, name: str, about: Any) -> Any:
+    """A mistyped year, such as 201416, stops pyreadstat. It becomes text, and the rest are dates."""
+    try:
+        return read_columns(usecols=[name])[0][name]
+    except OverflowError:
+        numbers = read_columns(usecols=[name], disable_datetime_conversion=True)[0][name]
+    if about.file_format.startswith("sav"):
+        start, unit = np.datetime64("1582-10-14T00:00:00"), "s"
+    else:
+        start = np.datetime64("1960-01-01T00:00:00")
+        unit = "s" if "TIME" in about.original_variable_types[name] else "D"
+
+    def as_date(number: float) -> Any:
+        moment = start + np.timedelta64(round(number), unit)  # type: ignore[call-overload]
+        return str(moment) if isinstance(moment.item(), int) else moment.item()
+
+    return numbers.map(as_date, na_action="ignore")

@@ -12,6 +12,7 @@ from ..table import Raw, Table, check_rows
 from .encoding import decode
 
 _FIRST_UNICODE_FORMAT = 118  # that of Stata 14
+_LARGEST_CODE = 2_147_483_620  # the labels above it are those of the missing values .a to .z
 
 
 def read_stata(path: Path, wanted: Wanted) -> Table:
@@ -41,7 +42,9 @@ def read_stata(path: Path, wanted: Wanted) -> Table:
         if values.dtype.kind not in "iufM":
             values = values.map(recoded)
         own_labels = label_sets.get(label_names[i], {})
-        labels = {int(code): recoded(text) for code, text in own_labels.items()}
+        labels = {
+            int(code): recoded(text) for code, text in own_labels.items() if code <= _LARGEST_CODE
+        }
         title = recoded(titles[header[i]]) if wanted.every_column else ""
         columns.append(Raw(name, values, labels, title=title))
     return Table(columns, notes=notes)

@@ -1,0 +1,121 @@
+"""What a file holds, for someone who has yet to choose its columns."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from .._core.layout import Array
+from .._errors import InvalidInputError
+from .decimal_mark import DecimalMark
+from .files import Reader
+from .header import Wanted
+from .levels import in_order
+from .remarks import Remarks
+from .results import Scheme, code_results
+from .scales import MOST_CATEGORIES, holds_dates
+from .selection import row_numbers
+from .table import Raw, Table
+from .values import Column
+from .words import quoted
+
+_MOST_LISTED = 20
+
+
+class ColumnOverview(NamedTuple):
+    name: str
+    title: str
+    values: str
+    missing: int
+    as_result: str  # how it would be coded with no options; empty if it cannot be
+
+
+class TableOverview(NamedTuple):
+    name: str | None  # of a sheet or a frame
+    rows: int
+    columns: list[ColumnOverview]
+    notes: list[str]
+
+
+def overview(read: Reader, wanted: Wanted, decimal: str | None) -> Iterator[TableOverview]:
+    """Of each sheet or frame, unless one is `wanted`."""
+    first = read(wanted)
+    names = wanted.named(first.tables, "sheet") if any(first.tables) else []
+    if not names:
+        yield _of_table(None, first, decimal)
+    for name in names:
+        try:
+            table = read(wanted._replace(sheet=first.tables.index(name)))
+        except InvalidInputError as error:
+            yield TableOverview(name, 0, [], [str(error)])
+        else:
+            yield _of_table(name, table, decimal)
+
+
+def _of_table(name: str | None, table: Table, decimal: str | None) -> TableOverview:
+    remarks = Remarks()
+    mark = DecimalMark(decimal, table.delimiter == ";", list, lambda: table.columns, [], remarks)
+    rows = row_numbers(table) if table.columns else np.zeros(0)
+    columns = [_of_column(raw, rows, mark) for raw in table.columns]
+    columns = [column for column in columns if column.name or column.missing < len(rows)]
+    notes = [note for note in table.notes if not note.startswith("Read from")]
+    return TableOverview(name, len(rows), columns, [*notes, *table.doubts, *remarks.notes])
+
+
+def _of_column(raw: Raw, rows: Array, mark: DecimalMark) -> ColumnOverview:
+    try:
+        column = Column(raw, rows, mark)
+    except InvalidInputError:
+        return ColumnOverview(raw.name, raw.title, "more than one value a row", 0, "")
+    missing = column.rows_with(column.missing)
+    return ColumnOverview(raw.name, raw.title, _values(column), missing, _as_result(column))
+
+
+def _values(column: Column) -> str:
+    """Each value with its number of rows, or else their range and whatever is not in it."""
+    sizes = np.bincount(column.places % column.size, minlength=column.size)
+
+    def counted(places: list[int]) -> str:
+        texts = [f"{_with_code(column, i)} ({sizes[i]})" for i in places[:_MOST_LISTED]]
+        if len(places) > _MOST_LISTED:
+            texts[-1] += f" and {len(places) - _MOST_LISTED} more"
+        return ", ".join(texts)
+
+    order = in_order(column)
+    is_dated = holds_dates(column, column.present)
+    ranged = [i for i in order if not column.labelled[i] and (is_dated or i not in column.words)]
+    if len(ranged) <= MOST_CATEGORIES:
+        parts = [counted(order)]
+    else:
+        if not is_dated:
+            ranged.sort(key=lambda i: column.number[i])
+        span = f"{column.shown(ranged[0])} to {column.shown(ranged[-1])} ({len(ranged)} values)"
+        in_range = set(ranged)
+        parts = [span, counted([i for i in order if i not in in_range])]
+    if codes := [
+        i for i in np.flatnonzero(column.used & column.missing).tolist() if column.shown(i)
+    ]:
+        parts.append(f"missing as {counted(codes)}")
+    used = {column.shown(i) for i in np.flatnonzero(column.labelled).tolist()}
+    if unused := [label for label in (column.raw.labels or {}).values() if label not in used]:
+        parts.append(f"unused labels {quoted(unused, _MOST_LISTED)}")
+    return "; ".join(filter(None, parts)) or "none"
+
+
+def _with_code(column: Column, i: int) -> str:
+    shown = column.shown(i)[:60]
+    if column.labelled[i]:
+        return f"{column.code(i)} = {shown!r}"
+    return repr(shown) if i in column.words else shown
+
+
+def _as_result(column: Column) -> str:
+    try:
+        _, coding = code_results(column, Scheme(), Remarks())
+    except InvalidInputError:
+        return ""
+    if not coding.positive_rows or not coding.negative_rows:
+        return ""
+    return f"{coding.positive} against {coding.negative}"
