@@ -66,3 +66,18 @@ def test_a_repeated_option_takes_the_last_and_warns(cli):
     status, out, err = cli(*COMPARE, "--test2", "diabetes", "--method", "score")
     assert (status, "FIT and Diabetes" in out) == (0, True)
     assert "--test2 is repeated: 'diabetes' is used" in err
+
+
+@linux
+@pytest.mark.parametrize("target", ["-", "/dev/stdout", "/dev/fd/1"])
+def test_standard_output_is_written_to_and_not_replaced(tmp_path, target):
+    (log := tmp_path / "log.txt").write_text("earlier\n")
+    assert in_shell(f"--output {target} >>{log}", prefix=f"cd {tmp_path};").returncode == 0
+    assert log.read_text("utf-8").startswith("earlier\nPredictive values")
+    assert list(tmp_path.iterdir()) == [log]
+
+
+@pytest.mark.parametrize("name", ["", "/new/"])
+def test_a_folder_is_refused(cli, tmp_path, name):
+    status, _, err = cli(*COMPARE, "--output", f"{tmp_path}{name}")
+    assert (status, "is a folder" in err, list(tmp_path.iterdir())) == (2, True, [])

@@ -21,6 +21,7 @@ from .parsing import Parser
 
 _FORMATS = {".txt": "text", ".json": "json", ".csv": "csv", ".md": "markdown", ".html": "html"}
 _FORMATS[".docx"] = "docx"
+STANDARD_OUTPUT = "-"
 _FIGURES = (".png", ".pdf", ".svg", ".eps", ".tif", ".tiff", ".jpg", ".jpeg")
 
 
@@ -28,7 +29,7 @@ def add_output(parser: Parser) -> None:
     group = parser.add_argument_group("output")
     formats = list(_FORMATS.values())
     group.add_argument("--format", choices=formats, help="default: by --output's ending, or text")
-    group.add_argument("--output", metavar="FILE", help="write here instead of standard output")
+    group.add_argument("--output", metavar="FILE", help="write here; - is standard output")
     group.add_argument("--plot", metavar="FILE", help=f"save the figure ({', '.join(_FIGURES)})")
 
 
@@ -67,7 +68,9 @@ def check_targets(source: str | None, *targets: str | None) -> None:
     taken = [local_path(source)] if source else []
     if source == "-":
         taken = [Path("/dev/stdin")] if os.path.isfile("/dev/stdin") else []
-    for target in (target for target in targets if target is not None):
+    for target in targets:
+        if target is None or target == STANDARD_OUTPUT:
+            continue
         check_writable(target)
         path = local_path(target)
         for other in taken:
@@ -85,15 +88,18 @@ def to_json(record: dict[str, Any]) -> str:
 
 def write(content: str | bytes, target: str | None, *, utf8: bool = False) -> None:
     """To the file, in UTF-8, or to standard output, in its own encoding unless `utf8`."""
-    if target is not None:
+    if target is not None and target != STANDARD_OUTPUT:
         if isinstance(content, str):
             content = f"{content}\n".encode(errors="backslashreplace")
-        return write_file(target, content)
-    if sys.stdout is None:
+        write_file(target, content)
+    elif sys.stdout is None:
         raise InvalidInputError("Cannot write the output: standard output is closed.")
-    if utf8 and isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
-    return print(content)
+    elif isinstance(content, bytes):
+        sys.stdout.buffer.write(content)
+    else:
+        if utf8 and isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+        print(content)
 
 
 def emit(result: Result, arguments: Namespace, text: str | None = None, **extras: Any) -> None:

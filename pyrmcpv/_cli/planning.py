@@ -13,7 +13,7 @@ from .._output.export import to_csv
 from ..simulation import Scenario
 from ..simulation._goal import SIDES, TARGETS
 from ..simulation._runner import DESIGNS
-from .output import check_targets, to_json, write
+from .output import STANDARD_OUTPUT, check_targets, to_json, write
 from .parsing import Parser, add_command, given, number
 
 _ACCURACY = ("sensitivity1", "specificity1", "sensitivity2", "specificity2")
@@ -166,4 +166,5 @@ def _reproduce(arguments: Namespace) -> None:
     result = simulation.reproduce(**given(tables=arguments.tables), **_sampling(arguments))
     if arguments.csv:
         write(to_csv([rate._asdict() for rate in result.rates]), arguments.csv)
-    write(repr(result), None)
+    if arguments.csv != STANDARD_OUTPUT:
+        write(repr(result), None)

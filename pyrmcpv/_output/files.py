@@ -12,11 +12,24 @@ from pathlib import Path
 from .._errors import InvalidInputError
 
 Target = str | os.PathLike[str]
+_MOST_LINKS = 40  # in a chain, as in Linux
 
 
 def local_path(name: Target) -> Path:
     """With ``~`` expanded, if it names someone's home. Otherwise it is part of the name."""
     return Path(os.path.expanduser(name))
+
+
+def _is_open_stream(path: Path) -> bool:
+    """Whether it leads to a file descriptor, as /dev/stdout does even when a file is behind it."""
+    for _ in range(_MOST_LINKS):
+        folder = Path(os.path.realpath(path.parent))
+        if folder.name == "fd" and folder.parts[1] in ("dev", "proc"):
+            return True
+        if not path.is_symlink():
+            break
+        path = folder / os.readlink(path)
+    return False
 
 
 @contextmanager
@@ -25,16 +38,20 @@ def _beside(target: Target) -> Iterator[tuple[Path, Path | None]]:
     draft = None
     try:
         path = local_path(target)
-        if path.is_dir() or not path.parent.is_dir():
+        if path.is_dir() or os.fspath(target).endswith(("/", os.sep)):
+            raise OSError(0, "it is a folder; name a file in it")
+        if not path.parent.is_dir():
             raise OSError(0, "name a file in a folder that exists")
         if path.exists() and not os.access(path, os.W_OK):
             raise OSError(0, "it is read-only")
-        if path.is_file() or not path.exists():
+        if (path.is_file() or not path.exists()) and not _is_open_stream(path):
             path = Path(os.path.realpath(path))
             new = path.with_name(f".pyrmcpv-{secrets.token_hex(6)}.tmp")
             new.touch(exist_ok=False)
             draft = new
         yield path, draft
+    except BrokenPipeError:
+        raise
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InvalidInputError(f"Cannot write {os.fspath(target)!r}: {cause}.") from None
@@ -49,12 +66,15 @@ def check_writable(target: Target) -> None:
 
 
 def write_file(target: Target, content: bytes) -> None:
-    with _beside(target) as (path, draft), open(draft or path, "wb") as file:
-        if draft and path.exists():
+    with _beside(target) as (path, draft):
+        if draft is None:
+            with path.open("ab") as stream:  # what the stream already holds stays
+                stream.write(content)
+            return
+        if path.exists():
             shutil.copymode(path, draft)
-        file.write(content)
-        if draft:
+        with draft.open("wb") as file:
+            file.write(content)
             file.flush()
             os.fsync(file.fileno())
-            file.close()
-            os.replace(draft, path)
+        os.replace(draft, path)
