@@ -1,6 +1,7 @@
 """The figure."""
 
 import io
+import re
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -73,3 +74,15 @@ def test_tiff_is_compressed(cli, tmp_path):
     assert cli("rmcpvdc", *MALARIA, "--plot", tmp_path / "figure.tif")[0] == 0
     with Image.open(tmp_path / "figure.tif") as image:
         assert (image.info["compression"], image.info["dpi"]) == ("tiff_lzw", (300, 300))
+
+
+def test_no_band_of_an_eps_figure_has_its_curves_colour(cli, tmp_path, caplog):
+    assert cli("rmcpvdc", *MALARIA, "--plot", tmp_path / "figure.eps")[0] == 0
+    colour, bands = None, []
+    for piece in (tmp_path / "figure.eps").read_text("latin-1").split("grestore"):
+        colour = [colour, *re.findall(r"([\d. ]+) set(?:rgbcolor|gray)", piece)][-1]
+        if re.search(r"\bfill\b", piece) and piece.count(" l\n") > 100:
+            bands.append(min(map(float, colour.split())))
+    assert len(bands) >= 4
+    assert min(bands) > 0.75
+    assert "transparency" not in caplog.text

@@ -77,6 +77,8 @@ def figure_bytes(findings: Findings, file_format: str) -> bytes:
     text = _draw(findings, kinds, [part.add_subplot() for part in parts])
     for letter, part in zip("ABC", parts, strict=False):
         part.suptitle(letter, x=0.005, ha="left", fontsize=SIZE + 2, fontweight="bold")
+    if file_format == "eps":
+        _without_transparency(figure)
     image = io.BytesIO()
     packing = {"pil_kwargs": {"compression": "tiff_lzw"}} if "tif" in file_format else {}
     # Journals ask for embedded TrueType fonts, which a font for another script may not be.
@@ -84,6 +86,20 @@ def figure_bytes(findings: Findings, file_format: str) -> bytes:
     with matplotlib.rc_context({"pdf.fonttype": fonts, "ps.fonttype": fonts}):
         figure.savefig(image, format=file_format, dpi=300, **packing)
     return image.getvalue()
+
+
+def _without_transparency(figure: Any) -> None:
+    """EPS would paint each band in its curve's own colour. It becomes a tint, with an outline."""
+    from matplotlib.collections import PolyCollection
+
+    for ax in figure.axes:
+        for band in list(ax.collections):
+            *colour, alpha = band.get_facecolor()[0]
+            band.set(alpha=None, facecolor=1 - alpha * (1 - np.array(colour)))
+            outlines = [path.vertices for path in band.get_paths()]
+            edges = PolyCollection(outlines, facecolor="none", edgecolor=[colour], linewidth=0.3)
+            edges.set_zorder(band.get_zorder() + 0.5)
+            ax.add_collection(edges, autolim=False)
 
 
 def _draw(findings: Findings, kinds: Sequence[str], axes: Sequence[Any]) -> Lettering:
