@@ -127,6 +127,23 @@ def against_r() -> None:
     report("Sparse tables, n = 40 / n = 500", many / own, "", ms(many, own))
 
 
+def whole_command() -> None:
+    command = [
+        str(Path(sys.executable).with_name("pyrmcpv")),
+        "compare",
+        str(datasets.example_file()),
+    ]
+    command += ["--disease", "biopsy", "--test1", "fit", "--test2", "fobt", "--method", "score"]
+    imports, *own = best(
+        partial(run, sys.executable, "-c", "import pandas, scipy.special"),
+        partial(run, *command),
+        partial(run, *command, "--covariate", "diabetes"),
+    )
+    for name, seconds in zip(("`pyrmcpv compare`", "with a covariate"), own, strict=True):
+        title = f"Whole process: {name} / `import pandas, scipy.special`"
+        report(title, seconds / imports, "<= 1.5", ms(seconds, imports))
+
+
 def score_batches() -> None:
     pooled = STUDY.counts.sum(axis=0) / STUDY.n
     for n in (50, 500):
@@ -242,6 +259,7 @@ if __name__ == "__main__":
     print(f"{versions}, R {rscript('cat(format(getRversion()))')}, {platform.machine()}\n")
     print("| Ratio | Measured | Target | From |\n| --- | --: | --- | --- |")
     against_r()
+    whole_command()
     score_batches()
     simulation()
     patterns()

@@ -48,6 +48,14 @@ def test_rmcpv_imports_nothing_heavy_and_prints_in_ascii():
     assert not re.search(rb"\| +(pandas|scipy|statsmodels|matplotlib|tqdm)", done.stderr)
 
 
+@pytest.mark.parametrize("method", ["regression", "score", "exact"])
+def test_compare_does_not_import_scipy_stats(method):
+    words = [*COMPARE, "--method", method, "--covariate", "diabetes"]
+    done = in_c_locale("-X", "importtime", "-m", "pyrmcpv", *words)
+    assert b"scipy.special" in done.stderr
+    assert not re.search(rb"\| +(scipy.stats|scipy.optimize|statsmodels|matplotlib)", done.stderr)
+
+
 def test_names_that_a_console_cannot_show(tmp_path, patients):
     patients.assign(Diabetes=patients.Diabetes.replace("yes", "sí")).to_csv(tmp_path / "t.csv")
     words = ["-m", "pyrmcpv", "compare", tmp_path / "t.csv", *COLUMNS, "--covariate", "diabetes"]

@@ -1,7 +1,7 @@
 """Exact tests, conditional on the numbers of discordant pairs."""
 
 import numpy as np
-from scipy.stats import binom
+from scipy.special import betainc
 
 from .hypotheses import discordant, mcnemar
 from .layout import Array
@@ -15,7 +15,10 @@ _TERMS_PER_BLOCK = 250_000
 
 def _two_tails(excess: Array, total: Array) -> Array:
     """P(|2 X - total| >= excess) for X ~ Binomial(total, 1/2)."""
-    return np.minimum(1, 2 * binom.cdf((total - np.ceil(excess)) // 2, total, 0.5))
+    most = (total - np.ceil(excess)) // 2  # the largest X in the lower tail
+    # P(X <= k) is an incomplete beta function. Importing scipy.stats would double the start-up.
+    lower_tail = betainc(np.maximum(total - most, 1), np.maximum(most, 0) + 1, 0.5)
+    return np.where(most < 0, 0, np.minimum(1, 2 * lower_tail))
 
 
 def exact_mcnemar(pooled: Array) -> Array:
@@ -39,7 +42,7 @@ def exact_global(pooled: Array) -> Array:
     pvalues = []
     for few, many, observed in np.array_split(problems, blocks, axis=1):
         excess = few % 2 + 2 * steps
-        chance = binom.pmf((few + excess) / 2, few, 0.5) * np.where(excess > 0, 2, 1)
+        chance = _two_tails(excess, few) - _two_tails(excess + 2, few)
         needed = np.maximum(0, observed * _TIE - excess**2 / np.maximum(few, 1))
         pvalues.append((chance * _two_tails(np.sqrt(needed * many), many)).sum(axis=0))
     return np.minimum(1, np.concatenate(pvalues))[inverse.ravel()]

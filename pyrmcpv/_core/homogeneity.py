@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -17,19 +18,45 @@ def homogeneity(values: Array, limits: Array, z: float, correlation: Any = None)
     in MOVER, so a pattern with a standard error of 0 does not take all the weight. `correlation`
     is a sparse matrix, for patterns that share patients; NaN is returned if it is singular.
     """
+    down, up = np.maximum(np.abs(limits - values) / z, 1e-100)
+
+    def residuals(common: float) -> Array:
+        return (values - common) / np.where(common < values, down, up)
+
+    if correlation is None:
+        least = (residuals(_weighted_mean(values, down, up)) ** 2).sum()
+    else:
+        least = _least_correlated(residuals, correlation, limits.min(), limits.max())
+    return ChiSquare(np.array([least]), len(values) - 1)
+
+
+def _weighted_mean(values: Array, down: Array, up: Array) -> float:
+    """The mean in which a value below it has the weight 1 / up², and one above it 1 / down²."""
+    order = np.argsort(values)
+    values, below, above = values[order], up[order] ** -2.0, down[order] ** -2.0
+
+    def split_sums(lower: Array, upper: Array) -> Array:
+        """For k = 1, 2, ...: the sum of the first k of `lower` and the rest of `upper`."""
+        return np.cumsum(lower)[:-1] + np.cumsum(upper[::-1])[::-1][1:]
+
+    means = split_sums(below * values, above * values) / split_sums(below, above)
+    misplaced = np.abs(means - np.clip(means, values[:-1], values[1:]))
+    return means[misplaced.argmin()]
+
+
+def _least_correlated(
+    residuals: Callable[[float], Array], correlation: Any, low: float, high: float
+) -> float:
     from scipy.optimize import minimize_scalar
     from scipy.sparse.linalg import splu
 
-    down, up = np.maximum(np.abs(limits - values) / z, 1e-100)
     try:
-        factors = None if correlation is None else splu(correlation.tocsc())
+        factors = splu(correlation.tocsc())
     except RuntimeError:
-        return ChiSquare(np.full(1, np.nan), len(values) - 1)
+        return np.nan
 
     def q(common: float) -> float:
-        residuals = (values - common) / np.where(common < values, down, up)
-        return residuals @ (residuals if factors is None else factors.solve(residuals))
+        return residuals(common) @ factors.solve(residuals(common))
 
-    span = limits.min(), limits.max()
-    least = minimize_scalar(q, bounds=span, options={"xatol": 1e-8 * (span[1] - span[0])}).fun
-    return ChiSquare(np.array([least if least >= 0 else np.nan]), len(values) - 1)
+    least = minimize_scalar(q, bounds=(low, high), options={"xatol": 1e-8 * (high - low)}).fun
+    return least if least >= 0 else np.nan
