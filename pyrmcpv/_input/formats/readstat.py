@@ -53,7 +53,7 @@ def _read(read: Any, path: Path, wanted: Wanted, **options: Any) -> Table:
 
 
 def _with_wild_dates(read_columns: Any, name: str, about: Any) -> Any:
-    """A mistyped year, such as 201416, stops pyreadstat. It becomes text, and the rest are dates."""
+    """A mistyped year, such as 201416, stops pyreadstat. It alone becomes text."""
     try:
         return read_columns(usecols=[name])[0][name]
     except OverflowError:
