@@ -1,6 +1,6 @@
 """Record what a release gives, for test_compatibility.py. With that release installed:
 
-python tests/record_release.py tests/data/release.json
+python tests/record_release.py tests/data/releases/COMMIT.json
 """
 
 import contextlib
@@ -11,6 +11,8 @@ import re
 import sys
 import warnings
 from pathlib import Path
+
+import numpy as np
 
 import pyrmcpv
 from pyrmcpv import RMCPV, NotEstimableError, Study, compare, simulation
@@ -61,7 +63,7 @@ def analysis(study, options, extras):
         "|".join(row[key] or "" for key in KEY): [row[key] for key in NUMBERS.split()]
         for row in record["rows"]
     }
-    prose = ("version", "warnings", "conclusion", "rows")
+    prose = ("version", "warnings", "conclusion", "rows", "pairs")
     return {key: value for key, value in record.items() if key not in prose} | rows
 
 
@@ -76,6 +78,69 @@ def analyses():
         f"{name}, {options}": analysis(study, options, extras)
         for name, (study, chosen) in cases.items()
         for options, extras in chosen
+    }
+
+
+def lesions():
+    """Three tests of 90 patients' rows. The legacy generator's stream never changes."""
+    rng = np.random.RandomState(1)
+    patient = np.repeat(np.arange(90), rng.randint(1, 6, 90))
+    noise = rng.normal(size=(90, 4))[patient] + rng.normal(size=(len(patient), 4))
+    ill = noise[:, 0] > 0.3
+    data = {f"t{k}": noise[:, k] + (2 + k / 4) * ill > 1.2 for k in (1, 2, 3)}
+    positive = data["t1"] | data["t2"]
+    verified = rng.rand(len(ill)) < np.where(positive, 0.95, 0.6)
+    data["seen"] = np.where(verified, ill, np.nan)
+    data["screened"] = np.where(positive, ill, np.nan)
+    return data | {"d": ill, "patient": patient, "x": rng.randint(0, 2, len(ill))}
+
+
+def design_studies():
+    designs = {
+        "plain": ({}, {}),
+        "three tests": ({"tests": ["t1", "t2", "t3"]}, {"against": "t2"}),
+        "clusters": ({"cluster": "patient"}, {}),
+        "unverified": ({"disease": "seen", "unverified": True}, {}),
+        "screen-positive": ({"disease": "screened", "unverified": True}, {}),
+        "case-control": ({}, {"prevalence": 0.05}),
+        "clusters, unverified": ({"disease": "seen", "unverified": True, "cluster": "patient"}, {}),
+        "clusters, case-control": ({"cluster": "patient"}, {"prevalence": 0.05}),
+    }
+    roles = {"disease": "d", "tests": ["t1", "t2"], "covariates": ["x"]}
+    for name, (reading, options) in designs.items():
+        yield name, Study.from_data(lesions(), **roles | reading), options
+
+
+def designs():
+    extras = {"margin": 0.1, "adjusted": True}
+    return {
+        f"{name}, {method}": analysis(study, {"method": method, **options}, extras)
+        for name, study, options in design_studies()
+        for method in ("score", "wls")
+    }
+
+
+def members():
+    """The names without an underscore on what users hold."""
+    studies = {name: study for name, study, _ in design_studies()}
+    result = compare(TABLES["colorectal"])
+    things = {
+        "Study": studies["clusters, unverified"],
+        "Study.records": studies["clusters"].records,
+        "Study.provenance": studies["clusters"].provenance,
+        "Comparison": result,
+        "Comparison.ppv": result.ppv,
+        "Comparison.fit": result.fit,
+        "MultipleComparison": compare(studies["three tests"]),
+        "ConfidenceRegion": result.confidence_region(),
+        "Summary": result.summary(),
+        "BatchComparison": pyrmcpv.compare_many(TABLES["colorectal"]),
+        "Plan": simulation.power(simulation.Scenario.from_study(TABLES["cass"]), 99, samples=1),
+    }
+    inherited = set(dir(str)) | set(dir(tuple))
+    return {
+        name: {key: True for key in dir(thing) if key[0] != "_" and key not in inherited}
+        for name, thing in things.items()
     }
 
 
@@ -114,7 +179,9 @@ def record():
         flat = {name: [*c[0], *c[-1]] for name, c in TABLES.items() if name != "large"}
         del flat["two PPVs of 100%"]
         helps = {name: printed(main, [name, "--help"]) for name in COMMANDS}
+        has_designs = hasattr(pyrmcpv, "MultipleComparison")
         return {
+            **({"designs": designs(), "members": members()} if has_designs else {}),
             "analyses": analyses(),
             "reports": {name: printed(RMCPV, *counts) for name, counts in flat.items()},
             "sizes": sizes(),

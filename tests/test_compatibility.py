@@ -1,4 +1,4 @@
-"""Every number, report, parameter and flag of release 5b6d9d5 is still there. More may be."""
+"""Every number, report, parameter and flag of each release is still there. More may be."""
 
 import json
 from pathlib import Path
@@ -6,7 +6,11 @@ from pathlib import Path
 import pytest
 from record_release import record
 
-RELEASE = json.loads((Path(__file__).parent / "data" / "release.json").read_text())
+RELEASES = {
+    path.stem: json.loads(path.read_text())
+    for path in sorted((Path(__file__).parent / "data" / "releases").glob("*.json"))
+}
+CASES = [(release, case) for release, cases in RELEASES.items() for case in cases]
 
 
 @pytest.fixture(scope="module")
@@ -28,7 +32,7 @@ def changes(old, new, place=""):
             yield f"{place}: {old} became {new}"
 
 
-@pytest.mark.parametrize("case", RELEASE)
-def test_as_released(today, case):
+@pytest.mark.parametrize(("release", "case"), CASES)
+def test_as_released(today, release, case):
     part, name = case.split(": ", 1)
-    assert list(changes(RELEASE[case], today[part][name])) == []
+    assert list(changes(RELEASES[release][case], today[part][name])) == []
