@@ -11,12 +11,13 @@ import numpy as np
 from rates import counted, coverage
 from scipy.stats import norm
 
-from pyrmcpv._core import many_tests, rules
-from pyrmcpv._core.designs import UNVERIFIED, Design, at_prevalence
-from pyrmcpv._core.engine import analyse
-from pyrmcpv._core.kinds import Score
-from pyrmcpv._core.layout import TEST1, TEST2, Array
-from pyrmcpv._core.records import Records, combination_of, design_of, results_of
+from pyrmcpv._analysis import verdicts as rules
+from pyrmcpv._analysis.global_tests import analyse
+from pyrmcpv._designs.records import Records, combination_of, design_of, results_of
+from pyrmcpv._inference import joint_tests as many_tests
+from pyrmcpv._inference.cells import TEST1, TEST2, Array
+from pyrmcpv._inference.procedures import Score
+from pyrmcpv._inference.sample import UNVERIFIED, Design, at_prevalence
 
 SAMPLES = 4000
 # Sensitivity and specificity of test 1, then of the others. The first two are nulls.

@@ -15,10 +15,10 @@ import numpy as np
 from rates import counted, coverage, print_table
 from scipy.optimize import brentq
 
-from pyrmcpv._core import rules
-from pyrmcpv._core.designs import Design
-from pyrmcpv._core.engine import METHODS, analyse
-from pyrmcpv._core.layout import Array, to_cells
+from pyrmcpv._analysis import verdicts as rules
+from pyrmcpv._analysis.global_tests import METHODS, analyse
+from pyrmcpv._inference.cells import Array, to_cells
+from pyrmcpv._inference.sample import Design
 from pyrmcpv.simulation import Scenario
 from pyrmcpv.simulation._goal import Goal
 

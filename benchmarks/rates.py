@@ -4,14 +4,14 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from pyrmcpv._core.delta import estimate, point_estimates
-from pyrmcpv._core.designs import Design
-from pyrmcpv._core.engine import contrasts, margin_problems
-from pyrmcpv._core.hypotheses import quadratic_form
-from pyrmcpv._core.kinds import Kind, Score
-from pyrmcpv._core.layout import Array
-from pyrmcpv._core.measures import DIFFERENCES, PREDICTIVE, identified
-from pyrmcpv._core.score import Joint
+from pyrmcpv._analysis.global_tests import contrasts, margin_problems
+from pyrmcpv._inference.cells import Array
+from pyrmcpv._inference.delta import estimate, point_estimates
+from pyrmcpv._inference.distributions import quadratic_form
+from pyrmcpv._inference.measures import DIFFERENCES, PREDICTIVE, identified
+from pyrmcpv._inference.procedures import Kind, Score
+from pyrmcpv._inference.sample import Design
+from pyrmcpv._inference.score import Joint
 
 CRITICAL = -2 * np.log(0.05)  # chi-square, on 2 df
 # The most that score may reject, and the least that it may cover, in percent.

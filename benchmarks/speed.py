@@ -23,9 +23,9 @@ import openpyxl
 import pandas as pd
 
 from pyrmcpv import RMCPV, Study, compare, compare_many, datasets, read_study
-from pyrmcpv._core import score
-from pyrmcpv._core.designs import Design
-from pyrmcpv._core.measures import DIFFERENCES
+from pyrmcpv._inference import score
+from pyrmcpv._inference.measures import DIFFERENCES
+from pyrmcpv._inference.sample import Design
 from pyrmcpv.simulation import Scenario, simulate
 
 REFERENCE = Path(__file__).parents[1] / "r_reference" / "rmcpv.R"

@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from . import _checks as checks
+from ._analysis.global_tests import METHODS, Problem, analyse
 from ._analysis.options import checked_options
 from ._analysis.pair import analyse_pair
 from ._analysis.refusals import require, table_problem
-from ._core.delta import proportions
-from ._core.designs import Design
-from ._core.engine import METHODS, Problem, analyse
-from ._core.layout import Array, block_size, reuse_memory, to_cells
-from ._core.measures import PREDICTIVE_VALUES
 from ._errors import NotEstimableError
+from ._inference.cells import Array, block_size, reuse_memory, to_cells
+from ._inference.delta import proportions
+from ._inference.measures import PREDICTIVE_VALUES
+from ._inference.sample import Design
 from ._study import Study, as_study
 
 if TYPE_CHECKING:

@@ -10,8 +10,8 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from ._core.layout import CELLS, Array
 from ._errors import InvalidInputError
+from ._inference.cells import CELLS, Array
 
 MAX_INDIVIDUALS = 10**9
 MAX_TESTS = 16

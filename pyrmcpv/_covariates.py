@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from . import _checks as checks
-from ._core.layout import Array
+from ._inference.cells import Array
 from ._study import Study, pattern_labels
 
 MAX_MAIN_EFFECTS = 200

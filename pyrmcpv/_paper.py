@@ -6,9 +6,9 @@ from . import _checks as checks
 from ._analysis.options import Options
 from ._analysis.pair import analyse_pair
 from ._analysis.refusals import require, table_problem
-from ._core.layout import CELLS
 from ._errors import warn
-from ._output.paper import paper_report
+from ._inference.cells import CELLS
+from ._report.paper import paper_report
 from ._results import Comparison
 from ._study import Study
 

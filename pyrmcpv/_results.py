@@ -7,7 +7,8 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from . import _checks as checks
-from ._analysis import accuracy, findings, models, patterns, tables
+from ._analysis import accuracy, findings, models, tables
+from ._analysis import subgroups as patterns
 from ._analysis.options import Extras, checked_extras
 from ._analysis.pair import FitTest, Pair
 from ._analysis.region import ConfidenceRegion, confidence_region
@@ -15,9 +16,9 @@ from ._analysis.rows import Row
 from ._analysis.several import Several
 from ._errors import warn
 from ._format import format_p
-from ._output import export
-from ._output.plot import plot
-from ._output.summary import Summary, summary_blocks
+from ._report import export
+from ._report.figure import plot
+from ._report.summary import Summary, summary_blocks
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from . import _checks as checks
-from ._core.designs import UNVERIFIED
-from ._core.dummy import draw_ones
-from ._core.layout import Array, cell_names
-from ._core.records import Records, cross
+from ._designs.records import Records, cross
 from ._errors import InvalidInputError
+from ._inference.cells import Array, cell_names
+from ._inference.sample import UNVERIFIED
 from ._provenance import Provenance
+from ._regression.dummy import draw_ones
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike

@@ -14,8 +14,8 @@ import pyrmcpv
 PACKAGE = Path(pyrmcpv.__file__).parent
 # A part may import only itself and those before it. docs/architecture.md draws the same order.
 ORDER = """
-    _version _errors _format _core _checks _provenance _input _study datasets _covariates _analysis
-    _output _results _compare _batch _paper simulation _cli __main__
+    _version _errors _format _inference _regression _designs _checks _provenance _input _study
+    datasets _covariates _analysis _report _results _compare _batch _paper simulation _cli __main__
 """.split()
 
 
@@ -47,7 +47,7 @@ def test_imports_point_one_way():
     edges = {(a.split(".")[1], b.split(".")[1]) for a, targets in graph.items() for b in targets}
     assert ("_cli", "simulation") in edges
     assert [(a, b) for a, b in edges if ORDER.index(b) > ORDER.index(a)] == []
-    assert {b for a, b in edges if a == "_core"} == {"_core"}
+    assert {b for a, b in edges if a == "_inference"} == {"_inference"}
 
 
 def test_tox_pins_the_lowest_versions():

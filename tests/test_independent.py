@@ -13,7 +13,7 @@ from scipy.special import expit, softmax
 from statsmodels.tools.numdiff import approx_fprime
 
 from pyrmcpv import InvalidInputError, NotEstimableError, Study, compare, compare_many
-from pyrmcpv._core.separation import separated
+from pyrmcpv._regression.separation import separated
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyrmcpv.ModelWarning")
 RESULTS = np.array([[1, 1], [1, 0], [0, 1], [0, 0]])

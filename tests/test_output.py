@@ -13,7 +13,7 @@ from markdown_it import MarkdownIt
 
 import pyrmcpv
 from pyrmcpv import Study, compare, datasets
-from pyrmcpv._output.export import to_csv
+from pyrmcpv._report.export import to_csv
 
 NAMES = [
     "<script>alert(1)</script>",

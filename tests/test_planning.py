@@ -9,7 +9,7 @@ from known import CASE_CONTROL, CASS, CORRELATED_NULL
 from scipy.stats import norm
 
 from pyrmcpv import InvalidInputError, ModelWarning, NotEstimableError, compare, datasets
-from pyrmcpv._core.layout import to_cells
+from pyrmcpv._inference.cells import to_cells
 from pyrmcpv.simulation import Scenario, power, sample_size, simulate
 from pyrmcpv.simulation._goal import checked_goal
 

@@ -10,7 +10,7 @@ from known import CASS, COLORECTAL, ROLES
 
 import pyrmcpv
 from pyrmcpv import InvalidInputError, Study, compare, datasets
-from pyrmcpv._output.methods import REFERENCES
+from pyrmcpv._report.methods import REFERENCES
 
 
 def part(summary, heading):

@@ -7,12 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from .._core import engine, rules, score
-from .._core import measures as m
-from .._core.delta import estimate
-from .._core.hypotheses import chi_square_tail, mcnemar
-from .._core.kinds import Kind, Score
-from .._core.layout import Array
+from .._inference import measures as m
+from .._inference import score
+from .._inference.cells import Array
+from .._inference.delta import estimate
+from .._inference.distributions import chi_square_tail, mcnemar
+from .._inference.procedures import Kind, Score
+from . import global_tests as engine
+from . import verdicts as rules
 from .options import Extras
 from .pair import Pair
 from .rows import Row, measure_rows, with_disagreements
@@ -39,7 +41,7 @@ def _accuracy_tests(
     design, scored = kind.design, isinstance(kind, Score)
     found: dict[str, tuple[Any, ...]] = {}
     if design.is_simple and design.unknown is None:
-        from .._core.exact import exact_mcnemar
+        from .._inference.exact import exact_mcnemar
 
         # The score test of a difference in sensitivity or specificity is McNemar's, and that of
         # two likelihood ratios is the test of their predictive values.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._core.layout import Array
+from .._inference.cells import Array
 from .findings import Findings
 
 

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._core.rules import CONFIRMING, MODEL_FREE, OWN, Verdicts
 from .._format import p_clause
 from .._study import Study
 from .options import Options
+from .verdicts import CONFIRMING, MODEL_FREE, OWN, Verdicts
 
 # The customary floor for McNemar's chi-square is 10 pairs, and the global test has two parts.
 MIN_DISCORDANT = 20

@@ -6,12 +6,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from .._core.designs import UNVERIFIED
-from .._core.measures import ACCURACY, PREDICTIVE, identified
 from .._covariates import stratum_of
 from .._format import in_words
+from .._inference.measures import ACCURACY, PREDICTIVE, identified
+from .._inference.sample import UNVERIFIED
 from .._study import Study
-from . import accuracy, models, patterns, tables
+from . import accuracy, models, tables
+from . import subgroups as patterns
 from .options import Extras, Options
 from .pair import Pair, analyse_pair
 from .refusals import name_cells, require_design

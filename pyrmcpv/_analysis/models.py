@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._core import intervals
-from .._core.designs import at_prevalence
-from .._core.hypotheses import normal_quantile, two_sided
-from .._core.layout import RESULTS, Array, to_cells
-from .._core.records import design_of
 from .._covariates import design_matrix
+from .._designs.records import design_of
 from .._errors import InvalidInputError
+from .._inference import intervals
+from .._inference.cells import RESULTS, Array, to_cells
+from .._inference.distributions import normal_quantile, two_sided
+from .._inference.sample import at_prevalence
 from .options import Extras
 from .pair import Pair
 from .rows import Row, labels
@@ -34,7 +34,7 @@ def coefficients(pair: Pair, extras: Extras) -> list[Row]:
     if fitted is None:
         method = pair.options.method
         raise InvalidInputError(f'Only "regression" has a logistic model, not {method!r}.')
-    from .._core.coefficients import coefficients as fit
+    from .._regression.coefficients import coefficients as fit
 
     names, design, back = design_matrix(study, main_effects=pair.options.main_effects)
     terms = np.eye(len(back) + 2)
@@ -49,7 +49,7 @@ def coefficients(pair: Pair, extras: Extras) -> list[Row]:
 
 def adjusted(pair: Pair, extras: Extras, *, interaction: bool = False) -> list[Row]:
     """The odds that a result is correct, of test 1 over test 2, given the covariates."""
-    from .._core.marginal import marginal_model
+    from .._inference.marginal_model import marginal_model
 
     study, records = pair.study, pair.study.records
     if not study.covariates:

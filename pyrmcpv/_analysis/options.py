@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from .. import _checks as checks
-from .._core.engine import METHODS
 from .._errors import InvalidInputError
 from .._study import Study
+from .global_tests import METHODS
 
 METHOD_NAMES = {
     "regression": "Regression",

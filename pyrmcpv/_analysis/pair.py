@@ -8,20 +8,20 @@ from functools import cached_property
 
 import numpy as np
 
-from .._core import rules
-from .._core.delta import Estimates, estimate
-from .._core.designs import Design, at_prevalence
-from .._core.engine import Outcome, Problem, analyse
-from .._core.hypotheses import chi_square_tail
-from .._core.kinds import Kind, Score
-from .._core.layout import TEST1, TEST2, Array, to_cells
-from .._core.logistic import interaction_test
-from .._core.measures import PREDICTIVE, PREDICTIVE_VALUES, Measure, identified
-from .._core.records import Records, design_of
 from .._covariates import design_matrix
+from .._designs.records import Records, design_of
 from .._errors import InvalidInputError, NotEstimableError
+from .._inference.cells import TEST1, TEST2, Array, to_cells
+from .._inference.delta import Estimates, estimate
+from .._inference.distributions import chi_square_tail
+from .._inference.measures import PREDICTIVE, PREDICTIVE_VALUES, Measure, identified
+from .._inference.procedures import Kind, Score
+from .._inference.sample import Design, at_prevalence
+from .._regression.logistic import interaction_test
 from .._study import Study
 from . import doubts
+from . import verdicts as rules
+from .global_tests import Outcome, Problem, analyse
 from .options import Options
 from .refusals import reason, require, table_problem
 
@@ -165,7 +165,7 @@ def _analyse(study: Study, options: Options) -> Pair:
         return _judged(study, options, design, analyse(design, [options.method])[0], None)
     cells, fitted = to_cells(study.counts[None]), None
     if options.main_effects:
-        from .._core.main_effects import main_effects
+        from .._regression.main_effects import main_effects
 
         require(table_problem(study.counts), study)
         found = main_effects(cells, design_matrix(study, main_effects=True)[1])

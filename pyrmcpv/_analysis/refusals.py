@@ -6,14 +6,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._core.delta import proportions
-from .._core.designs import Design
-from .._core.engine import Problem, margin_problems, with_patterns
-from .._core.layout import Array, to_cells
-from .._core.measures import PREDICTIVE_VALUES
-from .._core.records import Records
+from .._designs.records import Records
 from .._errors import NotEstimableError
+from .._inference.cells import Array, to_cells
+from .._inference.delta import proportions
+from .._inference.measures import PREDICTIVE_VALUES
+from .._inference.sample import Design
 from .._study import Study
+from .global_tests import Problem, margin_problems, with_patterns
 
 USE_SCORE = 'Use method="score" (--method score) in compare, which does not need this matrix.'
 FIT_FAILED = "The score fit did not converge, so there is no score test."

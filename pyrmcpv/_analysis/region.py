@@ -10,15 +10,15 @@ from functools import partial
 import numpy as np
 
 from .. import _checks as checks
-from .._core.delta import estimate
-from .._core.engine import wald_statistic
-from .._core.hypotheses import quadratic_form
-from .._core.kinds import Score
-from .._core.layout import PREDICTED, Array, count, divide
-from .._core.measures import DIFFERENCES
-from .._core.roots import crossing
-from .._core.score import Joint
 from .._errors import NotEstimableError
+from .._inference.cells import PREDICTED, Array, count, divide
+from .._inference.delta import estimate
+from .._inference.distributions import quadratic_form
+from .._inference.measures import DIFFERENCES
+from .._inference.procedures import Score
+from .._inference.roots import crossing
+from .._inference.score import Joint
+from .global_tests import wald_statistic
 from .options import Extras
 from .pair import Pair
 

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._core.delta import Totals, estimate, sums
-from .._core.kinds import Kind, Score
-from .._core.layout import Array, divide
-from .._core.measures import RATIOS, Measure, on_scale
 from .._format import p_clause
+from .._inference.cells import Array, divide
+from .._inference.delta import Totals, estimate, sums
+from .._inference.measures import RATIOS, Measure, on_scale
+from .._inference.procedures import Kind, Score
 from .options import Extras
 
 SHOWN, NOT_SHOWN, UNCONFIRMED = "shown", "not shown", "unconfirmed"

@@ -7,13 +7,14 @@ from itertools import combinations
 
 import numpy as np
 
-from .._core import many_tests, rules
-from .._core.designs import at_prevalence
-from .._core.layout import Array
-from .._core.records import combination_of, design_of, results_of
+from .._designs.records import combination_of, design_of, results_of
 from .._errors import NotEstimableError
+from .._inference import joint_tests as many_tests
+from .._inference.cells import Array
+from .._inference.sample import at_prevalence
 from .._study import Study
 from . import doubts
+from . import verdicts as rules
 from .options import Options
 from .pair import Pair, analyse_pair
 from .refusals import FIT_FAILED, USE_SCORE

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._core import measures as m
-from .._core import rules
-from .._core.delta import proportions
-from .._core.designs import Design, at_prevalence
-from .._core.kinds import Wald
 from .._format import p_clause, percent
+from .._inference import measures as m
+from .._inference.delta import proportions
+from .._inference.procedures import Wald
+from .._inference.sample import Design, at_prevalence
+from . import verdicts as rules
 from .options import INDIVIDUAL_NAMES, METHOD_NAMES, Extras
 from .pair import Pair
 from .rows import UNCONFIRMED, Row, measure_rows, verdict, with_disagreements

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from .._errors import InvalidInputError, ModelWarning, NotEstimableError
-from .._output.document import printable
+from .._report.document import printable
 from .._version import __version__
 from . import columns, compare, paper, planning
 from .parsing import Parser

@@ -6,7 +6,7 @@ from argparse import Namespace
 from typing import TYPE_CHECKING, Any
 
 from .._format import counted
-from .._output.document import printable, wrapped
+from .._report.document import printable, wrapped
 from .output import write
 from .parsing import add_command
 from .reading import add_file

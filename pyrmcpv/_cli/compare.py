@@ -6,10 +6,10 @@ from argparse import Namespace
 from typing import Any
 
 from .. import _checks as checks
+from .._analysis.global_tests import METHODS
 from .._analysis.options import ADJUSTMENTS, ALTERNATIVES, INDIVIDUAL_NAMES, INTERVALS
 from .._batch import compare_seeds
 from .._compare import compare
-from .._core.engine import METHODS
 from .._errors import InvalidInputError
 from .._study import Study
 from .output import add_output, check_output, emit

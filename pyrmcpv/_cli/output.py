@@ -11,11 +11,11 @@ from typing import Any
 
 from .. import _checks as checks
 from .._errors import InvalidInputError, optional_module, warn
-from .._output import document, export
-from .._output.files import check_writable, local_path, write_file
-from .._output.plot import figure_bytes
-from .._output.summary import summary_blocks
-from .._output.word import to_word
+from .._report import document, export
+from .._report.figure import figure_bytes
+from .._report.saving import check_writable, local_path, write_file
+from .._report.summary import summary_blocks
+from .._report.word import to_word
 from .._results import Result, findings_of
 from .parsing import Parser
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from .. import _checks as checks
-from .._core.layout import CELLS
+from .._inference.cells import CELLS
 from .._paper import RMCPV, RMCPV_ARGUMENTS, RMCPVDC, report_of
 from .output import add_output, check_output, emit
 from .parsing import Parser, add_command, given, number

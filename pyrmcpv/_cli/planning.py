@@ -6,10 +6,10 @@ from argparse import Namespace
 from typing import Any
 
 from .. import simulation
-from .._core.engine import METHODS
-from .._core.layout import VALUES
+from .._analysis.global_tests import METHODS
 from .._errors import InvalidInputError
-from .._output.export import to_csv
+from .._inference.cells import VALUES
+from .._report.export import to_csv
 from ..simulation import Scenario
 from ..simulation._goal import SIDES, TARGETS
 from ..simulation._runner import DESIGNS

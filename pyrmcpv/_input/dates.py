@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._core.layout import Array
+from .._inference.cells import Array
 
 SECONDS_A_DAY = 86_400
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()

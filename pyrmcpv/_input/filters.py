@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._core.layout import Array
 from .._errors import InvalidInputError
+from .._inference.cells import Array
 from . import dates
 from .conditions import Condition
 from .numerals import spelling

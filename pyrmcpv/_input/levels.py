@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import _checks as checks
-from .._core.layout import Array
+from .._inference.cells import Array
 from . import dates
 from .remarks import Remarks
 from .scales import Comparer, can_compare, holds_dates

@@ -9,9 +9,9 @@ from typing import NoReturn
 import numpy as np
 import pandas as pd
 
-from .._core.layout import Array
-from .._core.records import cross
+from .._designs.records import cross
 from .._errors import InvalidInputError
+from .._inference.cells import Array
 from .header import near_miss
 from .levels import identities, levels
 from .remarks import Remarks

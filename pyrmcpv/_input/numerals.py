@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._core.layout import Array
+from .._inference.cells import Array
 from .words import fold, tidy
 
 _DIGITS = 15

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
-from .._core.layout import Array
 from .._errors import InvalidInputError
+from .._inference.cells import Array
 from .._provenance import Coding
 from .conditions import Condition
 from .levels import Coded

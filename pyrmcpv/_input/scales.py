@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._core.layout import Array
 from .._errors import InvalidInputError
+from .._inference.cells import Array
 from . import dates
 from .numerals import marks_that_fit, spelling
 from .remarks import Remarks

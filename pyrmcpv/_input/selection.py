@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from .._core.layout import Array
 from .._errors import InvalidInputError
+from .._inference.cells import Array
 from .decimal_mark import DecimalMark
 from .files import Reader
 from .remarks import Remarks

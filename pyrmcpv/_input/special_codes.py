@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._core.layout import Array
+from .._inference.cells import Array
 from .values import Column
 from .words import NO_VALUE
 

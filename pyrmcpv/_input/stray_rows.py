@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from .._core.layout import Array
+from .._inference.cells import Array
 from .scales import MOST_CATEGORIES
 from .selection import Rows, row_numbers
 from .values import Column

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks as checks
-from .._core.designs import UNVERIFIED
-from .._core.layout import Array
-from .._core.records import Records, results_of
+from .._designs.records import Records, results_of
 from .._errors import InvalidInputError, warn
+from .._inference.cells import Array
+from .._inference.sample import UNVERIFIED
 from .._provenance import Coding, Provenance
 from . import levels, long_form, missing, stray_rows
 from .files import Reader

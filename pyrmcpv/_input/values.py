@@ -15,8 +15,8 @@ from typing import Any, NamedTuple, NoReturn
 import numpy as np
 import pandas as pd
 
-from .._core.layout import Array
 from .._errors import InvalidInputError
+from .._inference.cells import Array
 from .dates import date_spelling
 from .decimal_mark import DecimalMark
 from .numerals import Percentage, Spans, marks_that_fit, read_numbers, spelling

@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import _checks as checks
+from .._analysis import verdicts as rules
+from .._analysis.global_tests import METHODS, Outcome, analyse, contrasts
 from .._analysis.options import USUAL_INDIVIDUAL, require_method_for, require_one_sided
 from .._analysis.refusals import reason
-from .._core import rules
-from .._core.designs import Design, at_prevalence
-from .._core.engine import METHODS, Outcome, analyse, contrasts
-from .._core.hypotheses import normal_quantile, normal_tail
-from .._core.layout import Array, to_cells
 from .._errors import InvalidInputError, NotEstimableError
+from .._inference.cells import Array, to_cells
+from .._inference.distributions import normal_quantile, normal_tail
+from .._inference.sample import Design, at_prevalence
 
 TARGETS = ("global", "ppv", "npv")
 SIDES = ("two-sided", "greater", "less")

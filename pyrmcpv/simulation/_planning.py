@@ -12,8 +12,8 @@ import numpy as np
 
 from .. import _checks as checks
 from .._analysis.options import METHOD_NAMES
-from .._core.layout import DISEASED, Array
 from .._errors import InvalidInputError, warn
+from .._inference.cells import DISEASED, Array
 from ._goal import Goal, checked_goal
 from ._runner import Workers, make_job, run
 from ._scenario import Scenario, cells_of

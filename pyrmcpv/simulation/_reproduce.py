@@ -16,8 +16,8 @@ from .. import _checks as checks
 from .. import datasets
 from .._batch import compare_seeds
 from .._compare import compare
-from .._core.layout import VALUES
 from .._format import format_p, table_lines
+from .._inference.cells import VALUES
 from ._runner import Workers, make_job, run
 from ._scenario import Scenario
 from ._simulate import PAPER_METHODS, relative_bias, tally

@@ -8,10 +8,10 @@ import numpy as np
 
 from .. import _checks as checks
 from .._analysis.refusals import reason, table_problem
-from .._core.delta import proportions
-from .._core.layout import Array
-from .._core.measures import PREDICTIVE_VALUES
 from .._errors import InvalidInputError
+from .._inference.cells import Array
+from .._inference.delta import proportions
+from .._inference.measures import PREDICTIVE_VALUES
 from .._study import Study, as_study
 
 if TYPE_CHECKING:

@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 
 from .. import _checks as checks
-from .._core.delta import proportions
-from .._core.designs import Design
-from .._core.engine import METHODS, analyse
-from .._core.layout import VALUES, Array
-from .._core.measures import PREDICTIVE_VALUES
+from .._analysis.global_tests import METHODS, analyse
 from .._format import fixed, table_lines
+from .._inference.cells import VALUES, Array
+from .._inference.delta import proportions
+from .._inference.measures import PREDICTIVE_VALUES
+from .._inference.sample import Design
 from .._version import __version__
 from ._runner import Workers, make_job, run
 from ._scenario import Scenario

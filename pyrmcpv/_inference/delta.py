@@ -1,0 +1,87 @@
+"""The one delta method, for every quantity and every design."""
+
+from __future__ import annotations
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from .cells import Array, divide
+from .measures import Quantities, stack
+
+
+class Totals(Protocol):
+    """Estimated totals with their sampling error: a `Design`, or a fitted `Model`."""
+
+    @property
+    def totals(self) -> Array: ...
+
+    def sources(self, gradient: Array) -> Array: ...
+
+
+class Model(NamedTuple):
+    """Totals whose covariance is ``root root'``, or diagonal if `root` has one axis less."""
+
+    totals: Array  # (8, B)
+    root: Array  # (8, sources, B) or (8, B)
+
+    def sources(self, gradient: Array) -> Array:
+        if self.root.ndim == 2:
+            return gradient * self.root
+        return np.einsum("qtb,tsb->qsb", gradient, self.root)
+
+
+class Estimates(NamedTuple):
+    """Q quantities in B tables. NaN is undefined; a ratio may be 0 or infinite."""
+
+    values: Array  # (Q, B)
+    effects: Array  # the same on the link's scale: the log of a ratio
+    sources: Array  # (Q, S, B), the effects' error along independent sources of variance 1
+
+    def covariance(self) -> Array:
+        return np.einsum("isb,jsb->ijb", self.sources, self.sources)
+
+    def error(self) -> Array:
+        """The standard errors of the effects."""
+        return np.sqrt(np.einsum("isb,isb->ib", self.sources, self.sources))
+
+
+def sums(totals: Array, quantities: Quantities) -> tuple[Array, Array]:
+    """The hits and the misses of each quantity's two proportions, each ``(Q, 2, B)``."""
+    masks = stack(*quantities).masks
+    both = (masks.reshape(-1, len(totals)) @ totals).reshape(len(masks), 2, 2, -1)
+    return both[:, :, 0], both[:, :, 1]
+
+
+def proportions(totals: Array, quantities: Quantities) -> Array:
+    """The first proportion of each quantity: all there is to a value."""
+    masks = stack(*quantities).masks[:, 0]
+    return divide(masks[:, 0] @ totals, masks.sum(axis=1) @ totals)
+
+
+def point_estimates(totals: Array, quantities: Quantities) -> tuple[Array, Array, Array]:
+    """Values, effects, and the gradient of the effects in the totals."""
+    masks, signs, a, b = stack(*quantities)
+    hits, misses = sums(totals, quantities)
+    size = hits + misses
+    size[size == 0] = np.nan
+    # Cross-multiplied, so that two proportions close to 1 keep the digits of their difference.
+    cross = hits[:, 0] * misses[:, 1] - hits[:, 1] * misses[:, 0]
+    values = effects = cross / (size[:, 0] * size[:, 1])
+    if not signs.all():
+        values = effects = np.where(signs[:, 1], values, hits[:, 0] / size[:, 0])
+    slope = signs / size**2
+    if a.any():
+        slope = divide(slope, (hits / size) ** a * (misses / size) ** b)
+        top, bottom = (hits * np.where(b, misses, size)[:, ::-1]).swapaxes(0, 1)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ratios = np.where(np.isnan(values), np.nan, top / bottom)
+            logs = np.where(ratios > 0.5, np.log1p(cross / bottom), np.log(ratios))
+        values, effects = np.where(a[:, 0], ratios, values), np.where(a[:, 0], logs, effects)
+    slopes = np.stack([misses * slope, -hits * slope], axis=2).reshape(len(masks), 4, -1)
+    return values, effects, masks.reshape(len(masks), 4, -1).swapaxes(1, 2) @ slopes
+
+
+def estimate(study: Totals, quantities: Quantities) -> Estimates:
+    values, effects, gradient = point_estimates(study.totals, quantities)
+    return Estimates(values, effects, study.sources(gradient))

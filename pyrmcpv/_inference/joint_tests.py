@@ -1,0 +1,110 @@
+"""Global tests for any number of diagnostic tests, with any independent units.
+
+A design's totals are here the diseased, then the healthy, with each row of `results`, ``(R, K)``.
+Every statistic is U' V^- U, for contrasts U of the totals whose covariance is V.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .cells import Array, divide
+from .delta import estimate
+from .distributions import chi_square_tail
+from .measures import Quantity, chance
+from .sample import Design
+from .score import joint_statistic
+
+
+class ChiSquare(NamedTuple):
+    statistic: Array
+    df: int
+
+    @property
+    def pvalue(self) -> Array:
+        return chi_square_tail(self.statistic, self.df)
+
+
+def _quadratic_form(u: Array, sources: Array) -> ChiSquare:
+    """On the rank of V in the batch; NaN where U has a part that V gives no variance."""
+    scale = np.sqrt((sources**2).sum(axis=1))
+    unknown = np.isnan(scale + u).any(axis=0)
+    scale = np.where(scale > 0, scale, 1)
+    sources = np.nan_to_num(sources / scale[:, None])
+    variances, axes = np.linalg.eigh(np.einsum("isb,jsb->bij", sources, sources))
+    parts = np.einsum("bij,ib->bj", axes, np.nan_to_num(u / scale)) ** 2
+    spanned = variances > 1e-10
+    statistic = (parts / np.where(spanned, variances, np.inf)).sum(axis=1)
+    outside = (parts * ~spanned).sum(axis=1) > 1e-10 * (1 + statistic)
+    return ChiSquare(np.where(unknown | outside, np.nan, statistic), int(spanned.sum(axis=1).max()))
+
+
+def _generalised_score(design: Design, contrasts: Array) -> ChiSquare:
+    """U sums each unit's `contrasts`, ``(Q, totals, B)``, and V sums their outer products."""
+    return _quadratic_form((contrasts * design.totals).sum(axis=1), design.sources(contrasts))
+
+
+def _masks(results: Array) -> tuple[Array, Array]:
+    """The totals that are diseased, and those in which each test is positive."""
+    return np.repeat([True, False], len(results)), np.tile(results.T, 2)
+
+
+def stacked_wald(design: Design, results: Array, *, npv: bool = True) -> ChiSquare:
+    """Wald's test of the K - 1 differences in PPV, and as many in NPV.
+
+    Roldán-Nofuentes, Luna del Castillo and Montero Alonso 2012, doi:10.1016/j.csda.2011.06.003.
+    """
+    diseased, positive = _masks(results)
+    sides = [(diseased, positive), (~diseased, ~positive)][: 1 + npv]
+    differences = [
+        Quantity("difference", chance(status, result[0]), chance(status, other))
+        for status, result in sides
+        for other in result[1:]
+    ]
+    found = estimate(design, differences)
+    return _quadratic_form(found.effects, found.sources)
+
+
+def extended_wu(design: Design, results: Array) -> ChiSquare:
+    """Equal sensitivities and equal specificities. For two tests and plain counts it is Wu's."""
+    design, (diseased, positive) = design.as_sampled(), _masks(results)
+    # The tests whose results do not follow from those before them, as a duplicate's do.
+    excess = (positive[0].astype(float) - positive)[:, design.totals.any(axis=1)]
+    ranks = [np.linalg.matrix_rank(excess[:k] @ excess[:k].T) for k in range(1, len(excess) + 1)]
+    others = positive[1:][np.diff(ranks) > 0]
+    if not len(others):
+        return ChiSquare(np.zeros(design.counts.shape[1]), 0)
+    groups = diseased, ~diseased
+    contrasts = np.vstack([(positive[0].astype(float) - others) * g for g in groups])[..., None]
+    statistic = _generalised_score(design, contrasts).statistic
+    if design.target is not None:
+        # V is too small when few are verified in a cell, as a risk of 0 then has no variance. So
+        # the statistic is that of the score fit, and V only says what the patients change in it.
+        equal = [
+            Quantity("difference", chance(positive[0], g), chance(other, g))
+            for g in groups
+            for other in others
+        ]
+        independent = _generalised_score(design.unclustered(), contrasts).statistic
+        statistic = joint_statistic(design, equal)[0] * divide(statistic, independent, 1)
+    # As in Wu's test, a group in which nobody is discordant still counts.
+    return ChiSquare(statistic, 2 * len(others))
+
+
+def all_at_chance(design: Design, results: Array) -> ChiSquare:
+    """No test is associated with the disease: the other way to have equal predictive values."""
+    design = design.as_sampled()
+    masks = np.vstack(_masks(results))
+    centred = masks[..., None] - divide(masks @ design.totals, design.totals.sum(axis=0))[:, None]
+    return _generalised_score(design, centred[0] * centred[1:])
+
+
+def equal_ppvs(design: Design, results: Array) -> ChiSquare:
+    """Equal PPVs, with the variance at their common value. For two tests it is Leisenring's."""
+    diseased, positive = _masks(results)
+    size = positive @ design.totals
+    common = ((positive & diseased) @ design.totals).sum(axis=0) / size.sum(axis=0)
+    residuals = divide(positive[..., None] * (diseased[:, None] - common), size[:, None])
+    return _generalised_score(design, residuals[0] - residuals[1:])

@@ -1,0 +1,59 @@
+"""The marginal model of Leisenring, Alonzo and Pepe (2000), for one study.
+
+Each positive result (for NPV, each negative one) is a row, and the model is
+``correct ~ test + covariates``, with the logit link, by GEE with independence as its working
+correlation. Identical rows are fitted once, with a weight. statsmodels would count such a group as
+one patient, so the sandwich comes from the design, which knows the patients.
+"""
+
+from __future__ import annotations
+
+import warnings
+
+import numpy as np
+from statsmodels.genmod.families import Binomial
+from statsmodels.genmod.generalized_estimating_equations import GEE
+
+from .cells import Array
+from .grouped_logit import fit_logit, row_and_null_space
+from .sample import Design
+
+
+def marginal_model(
+    design: Design, x: Array, correct: Array, rows: Array, terms: Array
+) -> tuple[Array, Array]:
+    """Estimates and standard errors of the linear combinations `terms` of the coefficients.
+
+    `x` is ``(2, M, p)``: the model's row for each test in each pattern. The design's totals are
+    ``(status, pattern, results)``. `correct` marks a status, and `rows`, ``(2, 4)``, the results
+    that give each test a row. A term that is infinite or not determined is NaN.
+    """
+    totals = design.totals.reshape(2, -1, 4)
+    outcomes = np.einsum("smc,tc->tms", totals, rows).reshape(-1, 2)[:, np.argsort(correct)]
+    flat: Array = x.reshape(len(outcomes), -1)
+    size = outcomes.sum(axis=1)
+    risk = fit_logit(outcomes, flat)
+    # Separated groups say nothing about the finite coefficients.
+    used = (size > 0) & (risk.min(axis=1) > 0)
+    if not used.any():
+        return np.full(len(terms), np.nan), np.full(len(terms), np.nan)
+    spanned, free = row_and_null_space(flat[used])
+    flat = flat @ spanned
+    start = np.linalg.lstsq(flat[used], np.log(risk[used]) @ [-1, 1], rcond=None)[0]
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about its own sandwich, which is not used
+        share, weights = outcomes[used, 1] / size[used], size[used] / size[used].sum()
+        groups = np.arange(len(share)) // 1000  # they do not affect the estimates
+        model = GEE(share, flat[used], groups, family=Binomial(), weights=weights, hasconst=False)
+        fit = model.fit(start_params=start, ctol=1e-12)
+
+    p = np.zeros(len(flat))
+    p[used] = fit.fittedvalues
+    information = flat.T * (size * p * (1 - p)) @ flat
+    leverage = (terms @ spanned) @ np.linalg.solve(information, flat.T * used)
+    residuals = correct[:, None, None] - p.reshape(2, -1)
+    gradient = np.einsum("qtm,stm,tc->qsmc", leverage.reshape(len(terms), 2, -1), residuals, rows)
+    sources = design.sources(gradient.reshape(len(terms), -1, 1))
+    unit = terms / np.abs(terms).max(axis=1, keepdims=True)
+    known = np.where(np.abs(unit @ free).sum(axis=1) < 1e-8, 1, np.nan)
+    return known * (terms @ spanned @ fit.params), known * np.sqrt((sources**2).sum(axis=(1, 2)))

@@ -1,0 +1,190 @@
+"""Kinds of inference. Each turns any quantities, in any design, into limits or tests.
+
+`limits` are ``(2, Q, B)`` on the quantity's own scale, with probability `tail` beyond each.
+`z` tests that the effects (differences, or logs of ratios) equal `null`.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+import numpy as np
+
+from . import intervals, score
+from .cells import DISEASED, EXCHANGED, Array, divide
+from .delta import Estimates, Totals, estimate, point_estimates
+from .distributions import normal_quantile, normal_tail, standardise
+from .measures import RATIOS, Quantities, Quantity, chance, on_scale, stack
+from .sample import Design
+
+
+def _denominators(quantities: Quantities) -> Array:
+    """The totals in each of the two proportions: ``(Q, 2, totals)``."""
+    return stack(*quantities).masks.sum(axis=2)
+
+
+@dataclass(frozen=True)
+class _Normal:
+    """Inference from the covariance of a `model`, which may be the design itself."""
+
+    design: Design
+    model: Totals
+
+    def z(self, quantities: Quantities, null: float | Array = 0) -> Array:
+        found = estimate(self.model, quantities)
+        return standardise(found.effects - null, found.error())
+
+    def tail(self, z: Array) -> Array:
+        return normal_tail(z)
+
+    @property
+    def _value_name(self) -> str:
+        return "MOVER" if self.design.prevalence else "Wilson"
+
+    def _wald(self, quantities: Quantities, z: float) -> Array:
+        found = estimate(self.model, quantities)
+        limits = intervals.wald(found.effects, found.error(), z)
+        ratio = on_scale(quantities, *RATIOS)
+        with np.errstate(over="ignore"):
+            return np.where(ratio, np.exp(limits), np.clip(limits, -1, 1))
+
+    def _wilson(self, values: Quantities, z: float) -> tuple[Estimates, Array, Array]:
+        """Estimates, sizes and Wilson's limits, at the size that each variance implies.
+
+        For a plain proportion that is its denominator, which also serves at 0% and 100%.
+        """
+        found = estimate(self.model, values)
+        p, variance = found.values, found.error() ** 2
+        at_the_ends = self.design.effective_size(_denominators(values)[:, 0])
+        size = np.where(variance > 0, divide(p * (1 - p), variance), at_the_ends)
+        limits = intervals.wilson(p, size, z)
+        for i, value in enumerate(values if self.design.prevalence else ()):
+            limits[:, i] = self._by_bayes(value, z)
+        return found, size, limits
+
+    def _by_bayes(self, value: Quantity, z: float) -> Array:
+        """A predictive value at a stated prevalence takes its limits from its likelihood ratio."""
+        hits, misses = value.first
+        group = DISEASED if (hits & DISEASED).any() else ~DISEASED
+        ratio = Quantity("ratio", chance(hits, group), chance(misses, ~group))
+        sampled, totals = self.design.as_sampled(), self.design.totals
+        found, _, limits = _Normal(sampled, sampled)._wilson(ratio.parts, z)
+        prior = totals[group].sum(axis=0) / totals[~group].sum(axis=0)
+        limits = 1 - 1 / (1 + prior * intervals.mover_ratio(found.values, limits, 0))
+        return np.where(found.values.sum(axis=0) > 0, limits, np.nan)
+
+
+class Wald(_Normal):
+    """The estimate plus or minus z standard errors. A proportion gets Wilson's limits."""
+
+    def name(self, quantity: Quantity) -> str:
+        return {"value": self._value_name, "difference": "Wald"}.get(quantity.scale, "log Wald")
+
+    def limits(self, quantities: Quantities, tail: float) -> Array:
+        z = normal_quantile(tail)
+        wilson = self._wilson([quantity.parts[0] for quantity in quantities], z)[2]
+        return np.where(on_scale(quantities, "value"), wilson, self._wald(quantities, z))
+
+
+class Mover(_Normal):
+    """Limits combined from those of the two proportions. An odds ratio gets Wald's."""
+
+    def name(self, quantity: Quantity) -> str:
+        return {"value": self._value_name, "odds ratio": "log Wald"}.get(quantity.scale, "MOVER")
+
+    def limits(self, quantities: Quantities, tail: float) -> Array:
+        z, size = normal_quantile(tail), len(quantities)
+        found, sizes, limits = self._wilson([q.parts[i] for i in (0, 1) for q in quantities], z)
+        values, limits = found.values.reshape(2, size, -1), limits.reshape(2, 2, size, -1)
+        errors = found.error().reshape(values.shape)
+        covariance = (found.sources[:size] * found.sources[size:]).sum(axis=1)
+        rho = np.clip(divide(covariance, errors.prod(axis=0), 0), -1, 1)
+        # Two proportions of the same people have their correlation shrunk, as in Newcombe's
+        # method 10. Otherwise tests that never disagree would get an interval of no width.
+        correction = divide(np.ones(1), 2 * (errors * sizes.reshape(values.shape)).prod(axis=0), 0)
+        first, second = _denominators(quantities).swapaxes(0, 1)
+        paired = (first == second).all(axis=1, keepdims=True) | (rho > 1 - 1e-12)
+        rho = np.where(paired, np.minimum(rho, np.maximum(0, rho - correction)), rho)
+        by_scale = {
+            "value": limits[:, 0],
+            "difference": intervals.mover_difference(values, limits, rho),
+            "ratio": intervals.mover_ratio(values, limits, rho),
+            "odds ratio": self._wald(quantities, z),
+        }
+        return np.stack([by_scale[q.scale][:, i] for i, q in enumerate(quantities)], axis=1)
+
+
+@dataclass(frozen=True)
+class Score:
+    """Tests by the score statistic, and the limits at which they begin to reject.
+
+    With several rows a patient, the statistic is divided by its design effect and referred to t
+    on patients - 1 degrees of freedom, after Rao and Scott.
+    """
+
+    design: Design
+    _known: dict[tuple[Quantity, float], Array] = field(default_factory=dict)
+
+    def name(self, quantity: Quantity) -> str:
+        return "Score"
+
+    def z(self, quantities: Quantities, null: float | Array = 0) -> Array:
+        statistic = score.statistics(self.design, quantities, np.array(null))
+        effects = point_estimates(self.design.totals, quantities)[1]
+        return np.where(effects < null, -1, 1) * np.sqrt(statistic / self.inflation(quantities))
+
+    def tail(self, z: Array) -> Array:
+        if (units := self.design.units) is None:
+            return normal_tail(z)
+        from scipy.special import stdtr
+
+        return stdtr(units - 1, -z)
+
+    def limits(self, quantities: Quantities, tail: float) -> Array:
+        """They are remembered: many take no longer than one, so it pays to ask for all at once."""
+        if new := [(q, tail) for q in quantities if (q, tail) not in self._known]:
+            found = self._search([quantity for quantity, _ in new], tail)
+            self._known.update(zip(new, found.swapaxes(0, 1), strict=True))
+        return np.stack([self._known[quantity, tail] for quantity in quantities], axis=1)
+
+    def _search(self, quantities: Quantities, tail: float) -> Array:
+        quantile: Array = np.array(normal_quantile(tail))
+        if (units := self.design.units) is not None:
+            from scipy.special import stdtrit
+
+            quantile = stdtrit(np.where(units > 1, units - 1, np.nan), tail)
+        return score.limits(self.design, quantities, quantile**2 * self.inflation(quantities))
+
+    def inflation(self, quantities: Quantities) -> Array:
+        """The design effects. Where a variance is 0, a patient's rows are taken to agree."""
+        if (units := self.design.units) is None:
+            return np.ones(1)
+        quantities = [quantity.twin or quantity for quantity in quantities]
+        designs, totals = (self.design, self.design.unclustered()), self.design.totals
+        involved = _denominators(quantities).max(axis=1)
+        patients, rows = (design.effective_size(involved) for design in designs)
+
+        def effect_at(totals: Array) -> Array:
+            gradient = point_estimates(totals, quantities)[2]
+            clustered, plain = ((design.sources(gradient) ** 2).sum(axis=1) for design in designs)
+            return np.where(clustered > 0, divide(clustered, plain), divide(rows, patients))
+
+        effect = effect_at(totals)
+        if self.design.prevalence:
+            # At a low prevalence the test with fewer false positives would set the effect alone.
+            effect = np.maximum(effect, effect_at(totals + totals[EXCHANGED]))
+        return effect * divide(units, units - 1)
+
+    def joint_inflation(self, quantities: Quantities, critical: float) -> Array:
+        """What a statistic on 2 df is divided by, to be compared with a chi-square's `critical`.
+
+        It is the larger design effect, times the step from the chi-square to Hotelling's F.
+        """
+        if (units := self.design.units) is None:
+            return np.ones(1)
+        df = np.maximum(units - 2, 1)
+        return self.inflation(quantities).max(axis=0) * df * np.expm1(critical / df) / critical
+
+
+Kind: TypeAlias = Wald | Mover | Score

@@ -1,0 +1,171 @@
+"""Score inference: Pearson's X² between the observed counts and those fitted under a hypothesis.
+
+An interval or a region is the set of values that this test does not reject. NaN is a fit that
+failed, or a quantity that the table does not define. Rows count as independent here: `kinds.Score`
+allows for patients.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .cells import DISEASED, EXCHANGED, TEST1, TEST2, Array, count, divide
+from .delta import Model, estimate, point_estimates, sums
+from .distributions import mcnemar
+from .measures import BOTH_AT_CHANCE, DIFFERENCES, EQUAL_ACCURACY, RATIOS, Quantities, on_scale
+from .roots import crossing
+from .sample import Design
+from .score_fit import Fits, deviance, pearson, pose, resume, solve, start
+
+
+def _defined(design: Design, quantities: Quantities) -> Array:
+    hits, misses = sums(design.totals, quantities)
+    return (hits + misses).min(axis=1) > 0
+
+
+def statistics(design: Design, quantities: Quantities, effects: Array) -> Array:
+    """X², ``(Q, B)``, for the hypothesis that each quantity has this effect."""
+    observed = point_estimates(design.totals, quantities)[1]
+    defined = _defined(design, quantities)
+    # A ratio of 0 to 0 fits any effect perfectly.
+    found = np.where(defined, 0.0, np.nan)
+    needed = np.flatnonzero(defined & (observed != effects) & ~np.isnan(observed))
+    if needed.size:
+        fits = pose(design, [[quantity] for quantity in quantities]).take(needed)
+        target = np.broadcast_to(effects, found.shape).reshape(1, -1)[:, needed]
+        found.flat[needed] = pearson(fits.counts, solve(fits, target, start(fits)).m)
+    return found
+
+
+def limits(design: Design, quantities: Quantities, critical: Array) -> Array:
+    """The values, ``(2, Q, B)``, below and above each estimate at which X² is `critical`."""
+    values, effects, _ = point_estimates(design.totals, quantities)
+    ratio = on_scale(quantities, *RATIOS)
+    lowest = np.where(on_scale(quantities, "difference"), -1.0, 0)
+    ends = np.array([lowest, np.where(ratio, np.inf, 1)])
+    found = np.where(_defined(design, quantities) & (critical > 0), ends, np.nan)
+    # A limit is the end of the scale if the estimate is, or if it is a ratio of 0 to 0.
+    searched = np.nonzero((found != values) & ~np.isnan(found) & ~np.isnan(values))
+    sides, rows, tables = searched
+    if not sides.size:
+        return found
+    sign, effect, end, on_log = (
+        2 * sides - 1,
+        effects[rows, tables],
+        found[searched],
+        ratio[rows, 0],
+    )
+    critical = np.broadcast_to(critical, values.shape)[rows, tables]
+    smoothed = design.totals + 0.5
+    rough = estimate(Model(smoothed, np.sqrt(smoothed)), quantities)
+    half_width = np.sqrt(critical) * rough.error()[rows, tables]
+    room = np.where(on_log, 1, np.abs(end - effect))
+    guess = np.minimum(1, half_width / room)
+    guess = np.where(np.isinf(effect), 2 * np.exp(sign * rough.effects[rows, tables]), guess)
+
+    def target(i: Array | slice, distance: Array) -> Array:
+        """A path from the estimate towards the end of the scale, which it never reaches."""
+        with np.errstate(invalid="ignore"):
+            logs = np.where(
+                np.isinf(effect[i]), sign[i] * np.log(distance), effect[i] + sign[i] * distance
+            )
+            return np.where(on_log[i], logs, effect[i] - (end[i] - effect[i]) * np.expm1(-distance))
+
+    fits = pose(design, [[quantity] for quantity in quantities])
+    fits = fits.take(rows * values.shape[1] + tables)
+    state, last = start(fits), np.full(len(guess), np.nan)
+
+    def relative(i: Array, distance: Array) -> Array:
+        some, near = fits.take(i), state.take(i)
+        if not np.isnan(last[i[0]]):
+            near = resume(some, near, np.log(distance / last[i]))
+        solved = solve(some, target(i, distance)[None], near)
+        state.put(i, solved)
+        last[i] = distance
+        return pearson(some.counts, solved.m) / critical[i]
+
+    reached = target(slice(None), crossing(relative, guess))
+    found[searched] = np.where(on_log, np.exp(reached), reached)
+    return found
+
+
+def _fit(fits: Fits, target: Array | float = 0, counts: Array | None = None) -> Array:
+    target = np.broadcast_to(target, (len(fits.signs), fits.counts.shape[1]))
+    return solve(fits, target, start(fits, counts)).m
+
+
+def joint_statistic(design: Design, quantities: Quantities) -> tuple[Array, Array]:
+    """X² and the fitted counts for the hypothesis that all these effects are 0."""
+    fitted = _fit(pose(design, [quantities]))
+    return pearson(design.counts, fitted), fitted
+
+
+def equal_accuracy(design: Design) -> tuple[Array, Array]:
+    """X² and the fitted counts for equal sensitivities and specificities: Wu's test."""
+    if design.target is not None:
+        return joint_statistic(design, EQUAL_ACCURACY)
+    swapped = design.counts[EXCHANGED]
+    return mcnemar(design.counts).sum(axis=0), (design.counts + swapped) / 2
+
+
+def at_chance(design: Design, tables: Array) -> tuple[Array, Array]:
+    """X² and the fitted counts of some tables, for two tests that both ignore the disease."""
+    fits = pose(design, [BOTH_AT_CHANCE]).take(tables)
+    fitted = _fit(fits)
+    return pearson(fits.counts, fitted), fitted
+
+
+def _least_chance_deviance(cells: Array) -> Array:
+    """No fit of two tests at chance is closer than that of one: the G² of its 2 x 2 table."""
+    status = np.array([DISEASED, DISEASED, ~DISEASED, ~DISEASED])
+    bounds = []
+    for test in (TEST1, TEST2):
+        result = np.array([test, ~test, test, ~test])
+        expected = divide(count(status, cells) * count(result, cells), cells.sum(axis=0), 0)
+        bounds.append(deviance(count(status & result, cells), expected + 1e-300))
+    return np.maximum(*bounds)
+
+
+def global_statistic(design: Design, wanted: Array) -> Array:
+    """X² for equal PPVs and equal NPVs in the `wanted` tables, by the likelier way to have them.
+
+    The hypothesis implies (P(T1+) - P(T2+)) (PPV + NPV - 1) = 0, so it has two branches.
+    """
+    statistic, fitted = equal_accuracy(design)
+    distance = deviance(design.counts, fitted + 1e-300)
+    if design.target is None:  # this spares most tables a fit
+        wanted = wanted & (_least_chance_deviance(design.counts) < distance)
+    if (rivals := np.flatnonzero(wanted & (statistic > 0))).size:
+        other, fitted = at_chance(design, rivals)
+        worse = deviance(design.counts[:, rivals], fitted) >= distance[rivals]
+        statistic[rivals] = np.where(worse, statistic[rivals], other)
+    return statistic
+
+
+class Joint:
+    """X² for pairs of (PPV difference, NPV difference), over an `inflation`."""
+
+    def __init__(self, design: Design, inflation: Array) -> None:
+        tables = np.arange(design.counts.shape[1])
+        self._inflation, self._at_origin = inflation, global_statistic(design, tables >= 0)
+        self._fits = pose(design, [DIFFERENCES])
+        # The likelihood can have a maximum near each branch of the global hypothesis.
+        self._starts = design.counts, equal_accuracy(design)[1], at_chance(design, tables)[1]
+
+    def __call__(self, points: Array) -> Array:
+        """`points` is ``(2, P)``: one for each table, or any number for a single table.
+
+        X² is infinite where no table has those two differences.
+        """
+        found = np.where(np.isnan(points).any(axis=0), np.nan, np.inf)
+        origin = (points == 0).all(axis=0)
+        possible = (np.abs([*points, points[0] - points[1]]) < 1).all(axis=0) & ~origin
+        if (tables := np.flatnonzero(possible) % len(self._at_origin)).size:
+            fits = self._fits.take(np.tile(tables, 3))
+            starts = np.hstack([counts[:, tables] for counts in self._starts])
+            fitted = _fit(fits, np.tile(points[:, possible], 3), starts)
+            distance = np.nan_to_num(deviance(fits.counts, fitted), nan=np.inf).reshape(3, -1)
+            found[possible] = distance.argmin(axis=0).choose(
+                pearson(fits.counts, fitted).reshape(3, -1)
+            )
+        return np.where(origin, self._at_origin, found) / self._inflation
