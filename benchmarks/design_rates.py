@@ -17,7 +17,7 @@ from pyrmcpv._designs.records import Records, combination_of, design_of, results
 from pyrmcpv._inference import joint_tests as many_tests
 from pyrmcpv._inference.cells import TEST1, TEST2, Array
 from pyrmcpv._inference.procedures import Score
-from pyrmcpv._inference.sample import UNVERIFIED, Design, at_prevalence
+from pyrmcpv._inference.sample import UNVERIFIED, Sample, at_prevalence
 
 SAMPLES = 4000
 # Sensitivity and specificity of test 1, then of the others. The first two are nulls.
@@ -75,7 +75,7 @@ def draw(
     )
 
 
-def _design(plan: Plan, records: Records, tests: int) -> Design:
+def _design(plan: Plan, records: Records, tests: int) -> Sample:
     records = records._replace(results=records.results[:, :tests])
     design = design_of(records, records.place, 2**tests, (records.pattern, records.pattern[-1] + 1))
     if plan.screened and tests == 2:

@@ -18,7 +18,7 @@ from scipy.optimize import brentq
 from pyrmcpv._analysis import verdicts as rules
 from pyrmcpv._analysis.global_tests import METHODS, analyse
 from pyrmcpv._inference.cells import Array, to_cells
-from pyrmcpv._inference.sample import Design
+from pyrmcpv._inference.sample import Sample
 from pyrmcpv.simulation import Scenario
 from pyrmcpv.simulation._goal import Goal
 
@@ -53,10 +53,10 @@ def scenario(accuracy: tuple, prevalence: float, dependence: tuple = (0.5, 0.5))
     )
 
 
-def draw(seed: int, population: Scenario, n: int) -> tuple[Design, Array]:
+def draw(seed: int, population: Scenario, n: int) -> tuple[Sample, Array]:
     tables = np.random.default_rng(seed).multinomial(n, population.cells.ravel(), SAMPLES)
     cells = to_cells(tables.reshape(SAMPLES, -1, 8))
-    return Design(cells.sum(axis=1)), cells
+    return Sample(cells.sum(axis=1)), cells
 
 
 def plain(job: tuple) -> dict[str, Array]:

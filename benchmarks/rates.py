@@ -10,7 +10,7 @@ from pyrmcpv._inference.delta import estimate, point_estimates
 from pyrmcpv._inference.distributions import quadratic_form
 from pyrmcpv._inference.measures import DIFFERENCES, PREDICTIVE, identified
 from pyrmcpv._inference.procedures import Kind, Score
-from pyrmcpv._inference.sample import Design
+from pyrmcpv._inference.sample import Sample
 from pyrmcpv._inference.score import Joint
 
 CRITICAL = -2 * np.log(0.05)  # chi-square, on 2 df
@@ -20,7 +20,7 @@ MOST, MOST_ONE_SIDED, LEAST = 6.5, 3.5, 93.0
 
 def coverage(kind: Kind, truth: Array, usable: Array | bool = True) -> dict[str, Array]:
     """For each interval, the samples that it covers and those in which it exists."""
-    design: Design = kind.design
+    design: Sample = kind.sample
     usable = usable & (margin_problems(design) == 0)
     measures = identified(PREDICTIVE, design.unknown)
     groups = {

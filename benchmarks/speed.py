@@ -25,7 +25,7 @@ import pandas as pd
 from pyrmcpv import RMCPV, Study, compare, compare_many, datasets, read_study
 from pyrmcpv._inference import score
 from pyrmcpv._inference.measures import DIFFERENCES
-from pyrmcpv._inference.sample import Design
+from pyrmcpv._inference.sample import Sample
 from pyrmcpv.simulation import Scenario, simulate
 
 REFERENCE = Path(__file__).parents[1] / "r_reference" / "rmcpv.R"
@@ -148,7 +148,7 @@ def score_batches() -> None:
     pooled = STUDY.counts.sum(axis=0) / STUDY.n
     for n in (50, 500):
         tables = rng.multinomial(n, pooled, 8192)
-        design = Design(np.ascontiguousarray(tables.T, dtype=float))
+        design = Sample(np.ascontiguousarray(tables.T, dtype=float))
         draws, *own = best(
             partial(rng.multinomial, n, pooled, len(tables)),
             partial(compare_many, tables, method="score"),

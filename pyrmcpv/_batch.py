@@ -17,7 +17,7 @@ from ._errors import NotEstimableError
 from ._inference.cells import Array, block_size, reuse_memory, to_cells
 from ._inference.delta import proportions
 from ._inference.measures import PREDICTIVE_VALUES
-from ._inference.sample import Design
+from ._inference.sample import Sample
 from ._study import Study, as_study
 
 if TYPE_CHECKING:
@@ -84,10 +84,10 @@ def compare_many(tables: ArrayLike, *, method: str = "regression") -> BatchCompa
     for start in range(0, size, step):
         block = slice(start, start + step)
         cells = to_cells(counts[block])
-        design = Design(cells.sum(axis=1))
-        (outcome,) = analyse(design, [method], cells)
+        sample = Sample(cells.sum(axis=1))
+        (outcome,) = analyse(sample, [method], cells)
         batch.statistic[block], batch.pvalue[block] = outcome.statistic, outcome.pvalue
-        batch.estimates[block] = proportions(design.totals, PREDICTIVE_VALUES).T
+        batch.estimates[block] = proportions(sample.totals, PREDICTIVE_VALUES).T
         batch._problem[block] = outcome.problem
     return batch
 

@@ -15,7 +15,7 @@ from pyrmcpv import ModelWarning, NotEstimableError, compare, compare_many
 from pyrmcpv._analysis.global_tests import margin_problems
 from pyrmcpv._inference import measures, score
 from pyrmcpv._inference import score_fit as constrained
-from pyrmcpv._inference.sample import Design
+from pyrmcpv._inference.sample import Sample
 
 pytestmark = pytest.mark.filterwarnings("ignore:Nobody is negative")
 CRITICAL = chi2.isf(0.05, 1)
@@ -175,9 +175,9 @@ def huge_tables():
 @pytest.mark.parametrize("make", [small_tables, huge_tables])
 def test_no_fit_fails(make):
     tables = make()
-    tables = tables[margin_problems(Design(tables.T)) == 0]
+    tables = tables[margin_problems(Sample(tables.T)) == 0]
     assert compare_many(tables, method="score").estimable.all()
-    design = Design(np.ascontiguousarray(tables.T))
+    design = Sample(np.ascontiguousarray(tables.T))
     assert (score.statistics(design, measures.DIFFERENCES, np.array(-0.05)) >= 0).all()
     contrasts = [quantity for quantity in QUANTITIES if quantity.scale != "value"]
     assert (score.statistics(design, contrasts, np.array(0)) >= 0).all()

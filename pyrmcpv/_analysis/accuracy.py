@@ -38,7 +38,7 @@ def _accuracy_tests(
     pair: Pair, kind: Kind, measures: Sequence[m.Measure]
 ) -> dict[tuple[str, str | None], dict[str, Any]]:
     """By measure and term: the test of each difference, or of the ratio if there is none."""
-    design, scored = kind.design, isinstance(kind, Score)
+    design, scored = kind.sample, isinstance(kind, Score)
     found: dict[str, tuple[Any, ...]] = {}
     if design.is_simple and design.unknown is None:
         from .._inference.exact import exact_mcnemar
@@ -72,7 +72,7 @@ def _accuracy_tests(
 
 def _joint(pair: Pair, kind: Kind) -> list[Row]:
     """The tests of (sensitivity, specificity) and of (LR+, LR-)."""
-    design = kind.design
+    design = kind.sample
     statistics: Sequence[Array]
     if not isinstance(kind, Score):
         name, both = "Wald", (m.EQUAL_ACCURACY, m.LIKELIHOOD_CONTRASTS)

@@ -16,7 +16,7 @@ from .._inference.delta import Estimates, estimate
 from .._inference.distributions import chi_square_tail
 from .._inference.measures import PREDICTIVE, PREDICTIVE_VALUES, Measure, identified
 from .._inference.procedures import Kind, Score
-from .._inference.sample import Design, at_prevalence
+from .._inference.sample import Sample, at_prevalence
 from .._regression.logistic import interaction_test
 from .._study import Study
 from . import doubts
@@ -63,7 +63,7 @@ class FitTest:
 class Pair:
     study: Study
     options: Options
-    design: Design
+    design: Sample
     outcome: Outcome
     model_free: Outcome | None  # WLS, after regression
     statistics: Array  # of the individual tests
@@ -83,7 +83,7 @@ class Pair:
     def score(self) -> Score:
         return Score(self.design)
 
-    def kind(self, interval: str, design: Design, outcome: Outcome | None = None) -> Kind:
+    def kind(self, interval: str, design: Sample, outcome: Outcome | None = None) -> Kind:
         """As `rules.kind_of`, but the pair's own score limits are found only once."""
         shared = interval == "score" and design is self.design
         return self.score if shared else rules.kind_of(interval, design, outcome)
@@ -141,7 +141,7 @@ def design_for(
     prevalence: float | None,
     records: Records,
     tables: tuple[Array, int] | None = None,
-) -> Design:
+) -> Sample:
     """The design of these records of a study of two tests, as one table or as a batch."""
     design = design_of(records, records.place, 4, tables)
     if study.screen_positive:
@@ -172,12 +172,12 @@ def _analyse(study: Study, options: Options) -> Pair:
         if isinstance(found, Problem):
             raise NotEstimableError(reason(found, study.counts))
         fitted = found
-    design = Design(cells.sum(axis=1))
+    design = Sample(cells.sum(axis=1))
     return _judged(study, options, design, *analyse(design, ["regression", "wls"], cells, fitted))
 
 
 def _judged(
-    study: Study, options: Options, design: Design, outcome: Outcome, model_free: Outcome | None
+    study: Study, options: Options, design: Sample, outcome: Outcome, model_free: Outcome | None
 ) -> Pair:
     name, alpha = options.individual, options.alpha
     if name in ("kosinski", "leisenring") and not design.is_simple:

@@ -11,7 +11,7 @@ from .._errors import NotEstimableError
 from .._inference.cells import Array, to_cells
 from .._inference.delta import proportions
 from .._inference.measures import PREDICTIVE_VALUES
-from .._inference.sample import Design
+from .._inference.sample import Sample
 from .._study import Study
 from .global_tests import Problem, margin_problems, with_patterns
 
@@ -68,7 +68,7 @@ def require(problem: int, study: Study) -> None:
 def table_problem(counts: Array) -> int:
     """The problem, if any, that no model or split of these patterns could overcome."""
     cells = to_cells(counts[None])
-    return int(with_patterns(margin_problems(Design(cells.sum(axis=1))), cells)[0])
+    return int(with_patterns(margin_problems(Sample(cells.sum(axis=1))), cells)[0])
 
 
 def name_cells(study: Study, records: Records) -> str:

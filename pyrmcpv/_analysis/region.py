@@ -77,12 +77,12 @@ def confidence_region(pair: Pair, extras: Extras) -> ConfidenceRegion:
     if len(pair.measures) < 2:
         raise NotEstimableError("There is no joint region: this study does not identify the NPVs.")
     kind, doubts = pair.kind(extras.interval, pair.design, pair.outcome), []
-    found = estimate(kind.design if isinstance(kind, Score) else kind.model, DIFFERENCES)
+    found = estimate(kind.sample if isinstance(kind, Score) else kind.model, DIFFERENCES)
     center, covariance = found.values[:, 0], found.covariance()[..., 0]
     critical = _critical(extras.level)
     statistic: Callable[[Array], Array]
     if isinstance(kind, Score):
-        statistic = Joint(kind.design, kind.joint_inflation(DIFFERENCES, critical))
+        statistic = Joint(kind.sample, kind.joint_inflation(DIFFERENCES, critical))
         lower, upper = kind.limits(DIFFERENCES, extras.tail)[..., 0]
         rho = 0.95 * divide(covariance[0, 1], found.error().prod(), 0).item()
         axes = (upper - lower)[:, None] / 2 * np.linalg.cholesky([[1, rho], [rho, 1]])

@@ -86,7 +86,7 @@ def measure_rows(
     patterns: Sequence[str | None] = (None,),
 ) -> list[Row]:
     """Estimates and limits, in each table of the design. Errors are the `model`'s, if any."""
-    design, names = kind.design, labels(tests)
+    design, names = kind.sample, labels(tests)
     keys = [(m.name, term, m[term]) for m in measures for term in terms if term in m.terms]
     quantities = [quantity for _, _, quantity in keys]
     found = estimate(model or design, quantities)

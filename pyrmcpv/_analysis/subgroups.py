@@ -12,7 +12,7 @@ from .._inference.cells import Array
 from .._inference.delta import point_estimates
 from .._inference.distributions import normal_quantile
 from .._inference.homogeneity import homogeneity
-from .._inference.sample import Design, residual
+from .._inference.sample import Sample, residual
 from . import verdicts as rules
 from .global_tests import contrasts
 from .options import Extras
@@ -20,7 +20,7 @@ from .pair import Pair, design_for
 from .rows import Row, labels, measure_rows, verdict
 
 
-def _designs(pair: Pair, *, clustered: bool = True) -> Design:
+def _designs(pair: Pair, *, clustered: bool = True) -> Sample:
     """The patterns as a batch of tables."""
     study, strata = pair.study, stratum_of(pair.study)
     records = study.records if clustered else study.records._replace(patient=None)
@@ -62,7 +62,7 @@ def by_pattern(pair: Pair, extras: Extras, *, listed: bool = True) -> list[Row]:
     return rows
 
 
-def _correlation(pair: Pair, design: Design, gradient: Array, known: Array) -> Any:
+def _correlation(pair: Pair, design: Sample, gradient: Array, known: Array) -> Any:
     """Of the differences in the `known` patterns, through the patients that they share."""
     from scipy.sparse import csc_matrix, diags
 

@@ -8,7 +8,7 @@ from .._format import p_clause, percent
 from .._inference import measures as m
 from .._inference.delta import proportions
 from .._inference.procedures import Wald
-from .._inference.sample import Design, at_prevalence
+from .._inference.sample import Sample, at_prevalence
 from . import verdicts as rules
 from .options import INDIVIDUAL_NAMES, METHOD_NAMES, Extras
 from .pair import Pair
@@ -136,7 +136,7 @@ def one_sided(pair: Pair, extras: Extras, *, stated: bool) -> list[Row]:
     return rows
 
 
-def _where(design: Design, prevalence: float | None) -> str:
+def _where(design: Sample, prevalence: float | None) -> str:
     if prevalence:
         return f" at a prevalence of {percent(prevalence)}"
     own = proportions(design.totals, [m.PREVALENCE["all"]]).item()

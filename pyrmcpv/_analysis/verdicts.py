@@ -22,7 +22,7 @@ from .._inference.distributions import (
 )
 from .._inference.joint_tests import all_at_chance
 from .._inference.procedures import Kind, Mover, Score, Wald
-from .._inference.sample import Design
+from .._inference.sample import Sample
 from .global_tests import Outcome, contrasts, individual_score_tests, score_test
 
 OWN = 0
@@ -31,33 +31,33 @@ CONFIRMING = 2  # a test with its variance under the null, on a Wald test; chanc
 UNSAFE_ALONE = ("wald", "ratio")
 
 
-def individual_tests(name: str, design: Design, outcome: Outcome) -> tuple[Array, Array]:
+def individual_tests(name: str, sample: Sample, outcome: Outcome) -> tuple[Array, Array]:
     """The statistic and the two-sided p-value for each predictive value."""
     found = outcome.differences
     if name == "score":
-        return individual_score_tests(design)
+        return individual_score_tests(sample)
     if name == "wald":  # equations 15 and 16
         z = standardise(found.effects, found.error())
     elif name == "ratio":
-        z = Wald(design, outcome.model).z(contrasts(design, "ratio"))
+        z = Wald(sample, outcome.model).z(contrasts(sample, "ratio"))
     else:
-        variance = null_variance(name, design.totals)[: len(found.effects)]
+        variance = null_variance(name, sample.totals)[: len(found.effects)]
         z = standardise(found.effects, np.sqrt(variance))
     return z if name in UNSAFE_ALONE else z**2, two_sided(z)
 
 
-def confirming_test(design: Design) -> str:
-    return "kosinski" if design.is_simple else "score"
+def confirming_test(sample: Sample) -> str:
+    return "kosinski" if sample.is_simple else "score"
 
 
-def tests_accuracy(method: str, design: Design) -> bool:
+def tests_accuracy(method: str, sample: Sample) -> bool:
     """Whether the global test is one of equal sensitivities and specificities."""
-    extended = method == "score" and design.patients is not None and design.unknown is None
+    extended = method == "score" and sample.patients is not None and sample.unknown is None
     return extended or method in ("wu", "exact")
 
 
 def opinions(
-    design: Design,
+    sample: Sample,
     method: str,
     individual: str,
     alpha: float,
@@ -65,22 +65,22 @@ def opinions(
     model_free: Outcome | None = None,
 ) -> tuple[Array, Array]:
     """The individual statistics, and all the p-values before adjustment."""
-    statistics, own = individual_tests(individual, design, outcome)
+    statistics, own = individual_tests(individual, sample, outcome)
     pvalues = np.zeros((3, 1 + len(own), own.shape[1]))
     pvalues[OWN, 0], pvalues[OWN, 1:] = outcome.pvalue, own
     if model_free:
-        check = individual_tests(individual, design, model_free)[1]
+        check = individual_tests(individual, sample, model_free)[1]
         pvalues[MODEL_FREE, 0] = model_free.pvalue
         pvalues[MODEL_FREE, 1:] = np.where(model_free.problem, 0, check)
     if individual in UNSAFE_ALONE:
-        pvalues[CONFIRMING, 1:] = individual_tests(confirming_test(design), design, outcome)[1]
+        pvalues[CONFIRMING, 1:] = individual_tests(confirming_test(sample), sample, outcome)[1]
     rejected = outcome.pvalue < alpha
-    if method == "wls" and not design.is_simple:
-        pvalues[CONFIRMING, 0] = score_test(design, rejected)[1]
-    elif tests_accuracy(method, design) and design.patients is not None:
-        pvalues[CONFIRMING, 0] = all_at_chance(design, RESULTS).pvalue
-    elif tests_accuracy(method, design) and rejected.any():
-        statistic = score.at_chance(design, np.flatnonzero(rejected))[0]
+    if method == "wls" and not sample.is_simple:
+        pvalues[CONFIRMING, 0] = score_test(sample, rejected)[1]
+    elif tests_accuracy(method, sample) and sample.patients is not None:
+        pvalues[CONFIRMING, 0] = all_at_chance(sample, RESULTS).pvalue
+    elif tests_accuracy(method, sample) and rejected.any():
+        statistic = score.at_chance(sample, np.flatnonzero(rejected))[0]
         pvalues[CONFIRMING, 0, rejected] = chi_square_tail(statistic, 2)
     return statistics, pvalues
 
@@ -123,16 +123,16 @@ def one_sided(
 
     Score limits always agree with their test, so they may be left out.
     """
-    sign, z = 1 if greater else -1, tests.z(contrasts(tests.design), bound)
+    sign, z = 1 if greater else -1, tests.z(contrasts(tests.sample), bound)
     pvalue = tests.tail(sign * z)
     clears = limits is None or sign * (limits[int(not greater)] - bound) > 0
     return OneSided(z, pvalue, (pvalue < alpha) & clears)
 
 
-def kind_of(interval: str, design: Design, outcome: Outcome | None = None) -> Kind:
+def kind_of(interval: str, sample: Sample, outcome: Outcome | None = None) -> Kind:
     """The kind of inference of this name. Only Wald's uses the covariance of a logistic model."""
     if interval == "score":
-        return Score(design)
+        return Score(sample)
     if interval == "wald":
-        return Wald(design, outcome.model if outcome else design)
-    return Mover(design, outcome.plain if outcome else design)
+        return Wald(sample, outcome.model if outcome else sample)
+    return Mover(sample, outcome.plain if outcome else sample)

@@ -1,4 +1,4 @@
-"""What a study observed, as a list of its distinct kinds of row, and the `Design` made of them."""
+"""What a study observed, as a list of its distinct kinds of row, and the `Sample` made of them."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._inference.cells import Array
-from .._inference.sample import UNVERIFIED, Design, partly_verified
+from .._inference.sample import UNVERIFIED, Sample, partly_verified
 
 
 def combination_of(results: Array) -> Array:
@@ -78,7 +78,7 @@ def cells_of(
 
 def design_of(
     records: Records, classes: Array, size: int, tables: tuple[Array, int] | None = None
-) -> Design:
+) -> Sample:
     """The design whose totals are the diseased, then the healthy, in each of `size` classes.
 
     It is one table, unless `tables` gives each row's table and their number. The tables then
@@ -90,12 +90,12 @@ def design_of(
     cells = 2 * size if blocks is None else 3 * len(blocks)
     counts = np.bincount(cell * batch + table, records.size, cells * batch).astype(float)
     if blocks is None:
-        design = Design(counts.reshape(cells, batch))
+        sample = Sample(counts.reshape(cells, batch))
     else:
-        design = partly_verified(counts.reshape(-1, 3, batch), blocks)
+        sample = partly_verified(counts.reshape(-1, 3, batch), blocks)
     if records.patient is None:
-        return design
-    return replace(design, patients=_patients(records, cell, table, (cells, batch)))
+        return sample
+    return replace(sample, patients=_patients(records, cell, table, (cells, batch)))
 
 
 def _patients(

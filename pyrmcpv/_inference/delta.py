@@ -11,7 +11,7 @@ from .measures import Quantities, stack
 
 
 class Totals(Protocol):
-    """Estimated totals with their sampling error: a `Design`, or a fitted `Model`."""
+    """Estimated totals with their sampling error: a `Sample`, or a fitted `Model`."""
 
     @property
     def totals(self) -> Array: ...

@@ -14,7 +14,7 @@ from .cells import Array, divide
 from .delta import estimate
 from .distributions import chi_square_tail
 from .measures import Quantity, chance
-from .sample import Design
+from .sample import Sample
 from .score import joint_statistic
 
 
@@ -41,9 +41,9 @@ def _quadratic_form(u: Array, sources: Array) -> ChiSquare:
     return ChiSquare(np.where(unknown | outside, np.nan, statistic), int(spanned.sum(axis=1).max()))
 
 
-def _generalised_score(design: Design, contrasts: Array) -> ChiSquare:
+def _generalised_score(sample: Sample, contrasts: Array) -> ChiSquare:
     """U sums each unit's `contrasts`, ``(Q, totals, B)``, and V sums their outer products."""
-    return _quadratic_form((contrasts * design.totals).sum(axis=1), design.sources(contrasts))
+    return _quadratic_form((contrasts * sample.totals).sum(axis=1), sample.sources(contrasts))
 
 
 def _masks(results: Array) -> tuple[Array, Array]:
@@ -51,7 +51,7 @@ def _masks(results: Array) -> tuple[Array, Array]:
     return np.repeat([True, False], len(results)), np.tile(results.T, 2)
 
 
-def stacked_wald(design: Design, results: Array, *, npv: bool = True) -> ChiSquare:
+def stacked_wald(sample: Sample, results: Array, *, npv: bool = True) -> ChiSquare:
     """Wald's test of the K - 1 differences in PPV, and as many in NPV.
 
     Roldán-Nofuentes, Luna del Castillo and Montero Alonso 2012, doi:10.1016/j.csda.2011.06.003.
@@ -63,23 +63,23 @@ def stacked_wald(design: Design, results: Array, *, npv: bool = True) -> ChiSqua
         for status, result in sides
         for other in result[1:]
     ]
-    found = estimate(design, differences)
+    found = estimate(sample, differences)
     return _quadratic_form(found.effects, found.sources)
 
 
-def extended_wu(design: Design, results: Array) -> ChiSquare:
+def extended_wu(sample: Sample, results: Array) -> ChiSquare:
     """Equal sensitivities and equal specificities. For two tests and plain counts it is Wu's."""
-    design, (diseased, positive) = design.as_sampled(), _masks(results)
+    sample, (diseased, positive) = sample.as_sampled(), _masks(results)
     # The tests whose results do not follow from those before them, as a duplicate's do.
-    excess = (positive[0].astype(float) - positive)[:, design.totals.any(axis=1)]
+    excess = (positive[0].astype(float) - positive)[:, sample.totals.any(axis=1)]
     ranks = [np.linalg.matrix_rank(excess[:k] @ excess[:k].T) for k in range(1, len(excess) + 1)]
     others = positive[1:][np.diff(ranks) > 0]
     if not len(others):
-        return ChiSquare(np.zeros(design.counts.shape[1]), 0)
+        return ChiSquare(np.zeros(sample.counts.shape[1]), 0)
     groups = diseased, ~diseased
     contrasts = np.vstack([(positive[0].astype(float) - others) * g for g in groups])[..., None]
-    statistic = _generalised_score(design, contrasts).statistic
-    if design.target is not None:
+    statistic = _generalised_score(sample, contrasts).statistic
+    if sample.target is not None:
         # V is too small when few are verified in a cell, as a risk of 0 then has no variance. So
         # the statistic is that of the score fit, and V only says what the patients change in it.
         equal = [
@@ -87,24 +87,24 @@ def extended_wu(design: Design, results: Array) -> ChiSquare:
             for g in groups
             for other in others
         ]
-        independent = _generalised_score(design.unclustered(), contrasts).statistic
-        statistic = joint_statistic(design, equal)[0] * divide(statistic, independent, 1)
+        independent = _generalised_score(sample.unclustered(), contrasts).statistic
+        statistic = joint_statistic(sample, equal)[0] * divide(statistic, independent, 1)
     # As in Wu's test, a group in which nobody is discordant still counts.
     return ChiSquare(statistic, 2 * len(others))
 
 
-def all_at_chance(design: Design, results: Array) -> ChiSquare:
+def all_at_chance(sample: Sample, results: Array) -> ChiSquare:
     """No test is associated with the disease: the other way to have equal predictive values."""
-    design = design.as_sampled()
+    sample = sample.as_sampled()
     masks = np.vstack(_masks(results))
-    centred = masks[..., None] - divide(masks @ design.totals, design.totals.sum(axis=0))[:, None]
-    return _generalised_score(design, centred[0] * centred[1:])
+    centred = masks[..., None] - divide(masks @ sample.totals, sample.totals.sum(axis=0))[:, None]
+    return _generalised_score(sample, centred[0] * centred[1:])
 
 
-def equal_ppvs(design: Design, results: Array) -> ChiSquare:
+def equal_ppvs(sample: Sample, results: Array) -> ChiSquare:
     """Equal PPVs, with the variance at their common value. For two tests it is Leisenring's."""
     diseased, positive = _masks(results)
-    size = positive @ design.totals
-    common = ((positive & diseased) @ design.totals).sum(axis=0) / size.sum(axis=0)
+    size = positive @ sample.totals
+    common = ((positive & diseased) @ sample.totals).sum(axis=0) / size.sum(axis=0)
     residuals = divide(positive[..., None] * (diseased[:, None] - common), size[:, None])
-    return _generalised_score(design, residuals[0] - residuals[1:])
+    return _generalised_score(sample, residuals[0] - residuals[1:])

@@ -16,11 +16,11 @@ from statsmodels.genmod.generalized_estimating_equations import GEE
 
 from .cells import Array
 from .grouped_logit import fit_logit, row_and_null_space
-from .sample import Design
+from .sample import Sample
 
 
 def marginal_model(
-    design: Design, x: Array, correct: Array, rows: Array, terms: Array
+    sample: Sample, x: Array, correct: Array, rows: Array, terms: Array
 ) -> tuple[Array, Array]:
     """Estimates and standard errors of the linear combinations `terms` of the coefficients.
 
@@ -28,7 +28,7 @@ def marginal_model(
     ``(status, pattern, results)``. `correct` marks a status, and `rows`, ``(2, 4)``, the results
     that give each test a row. A term that is infinite or not determined is NaN.
     """
-    totals = design.totals.reshape(2, -1, 4)
+    totals = sample.totals.reshape(2, -1, 4)
     outcomes = np.einsum("smc,tc->tms", totals, rows).reshape(-1, 2)[:, np.argsort(correct)]
     flat: Array = x.reshape(len(outcomes), -1)
     size = outcomes.sum(axis=1)
@@ -53,7 +53,7 @@ def marginal_model(
     leverage = (terms @ spanned) @ np.linalg.solve(information, flat.T * used)
     residuals = correct[:, None, None] - p.reshape(2, -1)
     gradient = np.einsum("qtm,stm,tc->qsmc", leverage.reshape(len(terms), 2, -1), residuals, rows)
-    sources = design.sources(gradient.reshape(len(terms), -1, 1))
+    sources = sample.sources(gradient.reshape(len(terms), -1, 1))
     unit = terms / np.abs(terms).max(axis=1, keepdims=True)
     known = np.where(np.abs(unit @ free).sum(axis=1) < 1e-8, 1, np.nan)
     return known * (terms @ spanned @ fit.params), known * np.sqrt((sources**2).sum(axis=(1, 2)))

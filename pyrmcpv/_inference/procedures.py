@@ -16,7 +16,7 @@ from .cells import DISEASED, EXCHANGED, Array, divide
 from .delta import Estimates, Totals, estimate, point_estimates
 from .distributions import normal_quantile, normal_tail, standardise
 from .measures import RATIOS, Quantities, Quantity, chance, on_scale, stack
-from .sample import Design
+from .sample import Sample
 
 
 def _denominators(quantities: Quantities) -> Array:
@@ -28,7 +28,7 @@ def _denominators(quantities: Quantities) -> Array:
 class _Normal:
     """Inference from the covariance of a `model`, which may be the design itself."""
 
-    design: Design
+    sample: Sample
     model: Totals
 
     def z(self, quantities: Quantities, null: float | Array = 0) -> Array:
@@ -40,7 +40,7 @@ class _Normal:
 
     @property
     def _value_name(self) -> str:
-        return "MOVER" if self.design.prevalence else "Wilson"
+        return "MOVER" if self.sample.prevalence else "Wilson"
 
     def _wald(self, quantities: Quantities, z: float) -> Array:
         found = estimate(self.model, quantities)
@@ -56,10 +56,10 @@ class _Normal:
         """
         found = estimate(self.model, values)
         p, variance = found.values, found.error() ** 2
-        at_the_ends = self.design.effective_size(_denominators(values)[:, 0])
+        at_the_ends = self.sample.effective_size(_denominators(values)[:, 0])
         size = np.where(variance > 0, divide(p * (1 - p), variance), at_the_ends)
         limits = intervals.wilson(p, size, z)
-        for i, value in enumerate(values if self.design.prevalence else ()):
+        for i, value in enumerate(values if self.sample.prevalence else ()):
             limits[:, i] = self._by_bayes(value, z)
         return found, size, limits
 
@@ -68,7 +68,7 @@ class _Normal:
         hits, misses = value.first
         group = DISEASED if (hits & DISEASED).any() else ~DISEASED
         ratio = Quantity("ratio", chance(hits, group), chance(misses, ~group))
-        sampled, totals = self.design.as_sampled(), self.design.totals
+        sampled, totals = self.sample.as_sampled(), self.sample.totals
         found, _, limits = _Normal(sampled, sampled)._wilson(ratio.parts, z)
         prior = totals[group].sum(axis=0) / totals[~group].sum(axis=0)
         limits = 1 - 1 / (1 + prior * intervals.mover_ratio(found.values, limits, 0))
@@ -123,19 +123,19 @@ class Score:
     on patients - 1 degrees of freedom, after Rao and Scott.
     """
 
-    design: Design
+    sample: Sample
     _known: dict[tuple[Quantity, float], Array] = field(default_factory=dict)
 
     def name(self, quantity: Quantity) -> str:
         return "Score"
 
     def z(self, quantities: Quantities, null: float | Array = 0) -> Array:
-        statistic = score.statistics(self.design, quantities, np.array(null))
-        effects = point_estimates(self.design.totals, quantities)[1]
+        statistic = score.statistics(self.sample, quantities, np.array(null))
+        effects = point_estimates(self.sample.totals, quantities)[1]
         return np.where(effects < null, -1, 1) * np.sqrt(statistic / self.inflation(quantities))
 
     def tail(self, z: Array) -> Array:
-        if (units := self.design.units) is None:
+        if (units := self.sample.units) is None:
             return normal_tail(z)
         from scipy.special import stdtr
 
@@ -150,28 +150,28 @@ class Score:
 
     def _search(self, quantities: Quantities, tail: float) -> Array:
         quantile: Array = np.array(normal_quantile(tail))
-        if (units := self.design.units) is not None:
+        if (units := self.sample.units) is not None:
             from scipy.special import stdtrit
 
             quantile = stdtrit(np.where(units > 1, units - 1, np.nan), tail)
-        return score.limits(self.design, quantities, quantile**2 * self.inflation(quantities))
+        return score.limits(self.sample, quantities, quantile**2 * self.inflation(quantities))
 
     def inflation(self, quantities: Quantities) -> Array:
         """The design effects. Where a variance is 0, a patient's rows are taken to agree."""
-        if (units := self.design.units) is None:
+        if (units := self.sample.units) is None:
             return np.ones(1)
         quantities = [quantity.twin or quantity for quantity in quantities]
-        designs, totals = (self.design, self.design.unclustered()), self.design.totals
+        samples, totals = (self.sample, self.sample.unclustered()), self.sample.totals
         involved = _denominators(quantities).max(axis=1)
-        patients, rows = (design.effective_size(involved) for design in designs)
+        patients, rows = (sample.effective_size(involved) for sample in samples)
 
         def effect_at(totals: Array) -> Array:
             gradient = point_estimates(totals, quantities)[2]
-            clustered, plain = ((design.sources(gradient) ** 2).sum(axis=1) for design in designs)
+            clustered, plain = ((sample.sources(gradient) ** 2).sum(axis=1) for sample in samples)
             return np.where(clustered > 0, divide(clustered, plain), divide(rows, patients))
 
         effect = effect_at(totals)
-        if self.design.prevalence:
+        if self.sample.prevalence:
             # At a low prevalence the test with fewer false positives would set the effect alone.
             effect = np.maximum(effect, effect_at(totals + totals[EXCHANGED]))
         return effect * divide(units, units - 1)
@@ -181,7 +181,7 @@ class Score:
 
         It is the larger design effect, times the step from the chi-square to Hotelling's F.
         """
-        if (units := self.design.units) is None:
+        if (units := self.sample.units) is None:
             return np.ones(1)
         df = np.maximum(units - 2, 1)
         return self.inflation(quantities).max(axis=0) * df * np.expm1(critical / df) / critical

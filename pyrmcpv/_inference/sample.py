@@ -18,7 +18,7 @@ UNVERIFIED = 2  # the status after diseased (0) and healthy (1)
 
 
 @dataclass(frozen=True, eq=False)
-class Design:
+class Sample:
     """K observed cells in each of B tables. By default the cells are themselves the totals."""
 
     counts: Array  # (K, B)
@@ -99,12 +99,12 @@ class Design:
         """The number of patients in each table, if they have several rows."""
         return None if self.patients is None else np.array([p.shape[0] for p in self.patients])
 
-    def unclustered(self) -> Design:
+    def unclustered(self) -> Sample:
         return self if self.patients is None else replace(self, patients=None)
 
-    def as_sampled(self) -> Design:
+    def as_sampled(self) -> Sample:
         """Without the scaling to a stated prevalence."""
-        return self if self.prevalence is None else Design(self.counts, patients=self.patients)
+        return self if self.prevalence is None else Sample(self.counts, patients=self.patients)
 
 
 def residual(coefficients: Array, held: Array | None, variance: Array) -> Array:
@@ -118,17 +118,17 @@ def residual(coefficients: Array, held: Array | None, variance: Array) -> Array:
     return (blocks - slope[..., None, :] * held).reshape(coefficients.shape)
 
 
-def at_prevalence(design: Design, prevalence: float) -> Design:
+def at_prevalence(sample: Sample, prevalence: float) -> Sample:
     """Scale the diseased and the healthy to a stated prevalence, and hold their numbers fixed."""
-    groups = design.counts.reshape(2, -1, design.counts.shape[-1])
+    groups = sample.counts.reshape(2, -1, sample.counts.shape[-1])
     sizes = groups.sum(axis=1, keepdims=True)
     shares = np.array([prevalence, 1 - prevalence])[:, None, None]
     weight = divide(shares * sizes.sum(axis=0), sizes) * np.ones_like(groups)
-    weight = weight.reshape(design.counts.shape)
-    return replace(design, weight=weight, held=np.ones_like(groups), prevalence=prevalence)
+    weight = weight.reshape(sample.counts.shape)
+    return replace(sample, weight=weight, held=np.ones_like(groups), prevalence=prevalence)
 
 
-def partly_verified(blocks: Array, classes: Array) -> Design:
+def partly_verified(blocks: Array, classes: Array) -> Sample:
     """Scale the verified up to their whole block (Begg and Greenes 1983).
 
     `blocks` is ``(blocks, 3, B)``: diseased, healthy and unverified. `classes` says to which of
@@ -141,4 +141,4 @@ def partly_verified(blocks: Array, classes: Array) -> Design:
     held = np.stack([1 - share, 1 - share, -share], axis=1) * ((share > 0) & (share < 1))[:, None]
     target = classes[:, None] + [0, classes.max() + 1, 0]
     shape = -1, blocks.shape[-1]
-    return Design(blocks.reshape(shape), target.ravel(), weight.reshape(shape), held)
+    return Sample(blocks.reshape(shape), target.ravel(), weight.reshape(shape), held)

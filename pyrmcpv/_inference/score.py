@@ -14,36 +14,36 @@ from .delta import Model, estimate, point_estimates, sums
 from .distributions import mcnemar
 from .measures import BOTH_AT_CHANCE, DIFFERENCES, EQUAL_ACCURACY, RATIOS, Quantities, on_scale
 from .roots import crossing
-from .sample import Design
+from .sample import Sample
 from .score_fit import Fits, deviance, pearson, pose, resume, solve, start
 
 
-def _defined(design: Design, quantities: Quantities) -> Array:
-    hits, misses = sums(design.totals, quantities)
+def _defined(sample: Sample, quantities: Quantities) -> Array:
+    hits, misses = sums(sample.totals, quantities)
     return (hits + misses).min(axis=1) > 0
 
 
-def statistics(design: Design, quantities: Quantities, effects: Array) -> Array:
+def statistics(sample: Sample, quantities: Quantities, effects: Array) -> Array:
     """X², ``(Q, B)``, for the hypothesis that each quantity has this effect."""
-    observed = point_estimates(design.totals, quantities)[1]
-    defined = _defined(design, quantities)
+    observed = point_estimates(sample.totals, quantities)[1]
+    defined = _defined(sample, quantities)
     # A ratio of 0 to 0 fits any effect perfectly.
     found = np.where(defined, 0.0, np.nan)
     needed = np.flatnonzero(defined & (observed != effects) & ~np.isnan(observed))
     if needed.size:
-        fits = pose(design, [[quantity] for quantity in quantities]).take(needed)
+        fits = pose(sample, [[quantity] for quantity in quantities]).take(needed)
         target = np.broadcast_to(effects, found.shape).reshape(1, -1)[:, needed]
         found.flat[needed] = pearson(fits.counts, solve(fits, target, start(fits)).m)
     return found
 
 
-def limits(design: Design, quantities: Quantities, critical: Array) -> Array:
+def limits(sample: Sample, quantities: Quantities, critical: Array) -> Array:
     """The values, ``(2, Q, B)``, below and above each estimate at which X² is `critical`."""
-    values, effects, _ = point_estimates(design.totals, quantities)
+    values, effects, _ = point_estimates(sample.totals, quantities)
     ratio = on_scale(quantities, *RATIOS)
     lowest = np.where(on_scale(quantities, "difference"), -1.0, 0)
     ends = np.array([lowest, np.where(ratio, np.inf, 1)])
-    found = np.where(_defined(design, quantities) & (critical > 0), ends, np.nan)
+    found = np.where(_defined(sample, quantities) & (critical > 0), ends, np.nan)
     # A limit is the end of the scale if the estimate is, or if it is a ratio of 0 to 0.
     searched = np.nonzero((found != values) & ~np.isnan(found) & ~np.isnan(values))
     sides, rows, tables = searched
@@ -56,7 +56,7 @@ def limits(design: Design, quantities: Quantities, critical: Array) -> Array:
         ratio[rows, 0],
     )
     critical = np.broadcast_to(critical, values.shape)[rows, tables]
-    smoothed = design.totals + 0.5
+    smoothed = sample.totals + 0.5
     rough = estimate(Model(smoothed, np.sqrt(smoothed)), quantities)
     half_width = np.sqrt(critical) * rough.error()[rows, tables]
     room = np.where(on_log, 1, np.abs(end - effect))
@@ -71,7 +71,7 @@ def limits(design: Design, quantities: Quantities, critical: Array) -> Array:
             )
             return np.where(on_log[i], logs, effect[i] - (end[i] - effect[i]) * np.expm1(-distance))
 
-    fits = pose(design, [[quantity] for quantity in quantities])
+    fits = pose(sample, [[quantity] for quantity in quantities])
     fits = fits.take(rows * values.shape[1] + tables)
     state, last = start(fits), np.full(len(guess), np.nan)
 
@@ -94,23 +94,23 @@ def _fit(fits: Fits, target: Array | float = 0, counts: Array | None = None) -> 
     return solve(fits, target, start(fits, counts)).m
 
 
-def joint_statistic(design: Design, quantities: Quantities) -> tuple[Array, Array]:
+def joint_statistic(sample: Sample, quantities: Quantities) -> tuple[Array, Array]:
     """X² and the fitted counts for the hypothesis that all these effects are 0."""
-    fitted = _fit(pose(design, [quantities]))
-    return pearson(design.counts, fitted), fitted
+    fitted = _fit(pose(sample, [quantities]))
+    return pearson(sample.counts, fitted), fitted
 
 
-def equal_accuracy(design: Design) -> tuple[Array, Array]:
+def equal_accuracy(sample: Sample) -> tuple[Array, Array]:
     """X² and the fitted counts for equal sensitivities and specificities: Wu's test."""
-    if design.target is not None:
-        return joint_statistic(design, EQUAL_ACCURACY)
-    swapped = design.counts[EXCHANGED]
-    return mcnemar(design.counts).sum(axis=0), (design.counts + swapped) / 2
+    if sample.target is not None:
+        return joint_statistic(sample, EQUAL_ACCURACY)
+    swapped = sample.counts[EXCHANGED]
+    return mcnemar(sample.counts).sum(axis=0), (sample.counts + swapped) / 2
 
 
-def at_chance(design: Design, tables: Array) -> tuple[Array, Array]:
+def at_chance(sample: Sample, tables: Array) -> tuple[Array, Array]:
     """X² and the fitted counts of some tables, for two tests that both ignore the disease."""
-    fits = pose(design, [BOTH_AT_CHANCE]).take(tables)
+    fits = pose(sample, [BOTH_AT_CHANCE]).take(tables)
     fitted = _fit(fits)
     return pearson(fits.counts, fitted), fitted
 
@@ -126,18 +126,18 @@ def _least_chance_deviance(cells: Array) -> Array:
     return np.maximum(*bounds)
 
 
-def global_statistic(design: Design, wanted: Array) -> Array:
+def global_statistic(sample: Sample, wanted: Array) -> Array:
     """X² for equal PPVs and equal NPVs in the `wanted` tables, by the likelier way to have them.
 
     The hypothesis implies (P(T1+) - P(T2+)) (PPV + NPV - 1) = 0, so it has two branches.
     """
-    statistic, fitted = equal_accuracy(design)
-    distance = deviance(design.counts, fitted + 1e-300)
-    if design.target is None:  # this spares most tables a fit
-        wanted = wanted & (_least_chance_deviance(design.counts) < distance)
+    statistic, fitted = equal_accuracy(sample)
+    distance = deviance(sample.counts, fitted + 1e-300)
+    if sample.target is None:  # this spares most tables a fit
+        wanted = wanted & (_least_chance_deviance(sample.counts) < distance)
     if (rivals := np.flatnonzero(wanted & (statistic > 0))).size:
-        other, fitted = at_chance(design, rivals)
-        worse = deviance(design.counts[:, rivals], fitted) >= distance[rivals]
+        other, fitted = at_chance(sample, rivals)
+        worse = deviance(sample.counts[:, rivals], fitted) >= distance[rivals]
         statistic[rivals] = np.where(worse, statistic[rivals], other)
     return statistic
 
@@ -145,12 +145,12 @@ def global_statistic(design: Design, wanted: Array) -> Array:
 class Joint:
     """X² for pairs of (PPV difference, NPV difference), over an `inflation`."""
 
-    def __init__(self, design: Design, inflation: Array) -> None:
-        tables = np.arange(design.counts.shape[1])
-        self._inflation, self._at_origin = inflation, global_statistic(design, tables >= 0)
-        self._fits = pose(design, [DIFFERENCES])
+    def __init__(self, sample: Sample, inflation: Array) -> None:
+        tables = np.arange(sample.counts.shape[1])
+        self._inflation, self._at_origin = inflation, global_statistic(sample, tables >= 0)
+        self._fits = pose(sample, [DIFFERENCES])
         # The likelihood can have a maximum near each branch of the global hypothesis.
-        self._starts = design.counts, equal_accuracy(design)[1], at_chance(design, tables)[1]
+        self._starts = sample.counts, equal_accuracy(sample)[1], at_chance(sample, tables)[1]
 
     def __call__(self, points: Array) -> Array:
         """`points` is ``(2, P)``: one for each table, or any number for a single table.

@@ -23,7 +23,7 @@ import numpy as np
 
 from .cells import Array, divide
 from .measures import Quantities, stack
-from .sample import Design, residual
+from .sample import Sample, residual
 
 _MAX_ITERATIONS = 300
 _TOLERANCE = 1e-11  # of a squared step, relative to the statistic; the last step is still applied
@@ -64,19 +64,19 @@ class State(NamedTuple):
             whole[..., fits] = part
 
 
-def pose(design: Design, hypotheses: Sequence[Quantities]) -> Fits:
+def pose(sample: Sample, hypotheses: Sequence[Quantities]) -> Fits:
     """A fit for each hypothesis and table, the tables varying fastest."""
     shape = len(hypotheses), len(hypotheses[0])
     masks, signs, a, b = stack(*(quantity for each in hypotheses for quantity in each))
-    cells, tables = design.counts.shape
+    cells, tables = sample.counts.shape
 
     def by_fit(x: Array) -> Array:
         x = np.broadcast_to(x.reshape(*shape, *x.shape[1:]), (*shape, *x.shape[1:-1], tables))
         return np.moveaxis(x, 0, -2).reshape(*x.shape[1:-1], -1)
 
-    masks = by_fit(design.on_cells(masks[..., None])).reshape(4 * shape[1], cells, -1)
-    held = None if design.held is None else np.tile(design.held, shape[0])
-    return Fits(np.tile(design.counts, shape[0]), masks, by_fit(signs), by_fit(a), by_fit(b), held)
+    masks = by_fit(sample.on_cells(masks[..., None])).reshape(4 * shape[1], cells, -1)
+    held = None if sample.held is None else np.tile(sample.held, shape[0])
+    return Fits(np.tile(sample.counts, shape[0]), masks, by_fit(signs), by_fit(a), by_fit(b), held)
 
 
 def start(fits: Fits, counts: Array | None = None) -> State:

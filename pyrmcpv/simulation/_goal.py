@@ -15,7 +15,7 @@ from .._analysis.refusals import reason
 from .._errors import InvalidInputError, NotEstimableError
 from .._inference.cells import Array, to_cells
 from .._inference.distributions import normal_quantile, normal_tail
-from .._inference.sample import Design, at_prevalence
+from .._inference.sample import Sample, at_prevalence
 
 TARGETS = ("global", "ppv", "npv")
 SIDES = ("two-sided", "greater", "less")
@@ -30,46 +30,46 @@ class Goal(NamedTuple):
     alpha: float
     prevalence: float | None  # of the population, in a case-control study
 
-    def _analyse(self, cells: Array, method: str) -> tuple[Design, list[Outcome]]:
-        design = Design(cells.sum(axis=1))
+    def _analyse(self, cells: Array, method: str) -> tuple[Sample, list[Outcome]]:
+        sample = Sample(cells.sum(axis=1))
         if self.prevalence:
-            design = at_prevalence(design, self.prevalence)
-        return design, analyse(design, [method, *["wls"] * (method == "regression")], cells)
+            sample = at_prevalence(sample, self.prevalence)
+        return sample, analyse(sample, [method, *["wls"] * (method == "regression")], cells)
 
-    def _one_sided(self, design: Design, outcome: Outcome) -> rules.OneSided:
+    def _one_sided(self, sample: Sample, outcome: Outcome) -> rules.OneSided:
         greater, limits = self.alternative == "greater", None
         if self.method != "score":
-            limits = rules.kind_of("mover", design, outcome).limits(contrasts(design), self.alpha)
-        tests = rules.kind_of("score" if self.method == "score" else "wald", design, outcome)
+            limits = rules.kind_of("mover", sample, outcome).limits(contrasts(sample), self.alpha)
+        tests = rules.kind_of("score" if self.method == "score" else "wald", sample, outcome)
         bound = -self.margin if greater else self.margin
         return rules.one_sided(tests, limits, bound, greater, self.alpha)
 
     def tally(self, cells: Array) -> Array:
         """The samples whose report would state the finding, and those not estimable."""
-        design, (outcome, *check) = self._analyse(cells, self.method)
+        sample, (outcome, *check) = self._analyse(cells, self.method)
         row = TARGETS.index(self.target)
         if self.alternative == "two-sided":
             how = self.method, USUAL_INDIVIDUAL[self.method], self.alpha
-            pvalues = rules.opinions(design, *how, outcome, *check)[1]
+            pvalues = rules.opinions(sample, *how, outcome, *check)[1]
             shown = rules.judge(pvalues, "holm", self.alpha).shown[row]
         else:
-            shown = self._one_sided(design, outcome).shown[row - 1]
+            shown = self._one_sided(sample, outcome).shown[row - 1]
         return np.array([(shown & (outcome.problem == 0)).sum(), (outcome.problem > 0).sum()])
 
     def effect(self, cells: Array) -> float:
         """The statistic that one patient contributes: Q / n, or z / sqrt(n) towards the claim."""
         expected = to_cells(_LARGE * cells[None])
-        design, (outcome, *_) = self._analyse(expected, self.method.replace("exact", "wu"))
+        sample, (outcome, *_) = self._analyse(expected, self.method.replace("exact", "wu"))
         if outcome.problem[0]:
             raise NotEstimableError(reason(outcome.problem[0], cells))
         if self.target == "global":
             return float(outcome.statistic[0]) / _LARGE
         if self.alternative == "two-sided":
             name = USUAL_INDIVIDUAL[self.method]
-            statistic = np.abs(rules.individual_tests(name, design, outcome)[0])
+            statistic = np.abs(rules.individual_tests(name, sample, outcome)[0])
             z = statistic if name == "wald" else np.sqrt(statistic)
         else:
-            z = self._one_sided(design, outcome).z * (1 if self.alternative == "greater" else -1)
+            z = self._one_sided(sample, outcome).z * (1 if self.alternative == "greater" else -1)
         return float(z[TARGETS.index(self.target) - 1, 0]) / math.sqrt(_LARGE)
 
     def analytic_power(self, effect: float, n: int) -> float:

@@ -16,7 +16,7 @@ from .._format import fixed, table_lines
 from .._inference.cells import VALUES, Array
 from .._inference.delta import proportions
 from .._inference.measures import PREDICTIVE_VALUES
-from .._inference.sample import Design
+from .._inference.sample import Sample
 from .._version import __version__
 from ._runner import Workers, make_job, run
 from ._scenario import Scenario
@@ -92,7 +92,7 @@ def tally(methods: Sequence[str], alpha: float, cells: Array) -> Array:
 
     For a method: rejections, and samples not estimable. For a value: its sum, and its samples.
     """
-    design = Design(cells.sum(axis=1))
+    design = Sample(cells.sum(axis=1))
     outcomes = analyse(design, methods, cells)
     values = proportions(design.totals, PREDICTIVE_VALUES)
     tests = [[np.count_nonzero(o.pvalue < alpha), np.count_nonzero(o.problem)] for o in outcomes]
