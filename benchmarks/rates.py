@@ -24,7 +24,7 @@ def coverage(kind: Kind, truth: Array, usable: Array | bool = True) -> dict[str,
     usable = usable & (margin_problems(design) == 0)
     measures = identified(PREDICTIVE, design.unknown)
     groups = {
-        "Value": [measure[test] for measure in measures for test in ("test1", "test2")],
+        "Value": [value for measure in measures for value in measure.values],
         "Difference": contrasts(design),
         "Ratio": contrasts(design, "ratio"),
     }

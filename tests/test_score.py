@@ -19,7 +19,8 @@ from pyrmcpv._inference.sample import Sample
 
 pytestmark = pytest.mark.filterwarnings("ignore:Nobody is negative")
 CRITICAL = chi2.isf(0.05, 1)
-QUANTITIES = [q for m in measures.PREDICTIVE + measures.ACCURACY for q in m.terms.values()]
+MEASURES = measures.PREDICTIVE + measures.CONDITIONAL + measures.LIKELIHOOD_RATIOS
+QUANTITIES = [measures.PREVALENCE, *(q for measure in MEASURES for q in measure.quantities)]
 
 
 def limits(table, *key):

@@ -23,11 +23,14 @@ from .rows import Row, measure_rows, with_disagreements
 def accuracy(pair: Pair, extras: Extras) -> list[Row]:
     design, interval = pair.design.as_sampled(), extras.interval
     # A case-control sample's share of diseased is not a prevalence.
-    measures = m.identified(m.ACCURACY[bool(pair.options.prevalence) :], design.unknown)
+    with_prevalence = not pair.options.prevalence and design.unknown is None
+    measures = m.identified(m.CONDITIONAL + m.LIKELIHOOD_RATIOS, design.unknown)
     if not measures:
         measures, interval = m.RELATIVE_RATES, interval.replace("mover", "wald")
     kind = pair.kind(interval, design)
-    rows = measure_rows("accuracy", pair.study.tests, kind, measures, extras)
+    rows = measure_rows(
+        "accuracy", pair.study.tests, kind, measures, extras, with_prevalence=with_prevalence
+    )
 
     tests = _accuracy_tests(pair, kind, measures)
     rows = [row.plus(**tests.get((row.measure, row.term), {})) for row in rows]
@@ -56,9 +59,9 @@ def _accuracy_tests(
         if scored and pair.options.individual == "score":
             for name, test in zip(("LR+", "LR-"), pair.tests, strict=True):
                 found[name] = "Score chi-square", test.statistic, test.pvalue
-    terms = {x.name: "difference" if "difference" in x.terms else "ratio" for x in measures}
-    if rest := [x for x in measures if x.name not in found and terms[x.name] in x.terms]:
-        z = kind.z([measure[terms[measure.name]] for measure in rest])
+    terms = {x.name: "difference" if x.difference else "ratio" for x in measures}
+    if rest := [x for x in measures if x.name not in found]:
+        z = kind.z(m.contrasts(rest))
         for measure, own, pvalue in zip(rest, z, 2 * kind.tail(np.abs(z)), strict=True):
             wald = "Log ratio z" if terms[measure.name] == "ratio" else "Wald z"
             found[measure.name] = (
@@ -75,7 +78,7 @@ def _joint(pair: Pair, kind: Kind) -> list[Row]:
     design = kind.sample
     statistics: Sequence[Array]
     if not isinstance(kind, Score):
-        name, both = "Wald", (m.EQUAL_ACCURACY, m.LIKELIHOOD_CONTRASTS)
+        name, both = "Wald", (m.EQUAL_ACCURACY, m.contrasts(m.LIKELIHOOD_RATIOS))
         statistics = [engine.wald_statistic(estimate(design, contrasts)) for contrasts in both]
     else:
         # Equal likelihood ratios are equal predictive values.

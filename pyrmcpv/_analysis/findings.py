@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from .._covariates import stratum_of
 from .._format import in_words
-from .._inference.measures import ACCURACY, PREDICTIVE, identified
+from .._inference.measures import CONDITIONAL, LIKELIHOOD_RATIOS, PREDICTIVE, PREVALENCE, identified
 from .._inference.sample import UNVERIFIED
 from .._study import Study
 from . import accuracy, models, tables
@@ -139,8 +139,11 @@ def gather(
 def _rows(pair: Pair, extras: Extras, every_pattern: bool) -> list[Row]:
     study = pair.study
     if extras.interval == "score" and not pair.options.prevalence:  # one search for two tables
-        measures = identified(PREDICTIVE + ACCURACY, pair.design.unknown)
-        pair.score.limits([q for measure in measures for q in measure.terms.values()], extras.tail)
+        measures = identified(PREDICTIVE + CONDITIONAL + LIKELIHOOD_RATIOS, pair.design.unknown)
+        quantities = [q for measure in measures for q in measure.quantities]
+        if pair.design.unknown is None:
+            quantities.insert(8, PREVALENCE)
+        pair.score.limits(quantities, extras.tail)
     rows = tables.global_tests(pair) + tables.predictive_values(pair, extras)
     if len(study.covariates) > len(study.continuous):
         listed = every_pattern or stratum_of(study).max() < MAX_PATTERNS_SHOWN

@@ -54,7 +54,7 @@ def with_patterns(problem: Array, cells: Array) -> Array:
 
 def contrasts(sample: Sample, term: str = "difference") -> Quantities:
     """The differences, or the ratios, of the predictive values that the design identifies."""
-    return [measure[term] for measure in identified(PREDICTIVE, sample.unknown)]
+    return [getattr(measure, term) for measure in identified(PREDICTIVE, sample.unknown)]
 
 
 def wald_statistic(found: Estimates) -> Array:

@@ -11,7 +11,7 @@ import numpy as np
 from .._format import p_clause
 from .._inference.cells import Array, divide
 from .._inference.delta import Totals, estimate, sums
-from .._inference.measures import RATIOS, Measure, on_scale
+from .._inference.measures import PREVALENCE, RATIOS, Measure, on_scale
 from .._inference.procedures import Kind, Score
 from .options import Extras
 
@@ -82,12 +82,17 @@ def measure_rows(
     extras: Extras,
     *,
     model: Totals | None = None,
+    with_prevalence: bool = False,
     terms: Sequence[str] = ("all", "test1", "test2", "difference", "ratio"),
     patterns: Sequence[str | None] = (None,),
 ) -> list[Row]:
     """Estimates and limits, in each table of the design. Errors are the `model`'s, if any."""
     design, names = kind.sample, labels(tests)
-    keys = [(m.name, term, m[term]) for m in measures for term in terms if term in m.terms]
+    keys = [("Prevalence", "all", PREVALENCE)] if with_prevalence else []
+    for m in measures:
+        own = dict(zip(("test1", "test2"), m.values, strict=False))
+        both = own | {"difference": m.difference, "ratio": m.ratio}
+        keys += [(m.name, term, quantity) for term in terms if (quantity := both.get(term))]
     quantities = [quantity for _, _, quantity in keys]
     found = estimate(model or design, quantities)
     errors = found.error() * np.where(on_scale(quantities, *RATIOS), found.values, 1)

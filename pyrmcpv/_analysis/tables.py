@@ -139,5 +139,5 @@ def one_sided(pair: Pair, extras: Extras, *, stated: bool) -> list[Row]:
 def _where(design: Sample, prevalence: float | None) -> str:
     if prevalence:
         return f" at a prevalence of {percent(prevalence)}"
-    own = proportions(design.totals, [m.PREVALENCE["all"]]).item()
+    own = proportions(design.totals, [m.PREVALENCE]).item()
     return f" at the study's own prevalence of {percent(own, 3)}"

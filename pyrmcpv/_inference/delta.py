@@ -61,7 +61,7 @@ def proportions(totals: Array, quantities: Quantities) -> Array:
 
 def point_estimates(totals: Array, quantities: Quantities) -> tuple[Array, Array, Array]:
     """Values, effects, and the gradient of the effects in the totals."""
-    masks, signs, a, b = stack(*quantities)
+    masks, signs, is_log, is_logit = stack(*quantities)
     hits, misses = sums(totals, quantities)
     size = hits + misses
     size[size == 0] = np.nan
@@ -71,13 +71,17 @@ def point_estimates(totals: Array, quantities: Quantities) -> tuple[Array, Array
     if not signs.all():
         values = effects = np.where(signs[:, 1], values, hits[:, 0] / size[:, 0])
     slope = signs / size**2
-    if a.any():
-        slope = divide(slope, (hits / size) ** a * (misses / size) ** b)
-        top, bottom = (hits * np.where(b, misses, size)[:, ::-1]).swapaxes(0, 1)
+    if is_log.any():
+        # The derivative of the log is 1 / p, and that of the logit is 1 / (p (1 - p)).
+        of_hits = np.where(is_log, hits / size, 1)
+        slope = divide(slope, of_hits * np.where(is_logit, misses / size, 1))
+        base = np.where(is_logit, misses, size)
+        top, bottom = hits[:, 0] * base[:, 1], hits[:, 1] * base[:, 0]
         with np.errstate(divide="ignore", invalid="ignore"):
             ratios = np.where(np.isnan(values), np.nan, top / bottom)
             logs = np.where(ratios > 0.5, np.log1p(cross / bottom), np.log(ratios))
-        values, effects = np.where(a[:, 0], ratios, values), np.where(a[:, 0], logs, effects)
+        values = np.where(is_log[:, 0], ratios, values)
+        effects = np.where(is_log[:, 0], logs, effects)
     slopes = np.stack([misses * slope, -hits * slope], axis=2).reshape(len(masks), 4, -1)
     return values, effects, masks.reshape(len(masks), 4, -1).swapaxes(1, 2) @ slopes
 

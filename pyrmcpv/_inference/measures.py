@@ -28,8 +28,7 @@ def chance(event: Array, given: Array) -> Proportion:
     return Proportion(given & event, given & ~event)
 
 
-# Each scale is a link g with g'(p) = 1 / (p^a (1 - p)^b): p itself, log p, or logit p.
-_POWERS = {"value": (0, 0), "difference": (0, 0), "ratio": (1, 0), "odds ratio": (1, 1)}
+# The link g is the identity for a difference, the log for a ratio and the logit for an odds ratio.
 RATIOS = ("ratio", "odds ratio")
 
 
@@ -64,81 +63,114 @@ class Stack(NamedTuple):
 
     masks: Array  # (Q, 2, 2, totals): hits, misses
     signs: Array  # (Q, 2, 1): 1, and then -1, or 0 for a value
-    a: Array  # (Q, 1, 1), the powers of the link
-    b: Array
+    is_log: Array  # (Q, 1, 1): whether the link is the log or the logit
+    is_logit: Array
 
 
 @lru_cache(maxsize=64)
 def stack(*quantities: Quantity) -> Stack:
     masks = np.array([(q.first, q.second) for q in quantities], dtype=float)
     signs = np.array([(1.0, 0 if q.scale == "value" else -1) for q in quantities])
-    a, b = np.array([_POWERS[q.scale] for q in quantities], dtype=float).T
-    return Stack(masks, signs[..., None], a[:, None, None], b[:, None, None])
+    is_log, is_logit = on_scale(quantities, *RATIOS), on_scale(quantities, "odds ratio")
+    return Stack(masks, signs[..., None], is_log[..., None], is_logit[..., None])
+
+
+def denominators(quantities: Quantities) -> Array:
+    """The totals in each of the two proportions: ``(Q, 2, totals)``."""
+    return stack(*quantities).masks.sum(axis=2)
 
 
 @dataclass(frozen=True, eq=False)
 class Measure:
-    """A property of a test: its value for each of two tests, and how the two compare."""
+    """A property of a test: its value for the first test and the second, and how they compare."""
 
-    name: str
-    terms: dict[str, Quantity]
+    name: str  # as tables have it
+    phrase: str  # as sentences have it
+    values: tuple[Quantity, ...]
+    ratio: Quantity
+    difference: Quantity | None = None
 
-    def __getitem__(self, term: str) -> Quantity:
-        return self.terms[term]
+    @property
+    def contrast(self) -> Quantity:
+        """What is tested: the difference, if the measure has one."""
+        return self.difference or self.ratio
+
+    @property
+    def quantities(self) -> list[Quantity]:
+        contrasts = [self.difference, self.ratio] if self.difference else [self.ratio]
+        return [*self.values, *contrasts]
+
+    def __reduce__(self) -> tuple[Callable[[str], Measure], tuple[str]]:
+        """Measures are compared by identity, which a copy in another process must keep."""
+        return _named, (self.name,)
 
 
-def _of_each_test(name: str, define: Callable[[Array], Proportion]) -> Measure:
+def _of_each_test(name: str, phrase: str, define: Callable[[Array], Proportion]) -> Measure:
+    """`define` takes the totals in which a test is positive."""
     first, second = define(TEST1), define(TEST2)
     difference = Quantity("difference", first, second)
-    contrasts = {"difference": difference, "ratio": Quantity("ratio", first, second, difference)}
-    return Measure(name, {"test1": value(first), "test2": value(second), **contrasts})
+    ratio = Quantity("ratio", first, second, difference)
+    return Measure(name, phrase, (value(first), value(second)), ratio, difference)
 
 
 def _likelihood_ratio(name: str, first: Array, second: Array) -> Measure:
     """By Bayes' theorem, the ratio of two is the odds ratio of disease after the two results."""
-    test1, test2 = (
+    values = tuple(
         Quantity("ratio", chance(result, DISEASED), chance(result, ~DISEASED))
         for result in (first, second)
     )
     ratio = Quantity("odds ratio", chance(DISEASED, first), chance(DISEASED, second))
-    return Measure(name, {"test1": test1, "test2": test2, "ratio": ratio})
+    return Measure(name, name, values, ratio)
 
 
 def _relative_rate(name: str, group: Array) -> Measure:
     """A ratio of positive rates. The double negatives cancel, so it does not need them."""
     screened = group & (TEST1 | TEST2)
     ratio = Quantity("ratio", chance(TEST1, screened), chance(TEST2, screened))
-    return Measure(name, {"ratio": ratio})
+    return Measure(name, name.lower(), (), ratio)
 
 
-PPV = _of_each_test("PPV", lambda positive: chance(DISEASED, positive))
-NPV = _of_each_test("NPV", lambda positive: chance(~DISEASED, ~positive))
-SENSITIVITY = _of_each_test("Sensitivity", lambda positive: chance(positive, DISEASED))
-SPECIFICITY = _of_each_test("Specificity", lambda positive: chance(~positive, ~DISEASED))
+PPV = _of_each_test("PPV", "positive predictive value", lambda plus: chance(DISEASED, plus))
+NPV = _of_each_test("NPV", "negative predictive value", lambda plus: chance(~DISEASED, ~plus))
+SENSITIVITY = _of_each_test("Sensitivity", "sensitivity", lambda plus: chance(plus, DISEASED))
+SPECIFICITY = _of_each_test("Specificity", "specificity", lambda plus: chance(~plus, ~DISEASED))
 LR_POSITIVE = _likelihood_ratio("LR+", TEST1, TEST2)
 LR_NEGATIVE = _likelihood_ratio("LR-", ~TEST1, ~TEST2)
 TRUE_POSITIVE_RATE = _relative_rate("True positive rate", DISEASED)
 FALSE_POSITIVE_RATE = _relative_rate("False positive rate", ~DISEASED)
-PREVALENCE = Measure("Prevalence", {"all": value(Proportion(DISEASED, ~DISEASED))})
+PREVALENCE = value(Proportion(DISEASED, ~DISEASED))
 
 PREDICTIVE = (PPV, NPV)
-ACCURACY = (PREVALENCE, SENSITIVITY, SPECIFICITY, LR_POSITIVE, LR_NEGATIVE)
+CONDITIONAL = (SENSITIVITY, SPECIFICITY)  # given the disease, so the same at any prevalence
+LIKELIHOOD_RATIOS = (LR_POSITIVE, LR_NEGATIVE)
 RELATIVE_RATES = (TRUE_POSITIVE_RATE, FALSE_POSITIVE_RATE)
+_MEASURES = (*PREDICTIVE, *CONDITIONAL, *LIKELIHOOD_RATIOS, *RELATIVE_RATES)
+
+Measures: TypeAlias = Sequence[Measure]
+
+
+def _named(name: str) -> Measure:
+    return next(measure for measure in _MEASURES if measure.name == name)
+
+
+def contrasts(measures: Measures) -> list[Quantity]:
+    return [measure.contrast for measure in measures]
+
+
 # The paper's order, ppv1, npv1, ppv2, npv2, and its two differences.
-PREDICTIVE_VALUES = tuple(measure[test] for test in ("test1", "test2") for measure in PREDICTIVE)
-DIFFERENCES = tuple(measure["difference"] for measure in PREDICTIVE)
-LIKELIHOOD_CONTRASTS = (LR_POSITIVE["ratio"], LR_NEGATIVE["ratio"])
+PREDICTIVE_VALUES = tuple(measure.values[test] for test in (0, 1) for measure in PREDICTIVE)
+DIFFERENCES = contrasts(PREDICTIVE)
 
 # Predictive values are equal in two ways: the tests are equally accurate, or both are at chance.
-EQUAL_ACCURACY = (SENSITIVITY["difference"], SPECIFICITY["difference"])
+EQUAL_ACCURACY = contrasts(CONDITIONAL)
 BOTH_AT_CHANCE = tuple(
     Quantity("difference", chance(positive, DISEASED), chance(positive, ~DISEASED))
     for positive in (TEST1, TEST2)
 )
 
 
-def identified(measures: Sequence[Measure], unknown: Array | None) -> tuple[Measure, ...]:
+def identified(measures: Measures, unknown: Array | None) -> tuple[Measure, ...]:
     """The measures that use none of the `unknown` totals."""
     if unknown is None:
         return tuple(measures)
-    return tuple(m for m in measures if not stack(*m.terms.values()).masks[..., unknown].any())
+    return tuple(m for m in measures if not stack(*m.quantities).masks[..., unknown].any())

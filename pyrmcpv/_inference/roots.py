@@ -9,6 +9,9 @@ from .cells import Array
 _MAX_STEPS = 100
 _TOLERANCE = 1e-6  # of log distance; the last step is still applied, which squares the error
 _LONGEST_STEP = 1.5
+_USUAL_POWER = 2  # a chi-square grows as the square of the distance
+_PATIENCE = 8  # steps, after which every other one bisects
+_NARROWEST = 1e-10  # a bracket at which the statistic is taken to jump
 
 
 def crossing(relative: Callable[[Array, Array], Array], guess: Array) -> Array:
@@ -30,12 +33,12 @@ def crossing(relative: Callable[[Array, Array], Array], guess: Array) -> Array:
             y[np.isnan(y)] = np.inf  # look closer in
             inside, outside = np.where(y <= 0, x, inside), np.where(y >= 0, x, outside)
             slope = (y - last_y) / (x - last_x)
-            slope = np.where((slope > 0) & (slope < np.inf), slope, 2)
+            slope = np.where((slope > 0) & (slope < np.inf), slope, _USUAL_POWER)
             new = x - np.clip(y / slope, -_LONGEST_STEP, _LONGEST_STEP)
             near, width = np.abs(y) < _TOLERANCE, outside - inside
-            stalled = (new < inside) | (new > outside) | (step > 8 and step % 2 == 1)
+            stalled = (new < inside) | (new > outside) | (step > _PATIENCE and step % 2 == 1)
             new = np.where(stalled & ~near & (width < np.inf), (inside + outside) / 2, new)
-            done = near | (width < 1e-10)
+            done = near | (width < _NARROWEST)
             trusted = done & (near | (outside != failed_at))
             found[active[trusted]] = np.exp(new[trusted])
             active, last_x, last_y, x, inside, outside, failed_at = (

@@ -7,6 +7,8 @@ allows for patients.
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from .cells import DISEASED, EXCHANGED, TEST1, TEST2, Array, count, divide
@@ -15,7 +17,8 @@ from .distributions import mcnemar
 from .measures import BOTH_AT_CHANCE, DIFFERENCES, EQUAL_ACCURACY, RATIOS, Quantities, on_scale
 from .roots import crossing
 from .sample import Sample
-from .score_fit import Fits, deviance, pearson, pose, resume, solve, start
+from .score_fit import deviance, pearson, pose, resume, solve, start
+from .score_step import Fits
 
 
 def _defined(sample: Sample, quantities: Quantities) -> Array:
@@ -49,44 +52,56 @@ def limits(sample: Sample, quantities: Quantities, critical: Array) -> Array:
     sides, rows, tables = searched
     if not sides.size:
         return found
-    sign, effect, end, on_log = (
-        2 * sides - 1,
-        effects[rows, tables],
-        found[searched],
-        ratio[rows, 0],
-    )
+    paths = _Paths(np.where(sides, 1, -1), effects[rows, tables], found[searched], ratio[rows, 0])
     critical = np.broadcast_to(critical, values.shape)[rows, tables]
-    smoothed = sample.totals + 0.5
+    smoothed = sample.totals + 0.5  # for the first guess only
     rough = estimate(Model(smoothed, np.sqrt(smoothed)), quantities)
-    half_width = np.sqrt(critical) * rough.error()[rows, tables]
-    room = np.where(on_log, 1, np.abs(end - effect))
-    guess = np.minimum(1, half_width / room)
-    guess = np.where(np.isinf(effect), 2 * np.exp(sign * rough.effects[rows, tables]), guess)
-
-    def target(i: Array | slice, distance: Array) -> Array:
-        """A path from the estimate towards the end of the scale, which it never reaches."""
-        with np.errstate(invalid="ignore"):
-            logs = np.where(
-                np.isinf(effect[i]), sign[i] * np.log(distance), effect[i] + sign[i] * distance
-            )
-            return np.where(on_log[i], logs, effect[i] - (end[i] - effect[i]) * np.expm1(-distance))
-
+    guess = paths.guess(
+        np.sqrt(critical) * rough.error()[rows, tables], rough.effects[rows, tables]
+    )
     fits = pose(sample, [[quantity] for quantity in quantities])
     fits = fits.take(rows * values.shape[1] + tables)
+    reached = paths.at(slice(None), _distances(fits, paths, critical, guess))
+    found[searched] = np.where(paths.on_log, np.exp(reached), reached)
+    return found
+
+
+class _Paths(NamedTuple):
+    """For each limit, a path from the estimate towards the end of the scale, never reaching it."""
+
+    sign: Array  # -1 for a lower limit, and 1 for an upper
+    effect: Array
+    end: Array
+    on_log: Array
+
+    def at(self, i: Array | slice, distance: Array) -> Array:
+        """The effect at these distances along the paths `i`."""
+        sign, effect, end = self.sign[i], self.effect[i], self.end[i]
+        with np.errstate(invalid="ignore"):
+            logs = np.where(np.isinf(effect), sign * np.log(distance), effect + sign * distance)
+            return np.where(self.on_log[i], logs, effect - (end - effect) * np.expm1(-distance))
+
+    def guess(self, half_width: Array, rough_effect: Array) -> Array:
+        """About the distance of Wald's limit, or for a ratio of 0 or infinity twice a rough one."""
+        room = np.where(self.on_log, 1, np.abs(self.end - self.effect))
+        from_infinity = 2 * np.exp(self.sign * rough_effect)
+        return np.where(np.isinf(self.effect), from_infinity, np.minimum(1, half_width / room))
+
+
+def _distances(fits: Fits, paths: _Paths, critical: Array, guess: Array) -> Array:
+    """Where X² reaches `critical` on each path. Each fit starts from the one before it."""
     state, last = start(fits), np.full(len(guess), np.nan)
 
     def relative(i: Array, distance: Array) -> Array:
         some, near = fits.take(i), state.take(i)
         if not np.isnan(last[i[0]]):
             near = resume(some, near, np.log(distance / last[i]))
-        solved = solve(some, target(i, distance)[None], near)
+        solved = solve(some, paths.at(i, distance)[None], near)
         state.put(i, solved)
         last[i] = distance
         return pearson(some.counts, solved.m) / critical[i]
 
-    reached = target(slice(None), crossing(relative, guess))
-    found[searched] = np.where(on_log, np.exp(reached), reached)
-    return found
+    return crossing(relative, guess)
 
 
 def _fit(fits: Fits, target: Array | float = 0, counts: Array | None = None) -> Array:
