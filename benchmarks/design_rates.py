@@ -13,11 +13,12 @@ from scipy.stats import norm
 
 from pyrmcpv._analysis import verdicts as rules
 from pyrmcpv._analysis.global_tests import analyse
-from pyrmcpv._designs.records import Records, combination_of, design_of, results_of
+from pyrmcpv._designs.records import design_of
 from pyrmcpv._inference import joint_tests as many_tests
 from pyrmcpv._inference.cells import TEST1, TEST2, Array
 from pyrmcpv._inference.procedures import Score
 from pyrmcpv._inference.sample import UNVERIFIED, Sample, at_prevalence
+from pyrmcpv._records import Records, combination_of, results_of
 
 SAMPLES = 4000
 # Sensitivity and specificity of test 1, then of the others. The first two are nulls.

@@ -7,13 +7,13 @@ import numpy as np
 
 from . import _checks as checks
 from ._inference.cells import Array
-from ._study import Study, pattern_labels
+from ._observations import Observations, pattern_labels
 
 MAX_MAIN_EFFECTS = 200
 MAX_COEFFICIENTS = 2000
 
 
-def stratum_of(study: Study) -> Array:
+def stratum_of(study: Observations) -> Array:
     """For each pattern, its place among those that the categorical covariates make alone."""
     if not study.continuous:
         return np.arange(study.size)
@@ -23,7 +23,7 @@ def stratum_of(study: Study) -> Array:
     return np.array([places.setdefault(key, len(places)) for key in keys])
 
 
-def stratum_labels(study: Study) -> list[str]:
+def stratum_labels(study: Observations) -> list[str]:
     categorical = {k: v for k, v in study.covariates.items() if k not in study.continuous}
     labels = pattern_labels(categorical)
     if not categorical:
@@ -31,7 +31,7 @@ def stratum_labels(study: Study) -> list[str]:
     return [labels[i] for i in np.unique(stratum_of(study), return_index=True)[1]]
 
 
-def design_matrix(study: Study, *, main_effects: bool) -> tuple[list[str], Array, Array]:
+def design_matrix(study: Observations, *, main_effects: bool) -> tuple[list[str], Array, Array]:
     """The names of the covariates' terms, their columns, and the map back to the user's units.
 
     A factor's first level is its reference. A continuous column is standardised; the map takes

@@ -36,7 +36,7 @@ class Result:
         self._analysis, self.study = analysis, analysis.study
         self.method, self.individual, self.adjust, self.main_effects = analysis.options[:4]
         self.alpha, self.prevalence = analysis.options.alpha, analysis.options.prevalence
-        self.warnings = (*analysis.warnings, *warnings, *self.study.provenance.warnings)
+        self.warnings = (*analysis.warnings, *warnings, *self.study._provenance.warnings)
 
     @property
     def significant(self) -> bool:

@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from . import _checks as checks
-from ._designs.records import Records, cross
 from ._errors import InvalidInputError
 from ._inference.cells import Array, cell_names
-from ._inference.sample import UNVERIFIED
+from ._observations import Observations
 from ._provenance import Provenance
+from ._records import Records
 from ._regression.dummy import draw_ones
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from ._input.tabulate import Tabulation
 
 
-class Study:
+class Study(Observations):
     """The counts of two or more tests against a reference standard, in M covariate patterns.
 
     Parameters
@@ -81,93 +81,25 @@ class Study:
         corrected = unverified is not False and unverified is not None
         if corrected:
             table = _with_unverified(table, unverified, len(names))
-        self._table = _frozen(table)
-        self._describe(len(table), names, disease, covariates, continuous, notes, corrected)
+        super().__init__(
+            Records.from_counts(table, len(names)),
+            size=len(table),
+            tests=names,
+            disease=disease,
+            covariates=covariates,
+            continuous=continuous,
+            notes=notes,
+            corrected=corrected,
+        )
 
-    def _describe(
-        self,
-        size: int,
-        tests: Sequence[str],
-        disease: str,
-        covariates: Mapping[str, Sequence[Any]] | None,
-        continuous: Sequence[str],
-        notes: Sequence[str],
-        corrected: bool,
-    ) -> None:
-        self.size, self.tests, self.disease = size, tuple(tests), str(disease)
-        self.continuous = tuple(map(str, checks.listed(continuous)))
-        self.covariates = _checked_covariates(covariates, self.continuous, size)
-        self.notes = tuple(map(str, checks.listed(notes)))
-        self.corrected = corrected  # for unverified patients
-        self.provenance = Provenance()
-        self.dropped = 0
-        self.cluster: str | None = None
-        self.seed: int | None = None
-        self.gamma: float | None = None
-
-    # A study starts with one of these two forms of its counts, and makes the other if asked.
-
-    @cached_property
-    def _table(self) -> Array:
-        records, cells = self.records, 2 ** len(self.tests)
-        table = records.tally(records.pattern * cells + records.place, self.size * cells)
-        table = table.reshape(self.size, cells, 3).swapaxes(1, 2)[:, : 2 + self.corrected]
-        return _frozen(table.reshape(self.size, -1))
-
-    @cached_property
-    def records(self) -> Records:
-        """Each kind of row that occurs, with its number."""
-        return Records.from_counts(self._table, len(self.tests))
-
-    @property
-    def counts(self) -> Array:
-        """The counts of the verified, ``(M, 8)`` for two tests, and read-only."""
-        return self._table[:, : 2 ** (len(self.tests) + 1)]
-
-    @property
-    def unverified(self) -> Array | None:
-        """The counts of the unverified, ``(M, 4)`` for two tests, if the study has that design."""
-        return self._table[:, 2 ** (len(self.tests) + 1) :] if self.corrected else None
-
-    @property
-    def n(self) -> int:
-        """The number of individuals, or of rows if patients have several. Unverified ones count."""
-        return int((self.records.size if self.designs else self._table).sum())
-
-    @property
-    def patients(self) -> int:
-        """The number of patients."""
-        return self.records.patients
-
-    @property
-    def patterns(self) -> list[str]:
-        """A label for each pattern."""
-        return pattern_labels(self.covariates)
-
-    @property
-    def designs(self) -> list[str]:
-        """The ways in which it is not a plain study of two tests."""
-        ways = {
-            "three or more tests": len(self.tests) > 2,
-            "several rows a patient": self.cluster,
-            "unverified patients": self.corrected,
-        }
-        return [name for name, holds in ways.items() if holds]
-
-    @cached_property
-    def never_verified(self) -> Records:
-        """The unverified whose cell, of results and pattern, has nobody verified."""
-        records = self.records
-        examples, cell = cross(records.pattern, records.combination)
-        verified = records.tally(cell, len(examples))[:, :UNVERIFIED].sum(axis=1)
-        return records.take(verified[cell] == 0)
-
-    @property
-    def screen_positive(self) -> bool:
-        """Whether those who are negative on every test went unverified."""
-        if not self.corrected:
-            return False
-        return bool(self.records.combination.all() or not self.never_verified.combination.all())
+    def _with_records(self, records: Records) -> Study:
+        """A copy that has other records, and none of the tables derived from these."""
+        study = copy.copy(self)
+        for name, member in vars(Observations).items():
+            if isinstance(member, cached_property):
+                vars(study).pop(name, None)
+        study._records = records
+        return study
 
     def __repr__(self) -> str:
         patients = f"patients={self.patients}, " if self.cluster else ""
@@ -178,11 +110,8 @@ class Study:
         places = [self.tests.index(checks.choice(t, "A test", self.tests)) for t in (first, second)]
         if first == second:
             checks.refuse("A pair", "must be two different tests", first)
-        records, study = self.records, copy.copy(self)
-        for cached in ("_table", "never_verified"):
-            vars(study).pop(cached, None)
+        study = self._with_records(self._records.of_tests(places))
         study.tests = first, second
-        study.records = records._replace(results=records.results[:, places])
         return study
 
     @classmethod
@@ -272,9 +201,7 @@ class Study:
     @classmethod
     def _from_tabulation(cls, table: Tabulation) -> Study:
         study = cls.__new__(cls)
-        study.records = table.records
-        study._describe(**table.description)
-        study.cluster, study.dropped, study.provenance = table.cluster, table.dropped, table.origin
+        Observations.__init__(study, table.records, **table.description)
         return study
 
     def with_dummy(self, *, seed: int | None = 1, gamma: float = 0.5) -> Study:
@@ -290,10 +217,8 @@ class Study:
                 f"A dummy covariate is for the regression method, which cannot analyse "
                 f"{self.designs[0]}."
             )
-        study = copy.copy(self)
-        vars(study).pop("records", None)
-        study.seed, study.gamma = checks.seed(seed), checks.probability(gamma, "gamma")
-        ones = draw_ones(self.counts, study.seed, study.gamma)
+        seed, gamma = checks.seed(seed), checks.probability(gamma, "gamma")
+        ones = draw_ones(self.counts, seed, gamma)
         counts = np.stack([ones, self.counts - ones], axis=1)
         # As with any two covariates, a combination that nobody has is not a pattern. A half
         # that is empty throughout stays, so that the analysis can refuse the split.
@@ -303,12 +228,42 @@ class Study:
         name = "Dummy X"
         while name in self.covariates:
             name += "'"
-        study._table, study.size = _frozen(counts[keep]), len(rows)
+        study = self._with_records(Records.from_counts(counts[keep], len(self.tests)))
+        study.size, study.seed, study.gamma = len(rows), seed, gamma
         study.covariates = {
             **{key: tuple(values[i] for i in rows) for key, values in self.covariates.items()},
             name: tuple("10"[i] for i in half),
         }
         return study
+
+    # Earlier releases showed these, so they stay. They are not meant for use.
+
+    @property
+    def records(self) -> Records:
+        return self._records
+
+    @property
+    def provenance(self) -> Provenance:
+        return self._provenance
+
+    @property
+    def never_verified(self) -> Records:
+        return self._records.never_verified()
+
+    @property
+    def designs(self) -> list[str]:
+        ways = {
+            "three or more tests": len(self.tests) > 2,
+            "several rows a patient": self.cluster,
+            "unverified patients": self.corrected,
+        }
+        return [name for name, holds in ways.items() if holds]
+
+    @property
+    def screen_positive(self) -> bool:
+        if not self.corrected:
+            return False
+        return bool(self._records.combination.all() or not self.never_verified.combination.all())
 
 
 def read_study(
@@ -367,39 +322,3 @@ def _with_unverified(counts: Array, unverified: Any, tests: int) -> Array:
         checks.refuse("unverified", f"needs {len(counts)} rows, one a pattern", len(extra))
     checks.whole(int(counts.sum() + extra.sum()), "The number of individuals")
     return np.hstack([counts, extra])
-
-
-def _frozen(counts: Array) -> Array:
-    counts = counts.copy()
-    counts.flags.writeable = False
-    return counts
-
-
-def pattern_labels(covariates: Mapping[str, Sequence[Any]]) -> list[str]:
-    columns = [[f"{name}: {value}" for value in values] for name, values in covariates.items()]
-    return [", ".join(parts) for parts in zip(*columns, strict=True)] or ["All"]
-
-
-def _checked_covariates(
-    covariates: Mapping[str, Sequence[Any]] | None, continuous: Sequence[str], patterns: int
-) -> dict[str, tuple[Any, ...]]:
-    if covariates is not None and not isinstance(covariates, Mapping):
-        checks.refuse("covariates", "must map each name to its values", covariates)
-    if not covariates:
-        covariates = {"Pattern": range(1, patterns + 1)} if patterns > 1 else {}
-    checked: dict[str, tuple[Any, ...]] = {}
-    for key, given in covariates.items():
-        name, values = str(key), checks.listed(given)
-        if len(values) != patterns:
-            checks.refuse(f"Covariate {name!r}", f"needs {patterns} values, one a pattern", values)
-        if name not in continuous:
-            checked[name] = tuple(map(str, values))
-        elif set(map(type, values)) == {float} and np.isfinite(values).all():
-            checked[name] = tuple(values)
-        else:
-            checked[name] = tuple(checks.number(value, f"Covariate {name!r}") for value in values)
-    if len(set(continuous) & set(checked)) < len(continuous):
-        checks.refuse("continuous", "must name covariates of the study, once each", continuous)
-    if checked and not continuous and len(set(zip(*checked.values(), strict=True))) < patterns:
-        raise InvalidInputError("Two patterns have the same covariate values. Add their counts.")
-    return checked

@@ -56,7 +56,7 @@ def few_discordant(study: Study, options: Options, among_others: bool) -> list[s
     if options.method in ("exact", "score"):
         return []
     if study.cluster:
-        records = study.records.take(study.records.results.sum(axis=1) == 1)
+        records = study._records.take(study._records.results.sum(axis=1) == 1)
         pairs = records.patients
     else:
         pairs = int(study.counts[:, [1, 2, 5, 6]].sum())
@@ -72,7 +72,7 @@ def few_discordant(study: Study, options: Options, among_others: bool) -> list[s
 def about_the_design(study: Study, options: Options) -> list[str]:
     messages = []
     plain = not study.designs
-    negatives = study.counts[:, [3, 7]].any() if plain else not study.records.combination.all()
+    negatives = study.counts[:, [3, 7]].any() if plain else not study._records.combination.all()
     if not negatives and not study.corrected:
         messages.append(
             f"Nobody is negative on {'both' if len(study.tests) == 2 else 'all the'} tests. If "
@@ -81,7 +81,7 @@ def about_the_design(study: Study, options: Options) -> list[str]:
             "(--unverified)."
         )
     if study.cluster:
-        records, needed = study.records, MIN_PATIENTS[options.method]
+        records, needed = study._records, MIN_PATIENTS[options.method]
         if study.patients < needed:
             advice = ' The "score" method needs fewer.' * (options.method != "score")
             messages.append(

@@ -162,7 +162,7 @@ def _rows(pair: Pair, extras: Extras, every_pattern: bool) -> list[Row]:
 
 def _corrected_for(study: Study) -> int:
     """How many unverified the verified of their cells stand for."""
-    records = study.records
+    records = study._records
     return int(records.size[records.status == UNVERIFIED].sum() - study.never_verified.size.sum())
 
 

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from .._covariates import design_matrix
-from .._designs.records import Records, design_of
+from .._designs.records import design_of
 from .._errors import InvalidInputError, NotEstimableError
 from .._inference.cells import TEST1, TEST2, Array, to_cells
 from .._inference.delta import Estimates, estimate
@@ -17,6 +17,7 @@ from .._inference.distributions import chi_square_tail
 from .._inference.measures import PREDICTIVE, PREDICTIVE_VALUES, Measure, identified
 from .._inference.procedures import Kind, Score
 from .._inference.sample import Sample, at_prevalence
+from .._records import Records
 from .._regression.logistic import interaction_test
 from .._study import Study
 from . import doubts
@@ -161,7 +162,7 @@ def analyse_pair(study: Study, options: Options) -> Pair:
 
 def _analyse(study: Study, options: Options) -> Pair:
     if options.method != "regression":
-        design = design_for(study, options.prevalence, study.records)
+        design = design_for(study, options.prevalence, study._records)
         return _judged(study, options, design, analyse(design, [options.method])[0], None)
     cells, fitted = to_cells(study.counts[None]), None
     if options.main_effects:

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._designs.records import Records
 from .._errors import NotEstimableError
 from .._inference.cells import Array, to_cells
 from .._inference.delta import proportions
 from .._inference.measures import PREDICTIVE_VALUES
 from .._inference.sample import Sample
+from .._records import Records
 from .._study import Study
 from .global_tests import Problem, margin_problems, with_patterns
 

@@ -7,11 +7,12 @@ from itertools import combinations
 
 import numpy as np
 
-from .._designs.records import combination_of, design_of, results_of
+from .._designs.records import design_of
 from .._errors import NotEstimableError
 from .._inference import joint_tests as many_tests
 from .._inference.cells import Array
 from .._inference.sample import at_prevalence
+from .._records import combination_of, results_of
 from .._study import Study
 from . import doubts
 from . import verdicts as rules
@@ -75,7 +76,7 @@ def _within(pair: Pair, family: rules.Verdicts, rows: Array) -> Pair:
 
 def _global_test(study: Study, options: Options) -> tuple[many_tests.ChiSquare, float, list[str]]:
     """The test, the p-value of the second opinion on it, and any warnings."""
-    records, alone = study.records, np.eye(len(study.tests), dtype=bool)
+    records, alone = study._records, np.eye(len(study.tests), dtype=bool)
     # Those that occur, and each test alone against the rest: a score fit may need to fill these.
     occurring = np.unique(np.r_[records.combination, combination_of(np.vstack([alone, ~alone]))])
     design = design_of(records, occurring.searchsorted(records.combination), len(occurring))

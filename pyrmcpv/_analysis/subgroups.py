@@ -23,7 +23,7 @@ from .rows import Row, labels, measure_rows, verdict
 def _designs(pair: Pair, *, clustered: bool = True) -> Sample:
     """The patterns as a batch of tables."""
     study, strata = pair.study, stratum_of(pair.study)
-    records = study.records if clustered else study.records._replace(patient=None)
+    records = study._records if clustered else study._records._replace(patient=None)
     tables = strata[records.pattern], int(strata.max()) + 1
     return design_for(study, pair.options.prevalence, records, tables)
 
@@ -66,7 +66,7 @@ def _correlation(pair: Pair, design: Sample, gradient: Array, known: Array) -> A
     """Of the differences in the `known` patterns, through the patients that they share."""
     from scipy.sparse import csc_matrix, diags
 
-    records, strata = pair.study.records, stratum_of(pair.study)
+    records, strata = pair.study._records, stratum_of(pair.study)
     table = strata[records.pattern]
     cell = cells_of(records, records.place, 4, np.zeros_like(table))[0]
     influence = residual(design.on_cells(gradient), design.held, design.counts)[cell, table]

@@ -9,9 +9,9 @@ from typing import NoReturn
 import numpy as np
 import pandas as pd
 
-from .._designs.records import cross
 from .._errors import InvalidInputError
 from .._inference.cells import Array
+from .._records import cross
 from .header import near_miss
 from .levels import identities, levels
 from .remarks import Remarks

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._designs.records import combination_of
 from .._errors import InvalidInputError
 from .._format import p_clause
 from .._inference.cells import Array
 from .._inference.distributions import chi_square_tail
+from .._records import combination_of
 from .levels import Coded
 from .selection import Rows
 from .values import ABSENT, Unreadable

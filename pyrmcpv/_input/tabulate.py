@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks as checks
-from .._designs.records import Records, results_of
 from .._errors import InvalidInputError, warn
 from .._inference.cells import Array
 from .._inference.sample import UNVERIFIED
 from .._provenance import Coding, Provenance
+from .._records import Records, results_of
 from . import levels, long_form, missing, stray_rows
 from .files import Reader
 from .filters import apply_filter
@@ -30,10 +30,7 @@ MANY_LEVELS = 20
 
 class Tabulation(NamedTuple):
     records: Records
-    description: dict[str, Any]  # the study's names and notes
-    cluster: str | None
-    dropped: int
-    origin: Provenance
+    description: dict[str, Any]  # the other arguments of `Observations`
 
 
 def tabulate(read: Reader, request: Request) -> Tabulation:
@@ -48,7 +45,7 @@ def tabulate(read: Reader, request: Request) -> Tabulation:
             message = f"{error.fact} {advice}"
         doubts = [doubt for doubt in remarks.doubts if doubt not in message]
         raise InvalidInputError(" ".join([message, *doubts])) from None
-    for message in found.origin.warnings:
+    for message in found.description["provenance"].warnings:
         warn(message)
     return found
 
@@ -146,6 +143,7 @@ def _tabulate(rows: Rows) -> Tabulation:
     for name in values:
         if name not in continuous:
             _advise_on_many_levels(name, len(set(values[name])), remarks)
+    warnings = (*remarks.warnings, *selective)
     description = {
         "size": int(pattern.max()) + 1,
         "tests": [coded.column.name for coded in tests],
@@ -154,11 +152,11 @@ def _tabulate(rows: Rows) -> Tabulation:
         "continuous": continuous,
         "notes": remarks.notes,
         "corrected": request.unverified,
+        "cluster": patients[0].column.name if patients else None,
+        "dropped": dropped,
+        "provenance": Provenance(tuple(codings), tuple(rows.flow), tuple(remarks.doubts), warnings),
     }
-    warnings = (*remarks.warnings, *selective)
-    origin = Provenance(tuple(codings), tuple(rows.flow), tuple(remarks.doubts), warnings)
-    cluster = patients[0].column.name if patients else None
-    return Tabulation(records, description, cluster, dropped, origin)
+    return Tabulation(records, description)
 
 
 def _point_out_footer(rows: Rows, reference: Coded) -> None:

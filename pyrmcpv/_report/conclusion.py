@@ -41,7 +41,7 @@ def conclusion(findings: Findings) -> list[str]:
             "without showing in which value. Claim no difference in any one value."
         )
     paragraphs += [text for pair in findings.pairs for text in _one_sided(pair)]
-    if findings.warnings or findings.study.provenance.doubts:
+    if findings.warnings or findings.study._provenance.doubts:
         paragraphs[0] += " Read the warnings before relying on this."
     return [*paragraphs, *_misfit(findings), *findings.remarks]
 

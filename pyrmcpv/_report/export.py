@@ -137,8 +137,8 @@ def _study(study: Study) -> dict[str, Any]:
         "counts": counts.tolist(),
         "unverified": None if study.unverified is None else study.unverified.tolist(),
         "notes": list(study.notes),
-        "coding": {name: code._asdict() for name, code in study.provenance.coding},
-        "flow": dict(study.provenance.flow),
+        "coding": {name: code._asdict() for name, code in study._provenance.coding},
+        "flow": dict(study._provenance.flow),
     }
 
 

@@ -84,7 +84,7 @@ def _design(findings: Findings) -> Iterator[str]:
         f"The {values} predictive values of {in_words(study.tests)}, applied to the same "
         f"patients, were compared against {study.disease}."
     )
-    if rules := [f"{name} {c.positive}" for name, c in study.provenance.coding if c.threshold]:
+    if rules := [f"{name} {c.positive}" for name, c in study._provenance.coding if c.threshold]:
         yield f"A positive result was defined as {in_words(rules)}."
     if study.dropped:
         unit = "Rows" if study.cluster else "Patients"

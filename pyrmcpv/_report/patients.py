@@ -7,9 +7,9 @@ import textwrap
 import numpy as np
 
 from .._covariates import stratum_labels, stratum_of
-from .._designs.records import cross
 from .._format import percent
 from .._inference.cells import Array
+from .._records import cross
 from .._study import Study
 from .document import Block, Heading, Paragraph, Table
 
@@ -19,7 +19,7 @@ _SIDES = ("positive", "negative")
 
 
 def patient_blocks(study: Study) -> list[Block]:
-    notes = [note for note in study.notes if note not in study.provenance.doubts]
+    notes = [note for note in study.notes if note not in study._provenance.doubts]
     return [
         Heading("Patients"),
         _flow(study),
@@ -33,7 +33,7 @@ def patient_blocks(study: Study) -> list[Block]:
 def _coding(study: Study) -> list[Block]:
     """For each column, what fell on each side. A long list of values goes on in further lines."""
     lines = [["Column", "Side", "Values", "Rows"]]
-    for name, coding in study.provenance.coding:
+    for name, coding in study._provenance.coding:
         sides = [
             ("positive", coding.positive, coding.positive_rows),
             ("negative", coding.negative, coding.negative_rows),
@@ -49,8 +49,8 @@ def _coding(study: Study) -> list[Block]:
 
 def _flow(study: Study) -> Table:
     unit = "Rows" if study.cluster else "Patients"
-    lines = [*study.provenance.flow, (f"{unit} analysed", study.n)]
-    diseased, healthy, unverified = study.records.tally(0 * study.records.status, 1)[0]
+    lines = [*study._provenance.flow, (f"{unit} analysed", study.n)]
+    diseased, healthy, unverified = study._records.tally(0 * study._records.status, 1)[0]
     if study.corrected:
         lines += [(f"{unit} verified", diseased + healthy), (f"{unit} not verified", unverified)]
         unit = "Verified"
@@ -62,7 +62,7 @@ def _flow(study: Study) -> Table:
 
 def _side(study: Study, name: str, positive: bool) -> str:
     """``FIT positive``, then what that was in the user's table, if it is short and says more."""
-    code, side = dict(study.provenance.coding).get(name), _SIDES[not positive]
+    code, side = dict(study._provenance.coding).get(name), _SIDES[not positive]
     words = code and (code.positive if positive else code.negative).replace("'", "")
     if not words or words.casefold() == side or len(words) > 24:
         return side
@@ -84,7 +84,7 @@ def _status_cells(study: Study, tally: Array) -> list[str]:
 
 
 def _each_test(study: Study) -> Table:
-    records, lines = study.records, [["Test", "Result", *_status_header(study)]]
+    records, lines = study._records, [["Test", "Result", *_status_header(study)]]
     for name, results in zip(study.tests, records.results.T, strict=True):
         for positive, tally in zip((True, False), records.tally(1 - results, 2), strict=True):
             lines.append([name, _side(study, name, positive), *_status_cells(study, tally)])
@@ -94,7 +94,7 @@ def _each_test(study: Study) -> Table:
 
 def _together(study: Study) -> list[Block]:
     """A line for each combination of results that occurs, in each pattern if there is room."""
-    records, strata = study.records, stratum_of(study)
+    records, strata = study._records, stratum_of(study)
     stratum, notes = strata[records.pattern], []
     examples, line = cross(stratum, records.place)
     if strata.max() and len(examples) > _MOST_LINES:

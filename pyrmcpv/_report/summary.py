@@ -53,7 +53,7 @@ class Summary(str):
 def summary_blocks(findings: Findings) -> list[Block]:
     study, options = findings.study, findings.options
     at = f" at a prevalence of {percent(options.prevalence)}" if options.prevalence else ""
-    warnings = list(dict.fromkeys([*findings.warnings, *study.provenance.doubts]))
+    warnings = list(dict.fromkeys([*findings.warnings, *study._provenance.doubts]))
     # With one predictive value and two tests, the global test is the individual one.
     overall = [row for row in findings.table("global") if row.term != "pair"]
     overall *= bool(findings.parts) or not study.screen_positive
