@@ -20,6 +20,9 @@ DISEASED = np.array([cell[0] == "s" for cell in CELLS])
 TEST1 = np.array([cell[1] == "1" for cell in CELLS])
 TEST2 = np.array([cell[2] == "1" for cell in CELLS])
 EXCHANGED = np.array([0, 2, 1, 3, 4, 6, 5, 7])  # the cells with the two tests swapped
+ONLY_TEST1 = np.flatnonzero(TEST1 & ~TEST2)  # in the diseased, and in the healthy
+ONLY_TEST2 = np.flatnonzero(TEST2 & ~TEST1)
+DISCORDANT = TEST1 != TEST2
 RESULTS = np.array([TEST1[:4], TEST2[:4]]).T  # the two tests' results in each cell of a group
 
 VALUES = ("ppv1", "npv1", "ppv2", "npv2")
