@@ -9,15 +9,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from . import _checks as checks
-from ._analysis.global_tests import METHODS, Problem, analyse
+from ._analysis.analysis import analyse
+from ._analysis.global_tests import METHODS, TwoTests
 from ._analysis.options import checked_options
-from ._analysis.pair import analyse_pair
-from ._analysis.refusals import require, table_problem
+from ._analysis.pair import require
 from ._errors import NotEstimableError
 from ._inference.cells import Array, block_size, reuse_memory, to_cells
 from ._inference.delta import proportions
 from ._inference.measures import PREDICTIVE_VALUES
 from ._inference.sample import Sample
+from ._regression.problems import Problem, table_problem
 from ._study import Study, as_study
 
 if TYPE_CHECKING:
@@ -85,7 +86,7 @@ def compare_many(tables: ArrayLike, *, method: str = "regression") -> BatchCompa
         block = slice(start, start + step)
         cells = to_cells(counts[block])
         sample = Sample(cells.sum(axis=1))
-        (outcome,) = analyse(sample, [method], cells)
+        outcome = TwoTests(sample, cells=cells).outcome(method)
         batch.statistic[block], batch.pvalue[block] = outcome.statistic, outcome.pvalue
         batch.estimates[block] = proportions(sample.totals, PREDICTIVE_VALUES).T
         batch._problem[block] = outcome.problem
@@ -143,8 +144,8 @@ def compare_seeds(
     for i, seed in enumerate(chosen):
         split = study.with_dummy(seed=seed, gamma=gamma)
         try:
-            outcome = analyse_pair(split, options).outcome
+            test = analyse(split, options).global_test
         except NotEstimableError:
             continue
-        values[:, i] = outcome.statistic[0], outcome.pvalue[0]
+        values[:, i] = test.statistic, test.pvalue
     return SeedComparison(np.array(chosen), values[0], values[1], alpha)

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from ._analysis.findings import analyse_study, misleading_pooling
+from ._analysis.analysis import analyse
+from ._analysis.gather import study_doubts
 from ._analysis.options import checked_options
-from ._analysis.pair import Pair
 from ._errors import warn
 from ._results import Comparison, MultipleComparison
 from ._study import Study, as_study
@@ -76,10 +76,10 @@ def compare(
     options = checked_options(
         study, method, individual, adjust, main_effects, alpha, prevalence, against
     )
-    analysis = analyse_study(study, options)
-    pooling = misleading_pooling(analysis)
-    for message in (*analysis.warnings, *pooling):
-        warn(message)
-    if isinstance(analysis, Pair):
-        return Comparison(analysis, pooling)
-    return MultipleComparison(analysis, pooling)
+    analysis = analyse(study, options)
+    doubts = study_doubts(analysis)
+    for doubt in doubts:
+        warn(doubt.text)
+    if analysis.has_several_tests:
+        return MultipleComparison(analysis, doubts)
+    return Comparison(analysis, doubts)

@@ -1,7 +1,7 @@
 """A study's covariates as strata to report, and as columns of a model."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -31,12 +31,14 @@ def stratum_labels(study: Observations) -> list[str]:
     return [labels[i] for i in np.unique(stratum_of(study), return_index=True)[1]]
 
 
-def design_matrix(study: Observations, *, main_effects: bool) -> tuple[list[str], Array, Array]:
-    """The names of the covariates' terms, their columns, and the map back to the user's units.
+class Terms(NamedTuple):
+    names: list[str]
+    columns: Array  # with a row for each pattern
+    back: Array  # takes coefficients of these columns to coefficients in the user's units
 
-    A factor's first level is its reference. A continuous column is standardised; the map takes
-    coefficients of these columns to coefficients of the original ones.
-    """
+
+def design_matrix(study: Observations, *, main_effects: bool) -> Terms:
+    """A factor's first level is its reference, and a continuous column is standardised."""
     factors: Mapping[str, Sequence[Any]] = study.covariates
     if not main_effects:
         factors = {"": study.patterns}
@@ -57,4 +59,4 @@ def design_matrix(study: Observations, *, main_effects: bool) -> tuple[list[str]
         for level in levels.get(name, []):
             names.append(f"{name}: {level}" if main_effects else level)
             columns.append(column == level)
-    return names, np.column_stack(columns), back
+    return Terms(names, np.column_stack(columns), back)

@@ -1,14 +1,19 @@
-"""The two functions of the paper's section 5."""
+"""The two functions of the paper's section 5, and their printed report.
+
+It reads beside r_reference/rmcpv.R. The method itself is in `_regression`.
+"""
 
 import numpy as np
 
 from . import _checks as checks
+from ._analysis.analysis import analyse
 from ._analysis.options import Options
-from ._analysis.pair import analyse_pair
-from ._analysis.refusals import require, table_problem
+from ._analysis.pair import require
 from ._errors import warn
-from ._inference.cells import CELLS
-from ._report.paper import paper_report
+from ._format import fixed, format_p, p_clause, table_lines
+from ._inference.cells import CELLS, VALUES
+from ._inference.measures import NPV, PPV
+from ._regression.problems import table_problem
 from ._results import Comparison
 from ._study import Study
 
@@ -90,15 +95,69 @@ def RMCPVDC(
 # fmt: on
 
 
-def report_of(result: Comparison) -> str:
-    """What these functions print."""
-    return paper_report(result._pair)
-
-
 def _run(study: Study, alpha: float, verbose: bool) -> Comparison:
-    result = Comparison(analyse_pair(study, Options(alpha=alpha)))
+    result = Comparison(analyse(study, Options(alpha=alpha)))
     if verbose:
         print(report_of(result))
     for message in result.warnings:
         warn(message)
     return result
+
+
+def report_of(result: Comparison) -> str:
+    """What the two functions print: plain ASCII, and the same text as R's report_lines."""
+    sections = [*_title_and_counts(result.study), *_estimates(result), _global_test(result)]
+    if result.significant:
+        sections.append(_individual_tests(result))
+    return "\n\n".join("\n".join(section) for section in sections)
+
+
+def _title_and_counts(study: Study) -> list[list[str]]:
+    title = "RMCPV: predictive values of two tests, with a binary covariate"
+    patterns = ("Pattern 1", "Pattern 2")
+    if study.seed is not None:
+        title = (
+            "RMCPVDC: predictive values of two tests, with a dummy covariate "
+            f"(seed {study.seed}, gamma {study.gamma:.15g})"
+        )
+        patterns = ("X = 1", "X = 0")
+    counts = [(name, *map(str, row)) for name, row in zip(patterns, study.counts, strict=True)]
+    return [[title], [f"Counts (n = {study.n})", *table_lines([("", *CELLS), *counts])]]
+
+
+def _estimates(result: Comparison) -> list[list[str]]:
+    """Equations 5 and 6, and their covariance."""
+    names = [name.upper() for name in VALUES]
+    digits = 4 + len(str(result.study.n))  # variances shrink as 1 / n
+    values, covariance = [["", "Estimate", "SE"]], [["", *names]]
+    for i, name in enumerate(names):
+        values.append([name, fixed(result.estimates[i], 4), fixed(result.standard_errors[i], 4)])
+        covariance.append([name, *(fixed(value, digits) for value in result.covariance[i])])
+    return [
+        ["Overall predictive values", *table_lines(values)],
+        ["Covariance matrix", *table_lines(covariance)],
+    ]
+
+
+def _global_test(result: Comparison) -> list[str]:
+    """Equation 14."""
+    verdict = "rejected" if result.significant else "not rejected"
+    return [
+        "Global test of PPV1 = PPV2 and NPV1 = NPV2",
+        f"  Q = {fixed(result.statistic, 4)}, df = 2, {p_clause(result.pvalue)}",
+        f"  Equality of the predictive values is {verdict} at alpha = {result.alpha:.15g}.",
+    ]
+
+
+def _individual_tests(result: Comparison) -> list[str]:
+    """Equations 15 and 16, with Holm's adjustment."""
+    rows, sentences = [["", "Difference", "z", "p", "Holm p"]], []
+    for measure, test in [(PPV, result.ppv), (NPV, result.npv)]:
+        pvalues = format_p(test.pvalue), format_p(test.adjusted_pvalue)
+        rows.append([measure.name, fixed(test.difference, 4), fixed(test.statistic, 4), *pvalues])
+        if test.significant:
+            higher = "Test 2" if test.difference < 0 else "Test 1"
+            sentences.append(f"  {higher} has the higher {measure.phrase}.")
+        else:
+            sentences.append(f"  The {measure.phrase}s do not differ significantly.")
+    return ["Individual tests (test 1 - test 2)", *table_lines(rows), *sentences]

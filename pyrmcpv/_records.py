@@ -61,6 +61,10 @@ class Records(NamedTuple):
     def patients(self) -> int:
         return int(self.size.sum()) if self.patient is None else len(np.unique(self.patient))
 
+    def total(self) -> Array:
+        """The numbers of the diseased, the healthy and the unverified."""
+        return np.bincount(self.status, self.size, 3).astype(np.int64)
+
     def tally(self, groups: Array, size: int) -> Array:
         """The diseased, the healthy and the unverified in each of `size` groups: ``(size, 3)``."""
         flat = np.bincount(3 * groups + self.status, self.size, 3 * size)

@@ -1,4 +1,4 @@
-"""The results that users hold. They ask `_analysis` for numbers, and `_output` to arrange them."""
+"""The results that users hold. They ask `_analysis` for numbers, and `_report` to arrange them."""
 
 from __future__ import annotations
 
@@ -7,17 +7,20 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from . import _checks as checks
-from ._analysis import accuracy, findings, models, tables
-from ._analysis import subgroups as patterns
+from ._analysis import accuracy, estimates, gather, models, subgroups
+from ._analysis.analysis import NOT_IDENTIFIED, Analysis, by_wls
+from ._analysis.findings import Findings, Tables
+from ._analysis.one_sided import one_sided
 from ._analysis.options import Extras, checked_extras
 from ._analysis.pair import FitTest, Pair
 from ._analysis.region import ConfidenceRegion, confidence_region
-from ._analysis.rows import Row
-from ._analysis.several import Several
+from ._doubts import Doubt
 from ._errors import warn
 from ._format import format_p
+from ._inference.measures import NPV, PPV
 from ._report import export
 from ._report.figure import plot
+from ._report.rows import all_rows, table_rows
 from ._report.summary import Summary, summary_blocks
 
 if TYPE_CHECKING:
@@ -28,15 +31,16 @@ if TYPE_CHECKING:
 class Result:
     """What the comparisons of two tests and of more share."""
 
-    statistic: float
-    pvalue: float
-    df: int
-
-    def __init__(self, analysis: findings.Analysis, warnings: Sequence[str] = ()) -> None:
+    def __init__(self, analysis: Analysis, doubts: Sequence[Doubt] | None = None) -> None:
+        options, test = analysis.options, analysis.global_test
         self._analysis, self.study = analysis, analysis.study
-        self.method, self.individual, self.adjust, self.main_effects = analysis.options[:4]
-        self.alpha, self.prevalence = analysis.options.alpha, analysis.options.prevalence
-        self.warnings = (*analysis.warnings, *warnings, *self.study._provenance.warnings)
+        self.method, self.individual = options.method, options.individual
+        self.adjust, self.main_effects = options.adjust, options.main_effects
+        self.alpha, self.prevalence = options.alpha, options.prevalence
+        self.statistic, self.df, self.pvalue = test.statistic, test.df, test.pvalue
+        own = analysis.doubts if doubts is None else doubts
+        self._doubts = [*own, *gather.input_doubts(analysis)]
+        self.warnings = tuple(doubt.text for doubt in self._doubts)
 
     @property
     def significant(self) -> bool:
@@ -46,7 +50,7 @@ class Result:
     @property
     def confirmed(self) -> bool:
         """Whether the global test rejects, and no second opinion disagrees."""
-        return bool(self._analysis.verdicts.shown[0, 0])
+        return self._analysis.overall.shown.item()
 
     def __repr__(self) -> str:
         pvalue = f"={format_p(self.pvalue)}".replace("=< ", "<")
@@ -54,14 +58,17 @@ class Result:
         return f"{name}(method={self.method!r}, statistic={self.statistic:.4f}, pvalue{pvalue})"
 
     def _extras(self, **options: Any) -> Extras:
-        return checked_extras(self.study, self._analysis.options, **options)
+        return checked_extras(self._analysis.design, self._analysis.options, **options)
 
-    def _table(self, table: Callable[..., list[Row]], *keys: str, **options: Any) -> DataFrame:
-        extras = self._extras(**options)
-        rows = findings.of_each_pair(self._analysis, lambda pair: table(pair, extras))
-        for message in findings.warnings_in(rows):
-            warn(message)
-        return export.indexed(rows, *keys, *["label"] * (len(self.study.tests) > 2))
+    def _frame(self, of_pair: Callable[[Pair], Tables], *keys: str) -> DataFrame:
+        """One of the report's tables, indexed by these columns."""
+        analysis = self._analysis
+        tables = gather.together(analysis, [of_pair(pair) for pair in analysis.pairs])
+        for doubt in tables.doubts():
+            warn(doubt.text)
+        if analysis.has_several_tests:
+            keys = (*keys, "label")
+        return export.indexed(table_rows(tables, self.study.tests), *keys)
 
     def confidence_intervals(
         self, *, level: float | None = None, interval: str | None = None
@@ -78,8 +85,12 @@ class Result:
         upper       0.231
         Name: (NPV, difference), dtype: float64
         """
-        options = {"level": level, "interval": interval}
-        return self._table(tables.predictive_values, "measure", "term", **options)
+        extras = self._extras(level=level, interval=interval)
+
+        def of_pair(pair: Pair) -> Tables:
+            return Tables(overall=estimates.overall(self._analysis, pair, extras))
+
+        return self._frame(of_pair, "measure", "term")
 
     def one_sided(
         self, *, margin: float = 0, alternative: str = "greater", prevalence: float | None = None
@@ -91,26 +102,35 @@ class Result:
         interval. After score tests both are score. Otherwise they are a z test and MOVER limits,
         and a `ModelWarning` is issued if the test rejects and the limit does not bear it out.
         """
-        table = partial(tables.one_sided, stated=prevalence is not None)
-        options = {"margin": margin, "alternative": alternative, "prevalence": prevalence}
-        return self._table(table, "measure", **options)
+        extras = self._extras(margin=margin, alternative=alternative, prevalence=prevalence)
+
+        def of_pair(pair: Pair) -> Tables:
+            return Tables(one_sided=one_sided(pair, extras, stated=prevalence is not None))
+
+        return self._frame(of_pair, "measure")
 
     def by_pattern(self, *, level: float | None = None, interval: str | None = None) -> DataFrame:
         """The values and differences within each pattern of the categorical covariates.
 
         The last rows, of the pattern "All", test whether each difference varies between patterns.
         """
-        options = {"level": level, "interval": interval}
-        return self._table(patterns.by_pattern, "pattern", "measure", "term", **options)
+        extras = self._extras(level=level, interval=interval)
+        of_pair = partial(subgroups.by_pattern, extras=extras)
+        return self._frame(of_pair, "pattern", "measure", "term")
 
     def at_prevalence(self, prevalence: float, *, level: float | None = None) -> DataFrame:
         """The predictive values at a known prevalence, from the pooled accuracy."""
-        options = {"level": level, "prevalence": checks.probability(prevalence, "prevalence")}
-        return self._table(tables.at_stated_prevalence, "measure", "term", **options)
+        extras = self._extras(level=level, prevalence=checks.probability(prevalence, "prevalence"))
+
+        def of_pair(pair: Pair) -> Tables:
+            return Tables(at_prevalence=estimates.at_stated_prevalence(pair, extras))
+
+        return self._frame(of_pair, "measure", "term")
 
     def accuracy(self, *, level: float | None = None, interval: str | None = None) -> DataFrame:
         """Prevalence, sensitivity, specificity and likelihood ratios, with paired comparisons."""
-        return self._table(accuracy.accuracy, "measure", "term", level=level, interval=interval)
+        extras = self._extras(level=level, interval=interval)
+        return self._frame(partial(accuracy.accuracy, extras=extras), "measure", "term")
 
     def adjusted(self, *, level: float | None = None, interaction: bool = False) -> DataFrame:
         """The odds ratio of a correct result, test 1 over test 2, adjusted for the covariates.
@@ -118,8 +138,12 @@ class Result:
         With `interaction`, the odds ratio is that at each factor's first level and at 0 for a
         number, and further rows say how its log changes with each covariate.
         """
-        table = partial(models.adjusted, interaction=checks.flag(interaction, "interaction"))
-        return self._table(table, "measure", "term", level=level)
+        interaction, extras = checks.flag(interaction, "interaction"), self._extras(level=level)
+
+        def of_pair(pair: Pair) -> Tables:
+            return Tables(adjusted=models.adjusted(pair, extras, interaction=interaction))
+
+        return self._frame(of_pair, "measure", "term")
 
     def summary(self, **options: Any) -> Summary:
         """A report to read: a string that a notebook shows as tables.
@@ -143,7 +167,7 @@ class Result:
 
     def to_frame(self, **options: Any) -> DataFrame:
         """Every number as one tidy table. The options are those of `summary`."""
-        return export.frame(findings_of(self, every_pattern=True, **options).rows)
+        return export.frame(all_rows(findings_of(self, every_pattern=True, **options)))
 
     def to_dict(self, **options: Any) -> dict[str, Any]:
         """Every number and setting, as strict JSON values. The options are those of `summary`."""
@@ -208,18 +232,19 @@ class Comparison(Result):
 
     __module__ = "pyrmcpv"
 
-    def __init__(self, pair: Pair, warnings: Sequence[str] = ()) -> None:
-        super().__init__(pair, warnings)
-        self._pair, self.df = pair, len(pair.measures)
-        self.statistic, self.pvalue = pair.outcome.statistic.item(), pair.outcome.pvalue.item()
-        self.ppv, self.npv = pair.tests
-        self.estimates = pair.values.values[:, 0].copy()
-        self.covariance = pair.values.covariance()[..., 0]
+    def __init__(self, analysis: Analysis, doubts: Sequence[Doubt] | None = None) -> None:
+        super().__init__(analysis, doubts)
+        self._pair = analysis.pair
+        tests = analysis.individual_tests(self._pair)
+        self.ppv, self.npv = tests.get(PPV, NOT_IDENTIFIED), tests.get(NPV, NOT_IDENTIFIED)
+        self.estimates = self._pair.predictive_values.values[:, 0].copy()
+        self.covariance = self._pair.predictive_values.covariance()[..., 0]
         self.standard_errors = self.covariance.diagonal() ** 0.5
 
     @cached_property
     def wls(self) -> Comparison | None:
-        return Comparison(self._pair.wls) if self._pair.wls else None
+        analysis = by_wls(self._analysis)
+        return Comparison(analysis) if analysis else None
 
     @property
     def fit(self) -> FitTest | None:
@@ -240,7 +265,10 @@ class Comparison(Result):
 
     def coefficients(self, *, level: float | None = None) -> DataFrame:
         """The coefficient table of the fitted logistic model, on the log-odds scale."""
-        return self._table(models.coefficients, "label", level=level)
+        extras = self._extras(level=level)
+        return self._frame(
+            lambda pair: Tables(coefficients=models.coefficients(pair, extras)), "label"
+        )
 
 
 class MultipleComparison(Result):
@@ -262,18 +290,17 @@ class MultipleComparison(Result):
 
     __module__ = "pyrmcpv"
 
-    def __init__(self, several: Several, warnings: Sequence[str] = ()) -> None:
-        super().__init__(several, warnings)
-        test, self.against = several.test, several.options.against
-        self.statistic, self.df, self.pvalue = test.statistic.item(), test.df, test.pvalue.item()
-        self.pairs, self.failed = list(map(Comparison, several.pairs)), dict(several.failed)
+    def __init__(self, analysis: Analysis, doubts: Sequence[Doubt] | None = None) -> None:
+        super().__init__(analysis, doubts)
+        self.against, self.failed = analysis.options.against, dict(analysis.failed)
+        self.pairs = [Comparison(analysis.of_pair(pair)) for pair in analysis.pairs]
 
 
-def findings_of(result: Result, *, every_pattern: bool, **options: Any) -> findings.Findings:
+def findings_of(result: Result, *, every_pattern: bool, **options: Any) -> Findings:
     """What a report with these options says. Any warnings that they add are issued."""
-    extras, known = result._extras(**options), result.warnings
-    found = findings.gather(result._analysis, extras, known, every_pattern=every_pattern)
-    for message in found.warnings:
-        if message not in known:
-            warn(message)
+    extras, known = result._extras(**options), result._doubts
+    found = gather.gather(result._analysis, extras, known, every_pattern=every_pattern)
+    for doubt in found.doubts:
+        if doubt not in known:
+            warn(doubt.text)
     return found

@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from . import _checks as checks
+from ._designs.design import Design
+from ._designs.screen_positive import ScreenPositive
 from ._errors import InvalidInputError
 from ._inference.cells import Array, cell_names
 from ._observations import Observations
@@ -252,18 +254,11 @@ class Study(Observations):
 
     @property
     def designs(self) -> list[str]:
-        ways = {
-            "three or more tests": len(self.tests) > 2,
-            "several rows a patient": self.cluster,
-            "unverified patients": self.corrected,
-        }
-        return [name for name, holds in ways.items() if holds]
+        return Design(self).names
 
     @property
     def screen_positive(self) -> bool:
-        if not self.corrected:
-            return False
-        return bool(self._records.combination.all() or not self.never_verified.combination.all())
+        return isinstance(Design(self).sampling, ScreenPositive)
 
 
 def read_study(

@@ -12,10 +12,10 @@ from scipy.stats import binomtest, chi2, norm
 from statsmodels.stats.proportion import confint_proportions_2indep
 
 from pyrmcpv import ModelWarning, NotEstimableError, compare, compare_many
-from pyrmcpv._analysis.global_tests import margin_problems
 from pyrmcpv._inference import measures, score
 from pyrmcpv._inference import score_fit as constrained
 from pyrmcpv._inference.sample import Sample
+from pyrmcpv._regression.problems import margin_problems
 
 pytestmark = pytest.mark.filterwarnings("ignore:Nobody is negative")
 CRITICAL = chi2.isf(0.05, 1)

@@ -9,7 +9,7 @@ from known import COLORECTAL, CORRELATED_NULL, FALSE_ALARM, MALARIA
 from statsmodels.stats.multitest import multipletests
 
 from pyrmcpv import RMCPV, RMCPVDC, InvalidInputError, ModelWarning, NotEstimableError, compare
-from pyrmcpv._analysis.options import ADJUSTMENTS
+from pyrmcpv._inference.multiplicity import ADJUSTMENTS
 
 
 def test_a_global_difference_that_wls_does_not_confirm(capsys):

@@ -1,5 +1,5 @@
-"""The statistics of one study. Every choice of test, interval, verdict and warning is made here.
+"""The statistics of one study. Every choice of test, interval, verdict and doubt is made here.
 
-`pair` and `several` run the tests, and `findings` gathers the finished numbers as tidy rows, which
-the outputs only arrange.
+`analysis` goes from a study to its verdicts. `gather` adds the intervals and the further tables,
+as the types of `findings`, which a report only arranges.
 """

@@ -1,98 +1,128 @@
-"""The rows of the accuracy table: sensitivity, specificity and likelihood ratios."""
+"""The measures that a report gives beside the study's own, with tests that are not adjusted."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any
-
 import numpy as np
 
-from .._inference import measures as m
 from .._inference import score
 from .._inference.cells import Array
 from .._inference.delta import estimate
-from .._inference.distributions import chi_square_tail, mcnemar
-from .._inference.procedures import Kind, Score
-from . import global_tests as engine
-from . import verdicts as rules
+from .._inference.distributions import chi_square_tail
+from .._inference.mcnemar import mcnemar
+from .._inference.measures import (
+    CONDITIONAL,
+    LIKELIHOOD_RATIOS,
+    PREDICTIVE,
+    PREVALENCE,
+    Measure,
+    Quantity,
+    contrasts,
+)
+from .._inference.procedures import Procedure, Score
+from .._regression.wald_tests import global_wald
+from .estimates import arrange, estimates_of, quantities_of
+from .findings import JointTest, Tables, Test, made
+from .global_tests import is_of_accuracy, score_test
 from .options import Extras
 from .pair import Pair
-from .rows import Row, measure_rows, with_disagreements
+
+_NO_JOINT_TEST = "A joint test is blank where a count of 0 leaves it undefined."
 
 
-def accuracy(pair: Pair, extras: Extras) -> list[Row]:
-    design, interval = pair.design.as_sampled(), extras.interval
-    # A case-control sample's share of diseased is not a prevalence.
-    with_prevalence = not pair.options.prevalence and design.unknown is None
-    measures = m.identified(m.CONDITIONAL + m.LIKELIHOOD_RATIOS, design.unknown)
-    if not measures:
-        measures, interval = m.RELATIVE_RATES, interval.replace("mover", "wald")
-    kind = pair.kind(interval, design)
-    rows = measure_rows(
-        "accuracy", pair.study.tests, kind, measures, extras, with_prevalence=with_prevalence
-    )
-
-    tests = _accuracy_tests(pair, kind, measures)
-    rows = [row.plus(**tests.get((row.measure, row.term), {})) for row in rows]
-    return with_disagreements(rows) + (_joint(pair, kind) if design.unknown is None else [])
+def accuracy_quantities(pair: Pair) -> list[Quantity]:
+    sampling = pair.design.sampling
+    quantities = quantities_of(sampling.accuracy_measures)
+    return [PREVALENCE, *quantities] if sampling.estimates_prevalence else quantities
 
 
-def _accuracy_tests(
-    pair: Pair, kind: Kind, measures: Sequence[m.Measure]
-) -> dict[tuple[str, str | None], dict[str, Any]]:
-    """By measure and term: the test of each difference, or of the ratio if there is none."""
-    design, scored = kind.sample, isinstance(kind, Score)
-    found: dict[str, tuple[Any, ...]] = {}
-    if design.is_simple and design.unknown is None:
-        from .._inference.exact import exact_mcnemar
+def accuracy(pair: Pair, extras: Extras) -> Tables:
+    measures, interval = pair.design.sampling.accuracy_measures, extras.interval
+    if interval == "mover" and not any(measure.values for measure in measures):
+        interval = "wald"  # MOVER combines the limits of two values, and these have none
+    procedure = pair.procedure(interval, pair.sample.as_sampled())
+    (found,) = estimates_of(procedure, accuracy_quantities(pair), extras)
+    tests = _mcnemar_tests(procedure) | _shared_tests(pair, procedure)
+    tests |= _own_tests(procedure, [measure for measure in measures if measure not in tests])
+    tables = Tables(prevalence=found.get(PREVALENCE))
+    for measured in arrange(measures, pair.study.tests, found):
+        measure, (contrast,) = measured.measure, measured.contrasts
+        contrast = contrast._replace(
+            test=made(tests[measure]), is_tested_as_ratio=measure.difference is None
+        )
+        tables.accuracy.append(measured._replace(contrasts=[contrast]))
+    if all(measure in measures for measure in CONDITIONAL):
+        tables.joint_accuracy = _joint_tests(pair, procedure)
+    return tables
 
-        # The score test of a difference in sensitivity or specificity is McNemar's, and that of
-        # two likelihood ratios is the test of their predictive values.
-        statistics, exact = mcnemar(design.totals), exact_mcnemar(design.totals)
-        for i, name in enumerate(("Sensitivity", "Specificity")):
-            found[name] = (
-                "McNemar chi-square",
-                statistics[i],
-                chi_square_tail(statistics[i], 1),
-                exact[i],
-            )
-        if scored and pair.options.individual == "score":
-            for name, test in zip(("LR+", "LR-"), pair.tests, strict=True):
-                found[name] = "Score chi-square", test.statistic, test.pvalue
-    terms = {x.name: "difference" if x.difference else "ratio" for x in measures}
-    if rest := [x for x in measures if x.name not in found]:
-        z = kind.z(m.contrasts(rest))
-        for measure, own, pvalue in zip(rest, z, 2 * kind.tail(np.abs(z)), strict=True):
-            wald = "Log ratio z" if terms[measure.name] == "ratio" else "Wald z"
-            found[measure.name] = (
-                ("Score chi-square", own**2, pvalue) if scored else (wald, own, pvalue)
-            )
-    fields = "test", "statistic", "pvalue", "exact_pvalue"
+
+def _has_plain_counts(procedure: Procedure) -> bool:
+    return procedure.sample.is_simple and procedure.sample.unknown is None
+
+
+def _mcnemar_tests(procedure: Procedure) -> dict[Measure, Test]:
+    """For plain counts, the score test of sensitivity or of specificity is McNemar's."""
+    if not _has_plain_counts(procedure):
+        return {}
+    from .._inference.exact import exact_mcnemar
+
+    totals = procedure.sample.totals
+    statistics, exact = mcnemar(totals), exact_mcnemar(totals)
+    pvalues = chi_square_tail(statistics, 1)
     return {
-        (name, terms[name]): dict(zip(fields, test, strict=False)) for name, test in found.items()
+        measure: Test(
+            "McNemar chi-square",
+            statistics[i].item(),
+            pvalues[i].item(),
+            exact_pvalue=exact[i].item(),
+        )
+        for i, measure in enumerate(CONDITIONAL)
     }
 
 
-def _joint(pair: Pair, kind: Kind) -> list[Row]:
-    """The tests of (sensitivity, specificity) and of (LR+, LR-)."""
-    design = kind.sample
-    statistics: Sequence[Array]
-    if not isinstance(kind, Score):
-        name, both = "Wald", (m.EQUAL_ACCURACY, m.contrasts(m.LIKELIHOOD_RATIOS))
-        statistics = [engine.wald_statistic(estimate(design, contrasts)) for contrasts in both]
-    else:
-        # Equal likelihood ratios are equal predictive values.
-        same = engine.score_test(design, np.ones(1, dtype=bool))[0]
-        if rules.tests_accuracy("score", design):
-            name, statistics = "Extended Wu", [same, same]
+def _shared_tests(pair: Pair, procedure: Procedure) -> dict[Measure, Test]:
+    """The score test of two likelihood ratios is that of their predictive values."""
+    is_scored = isinstance(procedure, Score) and pair.options.individual == "score"
+    if not (is_scored and _has_plain_counts(procedure) and pair.measures == PREDICTIVE):
+        return {}
+    statistics, pvalues, _ = pair.individual
+    return {
+        measure: Test("Score chi-square", statistics[i].item(), pvalues[i].item())
+        for i, measure in enumerate(LIKELIHOOD_RATIOS)
+    }
+
+
+def _own_tests(procedure: Procedure, measures: list[Measure]) -> dict[Measure, Test]:
+    if not measures:
+        return {}
+    tests, found = procedure.tests(contrasts(measures)), {}
+    for measure, z, pvalue in zip(measures, tests.z, tests.pvalue, strict=True):
+        if isinstance(procedure, Score):
+            found[measure] = Test("Score chi-square", (z**2).item(), pvalue.item())
         else:
-            name, statistics = "Score", [score.equal_accuracy(design)[0], same]
-    blank = "A joint test is blank where a count of 0 leaves it undefined."
+            name = "Wald z" if measure.difference else "Log ratio z"
+            found[measure] = Test(name, z.item(), pvalue.item())
+    return found
+
+
+def _joint_tests(pair: Pair, procedure: Procedure) -> list[JointTest]:
+    """Of sensitivity with specificity, and of the two likelihood ratios."""
+    sample = procedure.sample
+    if isinstance(procedure, Score):
+        # Equal likelihood ratios are equal predictive values.
+        of_ratios, _ = score_test(sample, PREDICTIVE, np.ones(1, dtype=bool))
+        if is_of_accuracy("score", sample, PREDICTIVE):
+            name, of_accuracy = "Extended Wu", of_ratios
+        else:
+            name, (of_accuracy, _) = "Score", score.equal_accuracy(sample)
+    else:
+        name = "Wald"
+        of_accuracy = global_wald(estimate(sample, contrasts(CONDITIONAL)))
+        of_ratios = global_wald(estimate(sample, contrasts(LIKELIHOOD_RATIOS)))
+
+    def test(statistic: Array) -> Test:
+        return Test(name, statistic.item(), chi_square_tail(statistic, 2).item(), df=2)
+
     return [
-        Row("accuracy", measure, "joint", " and ".join(pair.study.tests), test=name, df=2).plus(
-            statistic=statistic, pvalue=chi_square_tail(statistic, 2), blank=blank
-        )
-        for measure, statistic in zip(
-            ("Sensitivity and specificity", "LR+ and LR-"), statistics, strict=True
-        )
+        JointTest(CONDITIONAL, pair.study.tests, made(test(of_accuracy), _NO_JOINT_TEST)),
+        JointTest(LIKELIHOOD_RATIOS, pair.study.tests, made(test(of_ratios), _NO_JOINT_TEST)),
     ]

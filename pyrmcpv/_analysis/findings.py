@@ -1,100 +1,266 @@
-"""Everything that a report says about an analysis, finished."""
+"""What an analysis finds, as small named types. A number that is undefined is NaN."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import TypeAlias
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import NamedTuple, TypeAlias
 
-from .._covariates import stratum_of
-from .._format import in_words
-from .._inference.measures import CONDITIONAL, LIKELIHOOD_RATIOS, PREDICTIVE, PREVALENCE, identified
-from .._inference.sample import UNVERIFIED
+from .._doubts import Doubt, Kind
+from .._format import p_clause
+from .._inference.measures import Measure
 from .._study import Study
-from . import accuracy, models, tables
-from . import subgroups as patterns
+from .analysis import Analysis
 from .options import Extras, Options
-from .pair import Pair, analyse_pair
-from .refusals import name_cells, require_design
-from .rows import NO_LIMIT, UNCONFIRMED, Row
-from .several import Several, analyse_several
 
-Analysis: TypeAlias = Pair | Several
-MAX_PATTERNS_SHOWN = 50
+UNDEFINED = "A blank is undefined, because a count is 0."
+NO_LIMIT = "A limit is blank because its score fit failed, or because it rests on one patient."
+
+Names: TypeAlias = tuple[str, ...]  # of the tests that are compared
 
 
-def analyse_study(study: Study, options: Options) -> Analysis:
-    require_design(study)
-    return (analyse_pair if len(study.tests) == 2 else analyse_several)(study, options)
+class Verdict(Enum):
+    SHOWN = "shown"
+    NOT_SHOWN = "not shown"
+    UNCONFIRMED = "unconfirmed"  # significant, but a second opinion disagrees
+
+    @staticmethod
+    def of(significant: object, confirmed: object = True) -> Verdict:
+        if not significant:
+            return Verdict.NOT_SHOWN
+        return Verdict.SHOWN if confirmed else Verdict.UNCONFIRMED
 
 
-def pairs_of(analysis: Analysis) -> Sequence[Pair]:
-    return analysis.pairs if isinstance(analysis, Several) else [analysis]
+class Counts(NamedTuple):
+    numerator: int
+    n: int
 
 
-def misleading_pooling(analysis: Analysis) -> list[str]:
-    """The reversals that go against a significant result."""
-    return [
-        sentence
-        for pair in pairs_of(analysis)
-        if pair.verdicts.significant[1:].any()
-        for name, sentence in patterns.reversals(pair).items()
-        if pair.tests[name == "NPV"].significant
-    ]
+class Estimate(NamedTuple):
+    """A number with its confidence limits."""
+
+    value: float
+    standard_error: float
+    lower: float
+    upper: float
+    level: float
+    interval: str  # the kind of its limits
+    scale: str  # "value" or "difference" for proportions; any other is a plain number
+    counts: Counts | None = None  # of a proportion, unless weights make it something else
+    limit_failed: bool = False
+
+    @property
+    def is_complete(self) -> bool:
+        return not any(map(math.isnan, (self.value, self.standard_error, self.lower, self.upper)))
+
+    @property
+    def note(self) -> str | None:
+        """Why a number is blank."""
+        if self.limit_failed:
+            return NO_LIMIT
+        return None if self.is_complete else UNDEFINED
+
+    def excludes(self, null: float) -> bool:
+        return self.lower > null or self.upper < null
 
 
-def of_each_pair(analysis: Analysis, table: Callable[[Pair], Sequence[Row]]) -> list[Row]:
-    """One table for the whole study."""
-    pairs = pairs_of(analysis)
-    return _merged(analysis.study, pairs, [table(pair) for pair in pairs])
+class Test(NamedTuple):
+    """A test that could be made. It always has a p-value."""
+
+    name: str
+    statistic: float
+    pvalue: float
+    df: int | None = None
+    adjusted_pvalue: float | None = None
+    exact_pvalue: float | None = None
+    verdict: Verdict | None = None
 
 
-def _merged(study: Study, pairs: Sequence[Pair], parts: Sequence[Sequence[Row]]) -> list[Row]:
-    """The pairs' rows, with each test's own values once, numbered as in the study."""
-    if len(study.tests) == 2:
-        return list(parts[0])
-    merged: dict[tuple[object, ...], Row] = {}
-    for pair, rows in zip(pairs, parts, strict=True):
-        for row in rows:
-            owner: object = None if row.term == "all" else pair.study.tests
-            if row.term in ("test1", "test2"):
-                owner = study.tests.index(row.label or "")
-                row = row._replace(term=f"test{owner + 1}")
-            elif row.table == "global":
-                row = row._replace(term="pair", label=" and ".join(pair.study.tests))
-            merged.setdefault((row.table, row.pattern, row.measure, row.term, owner), row)
-    first: dict[tuple[object, ...], int] = {}  # the order in which tables and measures appear
+class Untested(NamedTuple):
+    """A test that could not be made."""
 
-    def order(key: tuple[object, ...]) -> tuple[int, ...]:
-        place = [first.setdefault(key[:depth], len(first)) for depth in (1, 2, 3)]
-        return *place, key[4] if isinstance(key[4], int) else len(study.tests)
-
-    return [merged[key] for key in sorted(merged, key=order)]
+    name: str | None
+    why: str
+    df: int | None = None
+    verdict: Verdict | None = None
 
 
-def warnings_in(rows: Sequence[Row]) -> list[str]:
-    """The notes that are reasons for doubt."""
-    notes = [
-        NO_LIMIT if NO_LIMIT in row.note else row.note
-        for row in rows
-        if row.note
-        and (
-            NO_LIMIT in row.note
-            or (row.table == "one-sided" and row.verdict == UNCONFIRMED)
-            or (row.table == "adjusted" and row.estimate is None)
+def made(test: Test, why_not: str = UNDEFINED) -> Test | Untested:
+    """The test, unless its p-value is undefined."""
+    return Untested(test.name, why_not, test.df, test.verdict) if math.isnan(test.pvalue) else test
+
+
+class Contrast(NamedTuple):
+    """Two tests compared in one measure: the first minus the second, or over it."""
+
+    measure: Measure
+    tests: Names
+    difference: Estimate | None
+    ratio: Estimate | None
+    test: Test | Untested | None = None
+    is_tested_as_ratio: bool = False
+    both_at_an_end: bool = False  # at 0% or 100%, so that the statistic was set to 0
+
+    def label(self, estimate: Estimate) -> str:
+        first, second = self.tests
+        return f"{first} - {second}" if estimate.scale == "difference" else f"{first} / {second}"
+
+    def disagreement(self, estimate: Estimate) -> str | None:
+        """A note if this interval says the opposite of the p-value."""
+        if not isinstance(self.test, Test) or math.isnan(estimate.lower + estimate.upper):
+            return None
+        null = 0 if estimate.scale == "difference" else 1
+        excludes = estimate.excludes(null)
+        if excludes == (self.test.pvalue < 1 - estimate.level):
+            return None
+        return (
+            f"The interval and the p-value disagree for {self.measure.name}, "
+            f"{self.label(estimate)}: the {estimate.interval} interval "
+            f"{'excludes' if excludes else 'includes'} {null}, but the {self.test.name} has "
+            f"{p_clause(self.test.pvalue)}. Score tests and score intervals always agree."
         )
-    ]
-    return list(dict.fromkeys(notes))
+
+    @property
+    def estimates(self) -> list[Estimate]:
+        return [estimate for estimate in (self.difference, self.ratio) if estimate]
+
+    def is_tested(self, estimate: Estimate) -> bool:
+        """Whether the test is of this one of its two estimates."""
+        return self.test is not None and self.is_tested_as_ratio == (estimate is self.ratio)
+
+    def note(self, estimate: Estimate) -> str | None:
+        notes = [estimate.note]
+        if self.is_tested(estimate) and self.both_at_an_end:
+            notes.append("A value that is 100% for both tests, or 0%, has its statistic set to 0.")
+        if self.is_tested(estimate) and isinstance(self.test, Untested):
+            notes.append(self.test.why)
+        return joined(*notes, self.disagreement(estimate))
+
+
+def joined(*notes: str | None) -> str | None:
+    return " ".join(dict.fromkeys(filter(None, notes))) or None
+
+
+class Measured(NamedTuple):
+    """One measure in one group of patients: each test's value, and each pair's contrast."""
+
+    measure: Measure
+    values: dict[str, Estimate]  # by test
+    contrasts: list[Contrast]
+    group: str | None = None  # a covariate pattern, or a stated prevalence
+
+    def estimates(self) -> Iterator[Estimate]:
+        yield from self.values.values()
+        for contrast in self.contrasts:
+            yield from contrast.estimates
+
+
+class Homogeneity(NamedTuple):
+    """Whether a difference varies between the covariate patterns."""
+
+    measure: Measure
+    tests: Names
+    test: Test | Untested
+
+
+class JointTest(NamedTuple):
+    """Of several measures at once."""
+
+    measures: Sequence[Measure]
+    tests: Names
+    test: Test | Untested
+
+
+class ModelChecks(NamedTuple):
+    """On the regression method."""
+
+    wls: Test | Untested
+    fit: Test | Untested
+
+
+class OneSided(NamedTuple):
+    """Whether a difference lies beyond a margin."""
+
+    measure: Measure
+    tests: Names
+    prevalence: float | None  # if it is stated
+    difference: Estimate
+    test: Test | Untested
+    verdict: Verdict
+    sentence: str
+
+
+class Coefficient(NamedTuple):
+    """A term of a model, with its Wald test."""
+
+    name: str
+    estimate: Estimate
+    test: Test | Untested
+
+
+class OddsRatio(NamedTuple):
+    """The odds of a correct result, of the first test over the second, given the covariates."""
+
+    measure: Measure
+    tests: Names
+    ratio: Estimate
+    log: Coefficient
+    interactions: Sequence[Coefficient] = ()
+
+
+@dataclass
+class Tables:
+    """The findings of one pair of tests, or of several together."""
+
+    overall: list[Measured] = field(default_factory=list)
+    pair_tests: list[JointTest] = field(default_factory=list)  # each pair's own global test
+    model_checks: ModelChecks | None = None
+    by_pattern: list[Measured] = field(default_factory=list)
+    homogeneity: list[Homogeneity] = field(default_factory=list)
+    prevalence: Estimate | None = None
+    accuracy: list[Measured] = field(default_factory=list)
+    joint_accuracy: list[JointTest] = field(default_factory=list)
+    at_prevalence: list[Measured] = field(default_factory=list)
+    one_sided: list[OneSided] = field(default_factory=list)
+    adjusted: list[OddsRatio] = field(default_factory=list)
+    coefficients: list[Coefficient] = field(default_factory=list)
+
+    def estimates(self) -> Iterator[Estimate]:
+        """All but those of the logistic model's coefficients."""
+        for measured in (*self.overall, *self.by_pattern, *self.accuracy, *self.at_prevalence):
+            yield from measured.estimates()
+        if self.prevalence:
+            yield self.prevalence
+        yield from (finding.difference for finding in self.one_sided)
+        yield from (finding.ratio for finding in self.adjusted)
+
+    def doubts(self) -> list[Doubt]:
+        found = []
+        if any(estimate.limit_failed for estimate in self.estimates()):
+            found.append(Doubt(Kind.NOT_ESTIMABLE, NO_LIMIT))
+        for finding in self.one_sided:
+            if finding.verdict is Verdict.UNCONFIRMED:
+                found.append(Doubt(Kind.UNCONFIRMED, finding.sentence))
+        for odds in self.adjusted:
+            for term in (odds.log, *odds.interactions):
+                if isinstance(term.test, Untested) and math.isnan(term.estimate.value):
+                    found.append(Doubt(Kind.NOT_ESTIMABLE, term.test.why))
+        return list(dict.fromkeys(found))
 
 
 @dataclass(frozen=True, eq=False)
 class Findings:
+    """Everything that a report says."""
+
     analysis: Analysis
     extras: Extras
-    rows: list[Row]
-    warnings: tuple[str, ...]
-    remarks: tuple[str, ...]  # what a reader must know to read the conclusion rightly
-    parts: tuple[Findings, ...] = ()  # for three or more tests, those of each pair
+    global_test: Test
+    tables: Tables
+    doubts: Sequence[Doubt]
+    remarks: Sequence[str]  # what a reader must know to read the conclusion rightly
+    parts: Sequence[Findings] = ()  # with three or more tests, those of each pair by itself
 
     @property
     def study(self) -> Study:
@@ -109,86 +275,5 @@ class Findings:
         return self.parts or [self]
 
     @property
-    def pair(self) -> Pair:
-        """The analysis, if it is of two tests."""
-        assert isinstance(self.analysis, Pair)
-        return self.analysis
-
-    def table(self, name: str) -> list[Row]:
-        return [row for row in self.rows if row.table == name]
-
-
-def gather(
-    analysis: Analysis, extras: Extras, warnings: Sequence[str], *, every_pattern: bool
-) -> Findings:
-    """The standard tables, and those that the `extras` ask for."""
-    study, parts = analysis.study, []
-    if isinstance(analysis, Several):
-        pairs = analysis.pairs
-        parts = [gather(p, extras, p.warnings, every_pattern=every_pattern) for p in pairs]
-        rows = tables.global_tests(analysis) + _merged(study, pairs, [p.rows for p in parts])
-    else:
-        rows = _rows(analysis, extras, every_pattern)
-    remarks = _remarks(study, rows)
-    remarks += [s for pair in pairs_of(analysis) for s in patterns.reversals(pair).values()]
-    warnings = tuple(dict.fromkeys([*warnings, *warnings_in(rows)]))
-    remarks = [remark for remark in remarks if remark not in warnings]
-    return Findings(analysis, extras, rows, warnings, tuple(remarks), tuple(parts))
-
-
-def _rows(pair: Pair, extras: Extras, every_pattern: bool) -> list[Row]:
-    study = pair.study
-    if extras.interval == "score" and not pair.options.prevalence:  # one search for two tables
-        measures = identified(PREDICTIVE + CONDITIONAL + LIKELIHOOD_RATIOS, pair.design.unknown)
-        quantities = [q for measure in measures for q in measure.quantities]
-        if pair.design.unknown is None:
-            quantities.insert(8, PREVALENCE)
-        pair.score.limits(quantities, extras.tail)
-    rows = tables.global_tests(pair) + tables.predictive_values(pair, extras)
-    if len(study.covariates) > len(study.continuous):
-        listed = every_pattern or stratum_of(study).max() < MAX_PATTERNS_SHOWN
-        rows += patterns.by_pattern(pair, extras, listed=listed)
-    rows += accuracy.accuracy(pair, extras)
-    if extras.prevalence:
-        rows += tables.at_stated_prevalence(pair, extras)
-    if extras.margin is not None:
-        rows += tables.one_sided(pair, extras, stated=False)
-        if extras.prevalence not in (None, pair.options.prevalence):
-            rows += tables.one_sided(pair, extras, stated=True)
-    if extras.adjusted:
-        rows += models.adjusted(pair, extras)
-    return rows + models.coefficients(pair, extras) if extras.logistic else rows
-
-
-def _corrected_for(study: Study) -> int:
-    """How many unverified the verified of their cells stand for."""
-    records = study._records
-    return int(records.size[records.status == UNVERIFIED].sum() - study.never_verified.size.sum())
-
-
-def _remarks(study: Study, rows: Sequence[Row]) -> list[str]:
-    values: dict[str | None, list[float]] = {}
-    for row in rows:
-        if row.table == "overall" and row.is_value:
-            values.setdefault(row.label, []).append(row.estimate or 0)
-    remarks = [
-        f"{name} does worse than chance: check which of its codes is positive."
-        for name, both in values.items()
-        if len(both) == 2 and sum(both) < 1 - 1e-12
-    ]
-    if unverified := study.corrected and _corrected_for(study):
-        also = f" and on {in_words([*study.covariates])}" if study.covariates else ""
-        remarks.append(
-            f"The estimates are corrected for {unverified} unverified. That assumes that "
-            f"verification depended only on the tests' results{also}, which the data cannot check."
-        )
-    if study.screen_positive:
-        lost = study.never_verified
-        cause = "Nobody in the data is negative on every test."
-        if len(lost.size):
-            cause = f"Nobody was verified among: {name_cells(study, lost)}."
-        remarks.append(
-            f"{cause} So this is a screen-positive study. It identifies the PPVs and the ratios "
-            "of true and of false positive rates, but no NPV, sensitivity or specificity."
-        )
-    return remarks
+    def warnings(self) -> list[str]:
+        return [doubt.text for doubt in self.doubts]

@@ -1,53 +1,67 @@
-"""The rows of the two regression models: the paper's logistic model, and the marginal one."""
+"""The two regression models: the paper's logistic model, and the marginal one."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from .._covariates import design_matrix
-from .._designs.records import design_of
 from .._errors import InvalidInputError
 from .._inference import intervals
 from .._inference.cells import RESULTS, Array, to_cells
 from .._inference.distributions import normal_quantile, two_sided
-from .._inference.sample import at_prevalence
+from .._inference.measures import PPV
+from .findings import Coefficient, Estimate, ModelChecks, OddsRatio, Test, Untested, Verdict, made
 from .options import Extras
 from .pair import Pair
-from .rows import Row, labels
 
-SEPARATED = (
+_NO_COEFFICIENT = "A blank coefficient is infinite (separation) or cannot be told from the others."
+_NO_ODDS_RATIO = (
     "There is no adjusted odds ratio for {}: it is infinite or not determined (separation). That "
     "happens when a test is always right, or always wrong, where the two can be compared."
 )
 
 
-def _wald_row(row: Row, value: Array, error: Array, extras: Extras, blank: str) -> Row:
-    lower, upper = intervals.wald(value, error, normal_quantile(extras.tail))
-    z = value / np.where(error > 0, error, np.nan)
-    fields = {"estimate": value, "standard_error": error, "lower": lower, "upper": upper}
-    fields |= {"statistic": z, "pvalue": two_sided(np.asarray(z))}
-    return row.plus(**fields, level=extras.level, interval="Wald", test="Wald z", blank=blank)
+def model_checks(pair: Pair) -> ModelChecks | None:
+    if not pair.model_free or not pair.fit:
+        return None
+    wls = Test("WLS", pair.model_free.statistic.item(), pair.model_free.pvalue.item(), df=2)
+    name = "T1 x T2 score"
+    fit: Test | Untested = Untested(name, "Zero cells leave the logistic model's fit untestable.")
+    if pair.fit.df:
+        misfit = Verdict.of(pair.fit.pvalue < pair.options.alpha)
+        fit = Test(name, pair.fit.statistic, pair.fit.pvalue, df=1, verdict=misfit)
+    return ModelChecks(made(wls, "The WLS test is not estimable for these counts."), fit)
 
 
-def coefficients(pair: Pair, extras: Extras) -> list[Row]:
+def _coefficient(
+    name: str, value: Array, error: Array, extras: Extras, why_not: str
+) -> Coefficient:
+    lower, upper = intervals.wald(value, error, normal_quantile(extras.tail)).tolist()
+    z = np.asarray(value / np.where(error > 0, error, np.nan))
+    estimate = Estimate(value.item(), error.item(), lower, upper, extras.level, "Wald", "log odds")
+    return Coefficient(name, estimate, made(Test("Wald z", z.item(), two_sided(z).item()), why_not))
+
+
+def coefficients(pair: Pair, extras: Extras) -> list[Coefficient]:
+    """The intercept, the two tests, and then the covariates."""
     study, fitted = pair.study, pair.outcome.fitted
     if fitted is None:
         method = pair.options.method
         raise InvalidInputError(f'Only "regression" has a logistic model, not {method!r}.')
     from .._regression.coefficients import coefficients as fit
 
-    names, design, back = design_matrix(study, main_effects=pair.options.main_effects)
-    terms = np.eye(len(back) + 2)
-    terms[:-2, :-2] = back
-    values, errors = fit(to_cells(study.counts[None]), fitted, design, terms)
-    blank = "A blank coefficient is infinite (separation) or cannot be told from the others."
-    names += study.tests
-    rows = [Row("coefficients", "Log odds", "coefficient", name) for name in names]
-    order = (0, -2, -1, *range(1, len(back)))
-    return [_wald_row(rows[i], values[i], errors[i], extras, blank) for i in order]
+    names, columns, back = design_matrix(study, main_effects=pair.options.main_effects)
+    terms = np.eye(len(back) + len(study.tests))
+    terms[: len(back), : len(back)] = back
+    values, errors = fit(to_cells(study.counts[None]), fitted, columns, terms)
+    intercept, *covariates, first, second = (
+        _coefficient(name, value, error, extras, _NO_COEFFICIENT)
+        for name, value, error in zip([*names, *study.tests], values, errors, strict=True)
+    )
+    return [intercept, first, second, *covariates]
 
 
-def adjusted(pair: Pair, extras: Extras, *, interaction: bool = False) -> list[Row]:
+def adjusted(pair: Pair, extras: Extras, *, interaction: bool = False) -> list[OddsRatio]:
     """The odds that a result is correct, of test 1 over test 2, given the covariates."""
     from .._inference.marginal_model import marginal_model
 
@@ -58,25 +72,25 @@ def adjusted(pair: Pair, extras: Extras, *, interaction: bool = False) -> list[R
             "cuts= (--cut) or continuous= (--continuous)."
         )
     names, columns, back = design_matrix(study, main_effects=True)
-    own = slice(None if interaction else 1)  # the columns that test 1 has a second copy of
-    x = np.array([np.hstack([columns, first * columns[:, own]]) for first in (1, 0)])
-    terms = np.hstack([np.zeros_like(back[own]), back[own, own]])
-    design = design_of(records, 4 * records.pattern + records.place, 4 * study.size)
-    if pair.options.prevalence:
-        design = at_prevalence(design, pair.options.prevalence)
-
-    rows, label = [], labels(study.tests)["ratio"]
-    for measure, positive in zip(pair.measures, (True, False), strict=False):
+    size = len(names) if interaction else 1  # test 1 has a second copy of this many columns
+    own = columns[:, :size]
+    x = np.array([np.hstack([columns, own]), np.hstack([columns, np.zeros_like(own)])])
+    terms = np.hstack([np.zeros_like(back[:size]), back[:size, :size]])
+    sample = pair.design.sample(4 * records.pattern + records.place, 4 * study.size)
+    found = []
+    for measure in pair.measures:
+        positive = measure is PPV
         correct = np.array([positive, not positive])
-        values, errors = marginal_model(design, x, correct, np.equal(RESULTS.T, positive), terms)
-        blank = SEPARATED.format(measure.name)
-        logs = [Row("adjusted", measure.name, "log odds ratio", label)]
-        logs += [
-            Row("adjusted", measure.name, "interaction", label, name) for name in names[own][1:]
-        ]
-        logs = [_wald_row(*each, extras, blank) for each in zip(logs, values, errors, strict=True)]
-        ratio, lower, upper = np.exp(np.array([values[0], logs[0].lower, logs[0].upper], float))
-        fields = {"estimate": ratio, "standard_error": ratio * errors[0], "interval": "log Wald"}
-        rows += [logs[0].plus(term="odds ratio", lower=lower, upper=upper, blank=blank, **fields)]
-        rows += logs
-    return rows
+        values, errors = marginal_model(sample, x, correct, np.equal(RESULTS.T, positive), terms)
+        log, *interactions = (
+            _coefficient(name, value, error, extras, _NO_ODDS_RATIO.format(measure.name))
+            for name, value, error in zip(names, values, errors, strict=False)
+        )
+        found.append(OddsRatio(measure, study.tests, _exponential(log.estimate), log, interactions))
+    return found
+
+
+def _exponential(log: Estimate) -> Estimate:
+    ratio, lower, upper = np.exp([log.value, log.lower, log.upper]).tolist()
+    error = ratio * log.standard_error
+    return Estimate(ratio, error, lower, upper, log.level, "log Wald", "odds ratio")

@@ -5,7 +5,10 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from .. import _checks as checks
+from .._designs.design import Design
 from .._errors import InvalidInputError
+from .._inference.measures import PREDICTIVE, Measures
+from .._inference.multiplicity import ADJUSTMENTS
 from .._study import Study
 from .global_tests import METHODS
 
@@ -30,11 +33,6 @@ USUAL_INDIVIDUAL = {
     "exact": "kosinski",
     "score": "score",
 }
-# Besides "none", these are the methods of statsmodels.stats.multitest.multipletests.
-ADJUSTMENTS = (
-    *("holm", "bonferroni", "sidak", "holm-sidak", "simes-hochberg", "hommel"),
-    *("fdr_bh", "fdr_by", "fdr_tsbh", "fdr_tsbky", "fdr_gbs", "none"),
-)
 INTERVALS = ("mover", "wald", "score")
 ALTERNATIVES = ("greater", "less")
 
@@ -49,6 +47,7 @@ class Options(NamedTuple):
     alpha: float = 0.05
     prevalence: float | None = None
     against: str | None = None
+    measures: Measures = PREDICTIVE
 
     @property
     def scored(self) -> bool:
@@ -65,10 +64,9 @@ def checked_options(
     prevalence: float | None,
     against: str | None,
 ) -> Options:
-    designs = study.designs
     if prevalence is not None:
-        prevalence = checked_prevalence(study, prevalence)
-        designs.append("a case-control study")
+        prevalence = checks.probability(prevalence, "prevalence")
+    designs = Design(study, prevalence).names
     if method is None:
         method = "score" if designs else "regression"
     checks.choice(method, "method", METHODS)
@@ -76,11 +74,6 @@ def checked_options(
         require_method_for(designs[0], method)
     if checks.flag(main_effects, "main_effects") and method != "regression":
         raise InvalidInputError(f'Main effects need method "regression": {method!r} has no model.')
-    if study.corrected and study.continuous:
-        raise InvalidInputError(
-            "Unverified patients cannot be combined with a continuous covariate, because the "
-            "correction is made within each pattern. Cut it with cuts= (--cut)."
-        )
     if against is not None:
         if len(study.tests) == 2:
             checks.refuse("against", "needs three or more tests", against)
@@ -114,15 +107,6 @@ def require_one_sided(alpha: float) -> None:
         checks.refuse("alpha", "must be below 0.5 for a one-sided test", alpha)
 
 
-def checked_prevalence(study: Study, prevalence: float) -> float:
-    if study.corrected:
-        raise InvalidInputError(
-            "A stated prevalence, as in a case-control study, cannot be combined with unverified "
-            "patients."
-        )
-    return checks.probability(prevalence, "prevalence")
-
-
 class Extras(NamedTuple):
     """The options of `Comparison.summary`."""
 
@@ -137,7 +121,7 @@ class Extras(NamedTuple):
 
 
 def checked_extras(
-    study: Study,
+    design: Design,
     options: Options,
     *,
     level: float | None = None,
@@ -153,12 +137,15 @@ def checked_extras(
     if margin is not None or alternative is not None:
         margin = checks.margin(0 if margin is None else margin)
         require_one_sided(options.alpha)
+    if prevalence is not None:
+        design.sampling.check_stated_prevalence()
+        prevalence = checks.probability(prevalence, "prevalence")
     outside = options.alpha if level is None else 1 - checks.probability(level, "level")
     return Extras(
         1 - options.alpha if level is None else float(level),
         outside / 2,
         checks.choice(interval, "interval", INTERVALS),
-        None if prevalence is None else checked_prevalence(study, prevalence),
+        prevalence,
         margin,
         checks.choice(alternative or "greater", "alternative", ALTERNATIVES) == "greater",
         logistic,

@@ -10,19 +10,21 @@ from functools import partial
 import numpy as np
 
 from .. import _checks as checks
+from .._doubts import Doubt, Kind
 from .._errors import NotEstimableError
 from .._inference.cells import PREDICTED, Array, count, divide
-from .._inference.delta import estimate
+from .._inference.delta import Estimates, estimate
 from .._inference.distributions import quadratic_form
 from .._inference.measures import DIFFERENCES
 from .._inference.procedures import Score
 from .._inference.roots import crossing
 from .._inference.score import Joint
-from .global_tests import wald_statistic
+from .._regression.wald_tests import global_wald
 from .options import Extras
 from .pair import Pair
 
 _FEW = 50  # docs/methods.md has the coverage that this rests on
+_SHRINK = 0.95  # keeps the correlation of the first guess at the boundary below 1
 _FAILED = "The score fit did not converge, so there is no joint region here."
 
 
@@ -37,9 +39,13 @@ class ConfidenceRegion:
     center: Array
     covariance: Array
     level: float
-    warnings: tuple[str, ...]
+    _doubts: tuple[Doubt, ...]
     _statistic: Callable[[Array], Array] = field(repr=False)
     _axes: Array = field(repr=False)  # they map the unit circle to about the boundary
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(doubt.text for doubt in self._doubts)
 
     @property
     def critical_value(self) -> float:
@@ -73,38 +79,54 @@ def _wald(center: Array, covariance: Array, points: Array) -> Array:
     return quadratic_form(points - center[:, None], covariance[..., None])
 
 
+class SingularError(NotEstimableError):
+    """The covariance of the two differences is singular."""
+
+
 def confidence_region(pair: Pair, extras: Extras) -> ConfidenceRegion:
     if len(pair.measures) < 2:
         raise NotEstimableError("There is no joint region: this study does not identify the NPVs.")
-    kind, doubts = pair.kind(extras.interval, pair.design, pair.outcome), []
-    found = estimate(kind.sample if isinstance(kind, Score) else kind.model, DIFFERENCES)
+    procedure = pair.procedure(extras.interval, pair.sample, pair.outcome)
+    if isinstance(procedure, Score):
+        return _score_region(pair, procedure, extras)
+    return _ellipse(pair, estimate(procedure.model, DIFFERENCES), extras.level)
+
+
+def _score_region(pair: Pair, procedure: Score, extras: Extras) -> ConfidenceRegion:
+    sample, critical = pair.sample, _critical(extras.level)
+    found = estimate(sample, DIFFERENCES)
     center, covariance = found.values[:, 0], found.covariance()[..., 0]
-    critical = _critical(extras.level)
-    statistic: Callable[[Array], Array]
-    if isinstance(kind, Score):
-        statistic = Joint(kind.sample, kind.joint_inflation(DIFFERENCES, critical))
-        lower, upper = kind.limits(DIFFERENCES, extras.tail)[..., 0]
-        rho = 0.95 * divide(covariance[0, 1], found.error().prod(), 0).item()
-        axes = (upper - lower)[:, None] / 2 * np.linalg.cholesky([[1, rho], [rho, 1]])
-        excluded = statistic(np.zeros((2, 1)))[0] > critical
-        rejects = pair.outcome.pvalue[0] < 1 - extras.level
-        if pair.study.cluster and pair.options.method == "score" and excluded != rejects:
-            doubts.append(
+    statistic = Joint(sample, sample.dependence.joint_scaling(sample, DIFFERENCES, critical))
+    lower, upper = procedure.limits(DIFFERENCES, extras.tail)[..., 0]
+    rho = _SHRINK * divide(covariance[0, 1], found.error().prod(), 0).item()
+    axes = (upper - lower)[:, None] / 2 * np.linalg.cholesky([[1, rho], [rho, 1]])
+    doubts = []
+    if pair.options.method == "score" and not sample.dependence.is_independent:
+        excludes_origin = statistic(np.zeros((2, 1)))[0] > critical
+        if excludes_origin != (pair.global_test.pvalue < 1 - extras.level):
+            text = (
                 "The joint region and the global test disagree about no difference, because they "
                 "allow for several rows a patient in different ways. Rely on the test."
             )
-    else:
-        if np.isnan(wald_statistic(found)[0]):
-            raise NotEstimableError(
-                "There is no joint region: the covariance of the two differences is singular. "
-                'With interval="score" (--interval score) there is one.'
-            )
-        statistic = partial(_wald, center, covariance)
-        axes = math.sqrt(critical) * np.linalg.cholesky(covariance)
-        if (fewer := count(PREDICTED, pair.design.observed).min()) < _FEW:
-            doubts.append(
-                f"With only {fewer:.0f} patients in the smaller of the diseased and healthy "
-                "groups, the joint region covers less often than it claims. Rely on the separate "
-                'intervals, or on the region of interval="score" (--interval score).'
-            )
+            doubts.append(Doubt(Kind.DISAGREEMENT, text))
     return ConfidenceRegion(center, covariance, extras.level, tuple(doubts), statistic, axes)
+
+
+def _ellipse(pair: Pair, found: Estimates, level: float) -> ConfidenceRegion:
+    if np.isnan(global_wald(found)[0]):
+        raise SingularError(
+            "There is no joint region: the covariance of the two differences is singular. "
+            'With interval="score" (--interval score) there is one.'
+        )
+    center, covariance = found.values[:, 0], found.covariance()[..., 0]
+    axes = math.sqrt(_critical(level)) * np.linalg.cholesky(covariance)
+    doubts = []
+    if (fewer := count(PREDICTED, pair.sample.observed).min()) < _FEW:
+        text = (
+            f"With only {fewer:.0f} patients in the smaller of the diseased and healthy groups, "
+            "the joint region covers less often than it claims. Rely on the separate intervals, "
+            'or on the region of interval="score" (--interval score).'
+        )
+        doubts.append(Doubt(Kind.TOO_SMALL, text))
+    statistic = partial(_wald, center, covariance)
+    return ConfidenceRegion(center, covariance, level, tuple(doubts), statistic, axes)

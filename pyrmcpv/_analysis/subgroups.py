@@ -2,96 +2,82 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
-from .._covariates import stratum_labels, stratum_of
-from .._designs.records import cells_of
+from .._covariates import stratum_labels
+from .._doubts import Doubt, Kind
 from .._inference.cells import Array
 from .._inference.delta import point_estimates
 from .._inference.distributions import normal_quantile
 from .._inference.homogeneity import homogeneity
-from .._inference.sample import Sample, residual
-from . import verdicts as rules
-from .global_tests import contrasts
+from .._inference.measures import Measure, contrasts
+from .._inference.sample import Sample
+from .estimates import in_groups
+from .findings import Homogeneity, Tables, Test, Untested, Verdict, made
 from .options import Extras
-from .pair import Pair, design_for
-from .rows import Row, labels, measure_rows, verdict
+from .pair import Pair
+from .verdicts import procedure_of
 
 
-def _designs(pair: Pair, *, clustered: bool = True) -> Sample:
-    """The patterns as a batch of tables."""
-    study, strata = pair.study, stratum_of(pair.study)
-    records = study._records if clustered else study._records._replace(patient=None)
-    tables = strata[records.pattern], int(strata.max()) + 1
-    return design_for(study, pair.options.prevalence, records, tables)
+def has_subgroups(pair: Pair) -> bool:
+    return len(pair.study.covariates) > len(pair.study.continuous)
 
 
-def by_pattern(pair: Pair, extras: Extras, *, listed: bool = True) -> list[Row]:
-    """The rows of each pattern, if they are to be `listed`, then the tests of homogeneity."""
-    design, tests = _designs(pair), pair.study.tests
-    kind, quantities = rules.kind_of(extras.interval, design), contrasts(design)
-    rows, alpha = [], pair.options.alpha
+def by_pattern(pair: Pair, extras: Extras, *, listed: bool = True) -> Tables:
+    """Each pattern's findings, if they are to be `listed`, and the tests of homogeneity."""
+    sample, alpha, tables = pair.subgroup_sample, pair.options.alpha, Tables()
+    procedure = procedure_of(extras.interval, sample)
     if listed:
-        terms, names = ("test1", "test2", "difference"), stratum_labels(pair.study)
-        rows = measure_rows(
-            "by pattern", tests, kind, pair.measures, extras, terms=terms, patterns=names
-        )
-    if design.counts.shape[1] < 2:
-        return rows
-    if listed and extras.tail == alpha / 2:
-        limits = np.array([(row.lower, row.upper) for row in rows[2::3]], dtype=float)
-        limits = limits.reshape(-1, len(quantities), 2).T
-    else:
-        limits = kind.limits(quantities, alpha / 2)
-    values, _, gradient = point_estimates(design.totals, quantities)
-    for i, measure in enumerate(pair.measures):
-        row = Row("by pattern", measure.name, "homogeneity", labels(tests)["difference"], "All")
-        known = np.flatnonzero(~np.isnan(limits[:, i].sum(axis=0)))
-        if len(known) < 2:
-            rows.append(row.plus("Fewer than two patterns have a difference to compare."))
-            continue
-        correlation = pair.study.cluster and _correlation(pair, design, gradient[i], known)
-        z = normal_quantile(alpha / 2)
-        test = homogeneity(values[i, known], limits[:, i, known], z, correlation)
-        varies = test.pvalue[0] < alpha
-        row = row.plus(test="Homogeneity chi-square", df=test.df, verdict=verdict(varies, varies))
-        blank = "There are too few patients to test this many patterns that share them."
-        rows.append(row.plus(statistic=test.statistic, pvalue=test.pvalue, blank=blank))
-    return rows
+        tables.by_pattern = in_groups(procedure, pair, extras, stratum_labels(pair.study))
+    if sample.counts.shape[1] < 2:
+        return tables
+    for measure in pair.measures:
+        if listed and extras.tail == alpha / 2:  # the limits are at hand
+            own = [m.contrasts[0].difference for m in tables.by_pattern if m.measure is measure]
+            limits = np.transpose([(each.lower, each.upper) for each in own if each])
+        else:
+            limits = procedure.limits(contrasts(pair.measures), alpha / 2)
+            limits = limits[:, pair.measures.index(measure)]
+        test = _homogeneity(sample, measure, limits, alpha)
+        tables.homogeneity.append(Homogeneity(measure, pair.study.tests, test))
+    return tables
 
 
-def _correlation(pair: Pair, design: Sample, gradient: Array, known: Array) -> Any:
-    """Of the differences in the `known` patterns, through the patients that they share."""
-    from scipy.sparse import csc_matrix, diags
+def _homogeneity(sample: Sample, measure: Measure, limits: Array, alpha: float) -> Test | Untested:
+    known = np.flatnonzero(~np.isnan(limits.sum(axis=0)))
+    if len(known) < 2:
+        return Untested(None, "Fewer than two patterns have a difference to compare.")
+    (values,), _, (gradient,) = point_estimates(sample.totals, [measure.contrast])
+    correlation = sample.dependence.between_tables(sample, gradient, known)
+    found = homogeneity(values[known], limits[:, known], normal_quantile(alpha / 2), correlation)
+    pvalue = found.pvalue.item()
+    test = Test(
+        "Homogeneity chi-square",
+        found.statistic.item(),
+        pvalue,
+        found.df,
+        verdict=Verdict.of(pvalue < alpha),
+    )
+    return made(test, "There are too few patients to test this many patterns that share them.")
 
-    records, strata = pair.study._records, stratum_of(pair.study)
-    table = strata[records.pattern]
-    cell = cells_of(records, records.place, 4, np.zeros_like(table))[0]
-    influence = residual(design.on_cells(gradient), design.held, design.counts)[cell, table]
-    shape = int(np.max(records.patient)) + 1, design.counts.shape[1]  # type: ignore[arg-type]
-    sums = csc_matrix((influence * records.size, (records.patient, table)), shape)[:, known]
-    covariance = sums.T @ sums
-    variance = covariance.diagonal()
-    scale = diags(np.where(variance > 1e-24, variance, np.inf) ** -0.5)
-    return scale @ covariance @ scale + diags(1.0 * (variance <= 1e-24))
 
-
-def reversals(pair: Pair) -> dict[str, str]:
-    """By measure, a sentence if every pattern points against the pooled difference."""
-    if len(pair.study.covariates) == len(pair.study.continuous):
+def reversals(pair: Pair) -> dict[Measure, Doubt]:
+    """The measures in which every pattern points against the pooled difference."""
+    if not has_subgroups(pair):
         return {}
-    design, found = _designs(pair, clustered=False), {}
-    within = point_estimates(design.totals, contrasts(design))[0]
-    for measure, test, differences in zip(pair.measures, pair.tests, within, strict=False):
+    within = point_estimates(pair.subgroup_sample.totals, contrasts(pair.measures))[0]
+    pooled, found = pair.outcome.differences.values[:, 0], {}
+    for measure, overall, differences in zip(pair.measures, pooled, within, strict=True):
         differences = differences[~np.isnan(differences)]
-        if len(differences) > 1 and (differences * test.difference < 0).all():
-            pooled, other = pair.study.tests[:: 1 if test.difference > 0 else -1]
-            found[measure.name] = (
+        if len(differences) > 1 and (differences * overall < 0).all():
+            higher, lower = pair.study.tests
+            if overall < 0:
+                higher, lower = lower, higher
+            found[measure] = Doubt(
+                Kind.POOLING,
                 f"Every pattern points against the pooled result for {measure.name} (Simpson's "
-                f"paradox): {pooled} has the higher {measure.name} over all patients, but {other} "
+                f"paradox): {higher} has the higher {measure.name} over all patients, but {lower} "
                 "has within each pattern. The tests give that result to different mixes of "
-                "patients: read the differences by pattern, or the adjusted odds ratio."
+                "patients: read the differences by pattern, or the adjusted odds ratio.",
             )
     return found

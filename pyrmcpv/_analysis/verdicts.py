@@ -1,136 +1,195 @@
 """When a difference counts as shown. Reports and study plans both apply these rules.
 
-A finding needs its own test to reject, and any second opinion to agree. So p-values come as
-``(3, 1 + Q, B)``: three opinions on the global test and on each of Q individual tests. An opinion
-that is not needed is a p-value of 0.
+A finding needs its own test to reject, and every second opinion to agree. As in the paper, an
+individual finding needs the global test to reject too.
 """
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
+from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
 
 from .._inference import score
 from .._inference.cells import RESULTS, Array
-from .._inference.distributions import (
-    adjusted,
-    chi_square_tail,
-    null_variance,
-    standardise,
-    two_sided,
-)
+from .._inference.distributions import chi_square_tail, standardise, two_sided
 from .._inference.joint_tests import all_at_chance
-from .._inference.procedures import Kind, Mover, Score, Wald
+from .._inference.measures import Measures, contrasts
+from .._inference.multiplicity import adjusted
+from .._inference.procedures import Mover, Procedure, Score, Wald
 from .._inference.sample import Sample
-from .global_tests import Outcome, contrasts, individual_score_tests, score_test
+from .._regression.pooled_tests import null_variance
+from .._regression.wald_tests import individual_wald
+from .global_tests import Outcome, is_of_accuracy, score_test
 
-OWN = 0
-MODEL_FREE = 1  # WLS, on the regression method
-CONFIRMING = 2  # a test with its variance under the null, on a Wald test; chance, on Wu's test
-UNSAFE_ALONE = ("wald", "ratio")
+UNSAFE_ALONE = ("wald", "ratio")  # the individual tests that need a second opinion
 
 
-def individual_tests(name: str, sample: Sample, outcome: Outcome) -> tuple[Array, Array]:
-    """The statistic and the two-sided p-value for each predictive value."""
-    found = outcome.differences
+class Opinion(Enum):
+    """The second opinions, in the order of their warnings."""
+
+    MODEL_FREE = auto()  # WLS, on the regression method
+    CHANCE = auto()  # that the tests are better than chance, on a global test
+    NULL_VARIANCE = auto()  # a test with its variance under the null, on a Wald test
+
+
+class Evidence(NamedTuple):
+    """On Q hypotheses in B tables. Every array is ``(Q, B)``."""
+
+    statistic: Array
+    pvalue: Array
+    opinions: Mapping[Opinion, Array]  # their p-values
+
+    @staticmethod
+    def together(parts: Sequence[Evidence]) -> Evidence:
+        if len(parts) == 1:
+            return parts[0]
+        return Evidence(
+            np.vstack([part.statistic for part in parts]),
+            np.vstack([part.pvalue for part in parts]),
+            {key: np.vstack([part.opinions[key] for part in parts]) for key in parts[0].opinions},
+        )
+
+
+class Verdicts(NamedTuple):
+    """As `Evidence`, with the p-values adjusted for their number."""
+
+    pvalue: Array
+    opinions: Mapping[Opinion, Array]
+    significant: Array
+    alpha: float
+
+    def doubted_by(self, opinion: Opinion) -> Array:
+        """The significant results that it does not bear out. One that is NaN bears none out."""
+        return self.significant & ~(self.opinions[opinion] < self.alpha)
+
+    @property
+    def shown(self) -> Array:
+        shown = self.significant
+        for pvalue in self.opinions.values():
+            shown = shown & (pvalue < self.alpha)
+        return shown
+
+    def take(self, rows: slice) -> Verdicts:
+        opinions = {key: pvalue[rows] for key, pvalue in self.opinions.items()}
+        return Verdicts(self.pvalue[rows], opinions, self.significant[rows], self.alpha)
+
+
+def judge_global(evidence: Evidence, alpha: float) -> Verdicts:
+    return Verdicts(evidence.pvalue, evidence.opinions, evidence.pvalue < alpha, alpha)
+
+
+def judge_family(evidence: Evidence, overall: Verdicts, adjust: str) -> Verdicts:
+    alpha = overall.alpha
+    pvalue = adjusted(evidence.pvalue, adjust, alpha)
+    opinions = {key: adjusted(p, adjust, alpha) for key, p in evidence.opinions.items()}
+    return Verdicts(pvalue, opinions, (pvalue < alpha) & overall.significant, alpha)
+
+
+def global_evidence(
+    sample: Sample,
+    measures: Measures,
+    method: str,
+    alpha: float,
+    outcome: Outcome,
+    model_free: Outcome | None = None,
+) -> Evidence:
+    """A second opinion that is costly is taken only where the global test rejects."""
+    rejected, opinions = outcome.pvalue < alpha, {}
+    if model_free:
+        opinions[Opinion.MODEL_FREE] = model_free.pvalue
+    if method == "wls" and not sample.is_simple:
+        opinions[Opinion.NULL_VARIANCE] = score_test(sample, measures, rejected)[1]
+    elif is_of_accuracy(method, sample, measures):
+        opinions[Opinion.CHANCE] = _chance_pvalue(sample, rejected)
+    rows = {key: pvalue[None] for key, pvalue in opinions.items()}
+    return Evidence(outcome.statistic[None], outcome.pvalue[None], rows)
+
+
+def _chance_pvalue(sample: Sample, wanted: Array) -> Array:
+    if not sample.dependence.is_independent:
+        return all_at_chance(sample, RESULTS).pvalue
+    pvalue = np.full(len(wanted), np.nan)
+    if wanted.any():
+        statistic, _ = score.at_chance(sample, np.flatnonzero(wanted))
+        pvalue[wanted] = chi_square_tail(statistic, 2)
+    return pvalue
+
+
+def individual_tests(
+    name: str, sample: Sample, measures: Measures, outcome: Outcome
+) -> tuple[Array, Array]:
+    """The statistic and the two-sided p-value for each measure."""
     if name == "score":
-        return individual_score_tests(sample)
-    if name == "wald":  # equations 15 and 16
-        z = standardise(found.effects, found.error())
-    elif name == "ratio":
-        z = Wald(sample, outcome.model).z(contrasts(sample, "ratio"))
-    else:
-        variance = null_variance(name, sample.totals)[: len(found.effects)]
-        z = standardise(found.effects, np.sqrt(variance))
-    return z if name in UNSAFE_ALONE else z**2, two_sided(z)
+        tests = Score(sample).tests(contrasts(measures))
+        return tests.z**2, tests.pvalue
+    if name == "wald":
+        z = individual_wald(outcome.differences)
+        return z, two_sided(z)
+    if name == "ratio":
+        tests = Wald(sample, outcome.model).tests([measure.ratio for measure in measures])
+        return tests.z, tests.pvalue
+    variance = null_variance(name, sample.totals)[: len(measures)]
+    z = standardise(outcome.differences.effects, np.sqrt(variance))
+    return z**2, two_sided(z)
 
 
 def confirming_test(sample: Sample) -> str:
     return "kosinski" if sample.is_simple else "score"
 
 
-def tests_accuracy(method: str, sample: Sample) -> bool:
-    """Whether the global test is one of equal sensitivities and specificities."""
-    extended = method == "score" and sample.patients is not None and sample.unknown is None
-    return extended or method in ("wu", "exact")
-
-
-def opinions(
+def individual_evidence(
+    name: str,
     sample: Sample,
-    method: str,
-    individual: str,
-    alpha: float,
+    measures: Measures,
     outcome: Outcome,
     model_free: Outcome | None = None,
-) -> tuple[Array, Array]:
-    """The individual statistics, and all the p-values before adjustment."""
-    statistics, own = individual_tests(individual, sample, outcome)
-    pvalues = np.zeros((3, 1 + len(own), own.shape[1]))
-    pvalues[OWN, 0], pvalues[OWN, 1:] = outcome.pvalue, own
-    if model_free:
-        check = individual_tests(individual, sample, model_free)[1]
-        pvalues[MODEL_FREE, 0] = model_free.pvalue
-        pvalues[MODEL_FREE, 1:] = np.where(model_free.problem, 0, check)
-    if individual in UNSAFE_ALONE:
-        pvalues[CONFIRMING, 1:] = individual_tests(confirming_test(sample), sample, outcome)[1]
-    rejected = outcome.pvalue < alpha
-    if method == "wls" and not sample.is_simple:
-        pvalues[CONFIRMING, 0] = score_test(sample, rejected)[1]
-    elif tests_accuracy(method, sample) and sample.patients is not None:
-        pvalues[CONFIRMING, 0] = all_at_chance(sample, RESULTS).pvalue
-    elif tests_accuracy(method, sample) and rejected.any():
-        statistic = score.at_chance(sample, np.flatnonzero(rejected))[0]
-        pvalues[CONFIRMING, 0, rejected] = chi_square_tail(statistic, 2)
-    return statistics, pvalues
+) -> Evidence:
+    statistic, pvalue = individual_tests(name, sample, measures, outcome)
+    opinions = {}
+    if model_free:  # where it is not estimable, its opinion on the global test says so
+        _, check = individual_tests(name, sample, measures, model_free)
+        opinions[Opinion.MODEL_FREE] = np.where(model_free.problem, 0, check)
+    if name in UNSAFE_ALONE:
+        _, check = individual_tests(confirming_test(sample), sample, measures, outcome)
+        opinions[Opinion.NULL_VARIANCE] = check
+    return Evidence(statistic, pvalue, opinions)
 
 
-class Verdicts(NamedTuple):
-    pvalues: Array  # (3, 1 + Q, B), the individual ones adjusted
-    significant: Array  # (1 + Q, B): an individual test also needs the global one, as in the paper
-    alpha: float
-
-    @property
-    def doubted(self) -> Array:
-        """Which opinions do not bear out a significant result."""
-        return self.significant & ~(self.pvalues < self.alpha)
-
-    @property
-    def shown(self) -> Array:
-        return self.significant & (self.pvalues < self.alpha).all(axis=0)
-
-
-def judge(pvalues: Array, adjust: str, alpha: float) -> Verdicts:
-    pvalues, family = pvalues.copy(), pvalues[:, 1:].swapaxes(0, 1)
-    corrected = adjusted(family.reshape(len(family), -1), adjust, alpha)
-    pvalues[:, 1:] = corrected.reshape(family.shape).swapaxes(0, 1)
-    rejects = pvalues[OWN] < alpha
-    return Verdicts(pvalues, rejects & rejects[0], alpha)
-
-
-class OneSided(NamedTuple):
-    """For each predictive value, the test of a difference beyond a bound."""
+class OneSidedTests(NamedTuple):
+    """For each measure, the test of a difference beyond a bound."""
 
     z: Array
+    is_t: bool
     pvalue: Array
     shown: Array
 
 
-def one_sided(
-    tests: Kind, limits: Array | None, bound: float, greater: bool, alpha: float
-) -> OneSided:
-    """Shown if the test rejects and the ``1 - 2 alpha`` `limits` clear the bound.
+def one_sided_tests(
+    procedure: Procedure,
+    measures: Measures,
+    limits: Array | None,
+    bound: Array,
+    greater: bool,
+    alpha: float,
+) -> OneSidedTests:
+    """Shown if the test rejects and the ``1 - 2 alpha`` `limits` clear the ``(Q, 1)`` bound.
 
     Score limits always agree with their test, so they may be left out.
     """
-    sign, z = 1 if greater else -1, tests.z(contrasts(tests.sample), bound)
-    pvalue = tests.tail(sign * z)
-    clears = limits is None or sign * (limits[int(not greater)] - bound) > 0
-    return OneSided(z, pvalue, (pvalue < alpha) & clears)
+    tests = procedure.tests(contrasts(measures), bound)
+    pvalue = tests.tail(tests.z if greater else -tests.z)
+    shown = pvalue < alpha
+    if limits is not None:
+        lower, upper = limits
+        shown &= lower > bound if greater else upper < bound
+    return OneSidedTests(tests.z, tests.df is not None, pvalue, shown)
 
 
-def kind_of(interval: str, sample: Sample, outcome: Outcome | None = None) -> Kind:
-    """The kind of inference of this name. Only Wald's uses the covariance of a logistic model."""
+def procedure_of(interval: str, sample: Sample, outcome: Outcome | None = None) -> Procedure:
+    """The procedure of this name. Only Wald's uses the covariance of a logistic model."""
     if interval == "score":
         return Score(sample)
     if interval == "wald":

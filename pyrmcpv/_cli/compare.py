@@ -7,10 +7,11 @@ from typing import Any
 
 from .. import _checks as checks
 from .._analysis.global_tests import METHODS
-from .._analysis.options import ADJUSTMENTS, ALTERNATIVES, INDIVIDUAL_NAMES, INTERVALS
+from .._analysis.options import ALTERNATIVES, INDIVIDUAL_NAMES, INTERVALS
 from .._batch import compare_seeds
 from .._compare import compare
 from .._errors import InvalidInputError
+from .._inference.multiplicity import ADJUSTMENTS
 from .._study import Study
 from .output import add_output, check_output, emit
 from .paper import add_dummy

@@ -13,6 +13,7 @@ from .. import _checks as checks
 from .._errors import InvalidInputError, optional_module, warn
 from .._report import document, export
 from .._report.figure import figure_bytes
+from .._report.rows import all_rows
 from .._report.saving import check_writable, local_path, write_file
 from .._report.summary import summary_blocks
 from .._report.word import to_word
@@ -45,7 +46,9 @@ def check_output(arguments: Namespace, source: str | None = None) -> None:
     """Before any work is done, refuse what could not be written at its end."""
     ending = _ending(arguments.output)
     if not arguments.format and ending in (".xlsx", ".xls", ".pdf"):
-        advice = "use .docx, .html or .csv" + ", or --plot for the figure" * (ending == ".pdf")
+        advice = "use .docx, .html or .csv"
+        if ending == ".pdf":
+            advice += ", or --plot for the figure"
         checks.refuse("--output", f"cannot make a {ending} file: {advice}", arguments.output)
     if ending in (*_FIGURES, ".gif", ".bmp", ".webp"):
         warn(
@@ -112,7 +115,7 @@ def emit(result: Result, arguments: Namespace, text: str | None = None, **extras
     if kind == "json":
         content = to_json(export.record(findings))
     elif kind == "csv":
-        content = export.to_csv(export.records(findings.rows))
+        content = export.to_csv(export.records(all_rows(findings)))
         for remark in (*result.study.notes, *findings.remarks):  # CSV has no place for them
             warn(remark)
     elif kind == "text":

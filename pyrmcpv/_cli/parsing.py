@@ -14,8 +14,10 @@ class _Store(argparse.Action):
 
     def __call__(self, parser: Any, arguments: Any, value: Any, flag: str | None = None) -> None:
         if (earlier := getattr(arguments, self.dest)) is not None:
-            more = " For three or more tests, repeat --test." * (self.dest in ("test1", "test2"))
-            warn(f"{flag} is repeated: {value!r} is used, and {earlier!r} is not.{more}")
+            message = f"{flag} is repeated: {value!r} is used, and {earlier!r} is not."
+            if self.dest in ("test1", "test2"):
+                message += " For three or more tests, repeat --test."
+            warn(message)
         setattr(arguments, self.dest, value)
 
 

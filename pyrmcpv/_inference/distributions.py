@@ -2,10 +2,11 @@
 
 import math
 from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
 
-from .cells import PREDICTED, RESULT, Array, count, divide
+from .cells import Array, divide
 
 # The two differences count as collinear when 1 - correlation^2 is below this. Rounding leaves
 # about 1e-15 in a singular table, and a table closer to one than this would lose digits of Q.
@@ -46,21 +47,6 @@ def quadratic_form(vector: Array, covariance: Array) -> Array:
     return vector[0] ** 2 / first + (vector[1] - slope * vector[0]) ** 2 / (second - slope * cross)
 
 
-def discordant(pooled: Array) -> tuple[Array, Array]:
-    """For the diseased and the healthy: the pairs that disagree, and test 1's excess positives."""
-    only1, only2 = pooled[1::4], pooled[2::4]
-    return only1 + only2, only1 - only2
-
-
-def mcnemar(pooled: Array) -> Array:
-    """McNemar's chi-square for the diseased and the healthy; 0 where no pair disagrees.
-
-    Their sum is Wu's statistic (Appendix II).
-    """
-    total, excess = discordant(pooled)
-    return divide(excess**2, total, 0)
-
-
 def standardise(effect: Array, error: Array) -> Array:
     """Effect over standard error. No effect with no error is 0; any other with none is NaN."""
     if error.all():
@@ -68,32 +54,29 @@ def standardise(effect: Array, error: Array) -> Array:
     return np.where((effect == 0) & (error == 0), 0, divide(effect, error))
 
 
-def null_variance(name: str, pooled: Array) -> Array:
-    """The variances of the PPV and NPV differences when both tests share one predictive value.
+class ZTests(NamedTuple):
+    """Statistics that are standard normal under the null, or else Student's t on `df`."""
 
-    Kosinski's and Leisenring's tests sum the same squared residuals, with different weights.
-    """
-    size, correct = count(RESULT, pooled), count(RESULT & PREDICTED, pooled)
-    size[size == 0] = np.nan
-    size1, size2 = size[:2, None], size[2:, None]
-    common = (correct[:2, None] + correct[2:, None]) / (size1 + size2)
-    in1, in2 = RESULT[:2, :, None], RESULT[2:, :, None]
-    if name == "kosinski":
-        weight = (in1 != in2) / (size1 * size2)
-    else:
-        weight = (in1 / size1 - in2 / size2) ** 2
-    return (pooled * (PREDICTED[:2, :, None] - common) ** 2 * weight).sum(axis=1)
+    z: Array
+    df: Array | None = None
+
+    def tail(self, z: Array) -> Array:
+        if self.df is None:
+            return normal_tail(z)
+        from scipy.special import stdtr
+
+        return stdtr(self.df, -z)
+
+    @property
+    def pvalue(self) -> Array:
+        """Two-sided."""
+        return 2 * self.tail(np.abs(self.z))
 
 
-def adjusted(pvalues: Array, method: str, alpha: float) -> Array:
-    """Adjust each column of p-values as one family."""
-    if method == "none":
-        return pvalues
-    if method == "holm":  # the default, which a batch and RMCPV need without statsmodels
-        order, columns = pvalues.argsort(axis=0), np.arange(pvalues.shape[1])
-        steps = pvalues[order, columns] * np.arange(len(pvalues), 0, -1)[:, None]
-        return np.minimum(1, np.maximum.accumulate(steps))[order.argsort(axis=0), columns]
-    from statsmodels.stats.multitest import multipletests
+def upper_quantile(tail: float, df: Array | None) -> Array:
+    """Of the normal, or of Student's t; NaN with no degrees of freedom."""
+    if df is None:
+        return np.array(normal_quantile(tail))
+    from scipy.special import stdtrit
 
-    with np.errstate(divide="ignore"):  # some methods take log(1 - p)
-        return np.transpose([multipletests(p, alpha, method)[1] for p in pvalues.T])
+    return -stdtrit(np.where(df > 0, df, np.nan), tail)

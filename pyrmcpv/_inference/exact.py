@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import betainc
 
 from .cells import Array
-from .distributions import discordant, mcnemar
+from .mcnemar import discordant, mcnemar
 
 # Outcomes whose statistic ties with the observed one must count, whatever the rounding.
 _TIE = 1 - 1e-13

@@ -1,6 +1,6 @@
 """Global tests for any number of diagnostic tests, with any independent units.
 
-A design's totals are here the diseased, then the healthy, with each row of `results`, ``(R, K)``.
+A sample's totals are here the diseased, then the healthy, with each row of `results`, ``(R, K)``.
 Every statistic is U' V^- U, for contrasts U of the totals whose covariance is V.
 """
 
@@ -13,7 +13,7 @@ import numpy as np
 from .cells import Array, divide
 from .delta import estimate
 from .distributions import chi_square_tail
-from .measures import Quantity, chance
+from .measures import Measures, Quantity, chance
 from .sample import Sample
 from .score import joint_statistic
 
@@ -51,17 +51,16 @@ def _masks(results: Array) -> tuple[Array, Array]:
     return np.repeat([True, False], len(results)), np.tile(results.T, 2)
 
 
-def stacked_wald(sample: Sample, results: Array, *, npv: bool = True) -> ChiSquare:
-    """Wald's test of the K - 1 differences in PPV, and as many in NPV.
+def stacked_wald(sample: Sample, results: Array, measures: Measures) -> ChiSquare:
+    """Wald's test of the K - 1 differences in each measure.
 
     Roldán-Nofuentes, Luna del Castillo and Montero Alonso 2012, doi:10.1016/j.csda.2011.06.003.
     """
     diseased, positive = _masks(results)
-    sides = [(diseased, positive), (~diseased, ~positive)][: 1 + npv]
     differences = [
-        Quantity("difference", chance(status, result[0]), chance(status, other))
-        for status, result in sides
-        for other in result[1:]
+        measure.difference_in(diseased, positive[0], other)
+        for measure in measures
+        for other in positive[1:]
     ]
     found = estimate(sample, differences)
     return _quadratic_form(found.effects, found.sources)
@@ -87,7 +86,7 @@ def extended_wu(sample: Sample, results: Array) -> ChiSquare:
             for g in groups
             for other in others
         ]
-        independent = _generalised_score(sample.unclustered(), contrasts).statistic
+        independent = _generalised_score(sample.as_independent(), contrasts).statistic
         statistic = joint_statistic(sample, equal)[0] * divide(statistic, independent, 1)
     # As in Wu's test, a group in which nobody is discordant still counts.
     return ChiSquare(statistic, 2 * len(others))

@@ -40,6 +40,7 @@ class Quantity:
     first: Proportion
     second: Proportion
     twin: Quantity | None = None  # the difference that is 0 exactly when this ratio is 1
+    is_of_one_test: bool = False  # and so is a value, even if it is a ratio as LR+ is
 
     @cached_property
     def parts(self) -> tuple[Quantity, Quantity]:
@@ -47,7 +48,7 @@ class Quantity:
 
 
 def value(proportion: Proportion) -> Quantity:
-    return Quantity("value", proportion, proportion)
+    return Quantity("value", proportion, proportion, is_of_one_test=True)
 
 
 Quantities: TypeAlias = Sequence[Quantity]
@@ -80,6 +81,10 @@ def denominators(quantities: Quantities) -> Array:
     return stack(*quantities).masks.sum(axis=2)
 
 
+# From the totals that are diseased, and those in which a test is positive, to its proportion.
+Definition: TypeAlias = Callable[[Array, Array], Proportion]
+
+
 @dataclass(frozen=True, eq=False)
 class Measure:
     """A property of a test: its value for the first test and the second, and how they compare."""
@@ -89,6 +94,12 @@ class Measure:
     values: tuple[Quantity, ...]
     ratio: Quantity
     difference: Quantity | None = None
+    define: Definition | None = None
+
+    def difference_in(self, diseased: Array, first: Array, second: Array) -> Quantity:
+        """In the totals of any number of tests, between the two that are positive in these."""
+        assert self.define is not None
+        return Quantity("difference", self.define(diseased, first), self.define(diseased, second))
 
     @property
     def contrast(self) -> Quantity:
@@ -105,18 +116,17 @@ class Measure:
         return _named, (self.name,)
 
 
-def _of_each_test(name: str, phrase: str, define: Callable[[Array], Proportion]) -> Measure:
-    """`define` takes the totals in which a test is positive."""
-    first, second = define(TEST1), define(TEST2)
+def _of_each_test(name: str, phrase: str, define: Definition) -> Measure:
+    first, second = define(DISEASED, TEST1), define(DISEASED, TEST2)
     difference = Quantity("difference", first, second)
     ratio = Quantity("ratio", first, second, difference)
-    return Measure(name, phrase, (value(first), value(second)), ratio, difference)
+    return Measure(name, phrase, (value(first), value(second)), ratio, difference, define)
 
 
 def _likelihood_ratio(name: str, first: Array, second: Array) -> Measure:
     """By Bayes' theorem, the ratio of two is the odds ratio of disease after the two results."""
     values = tuple(
-        Quantity("ratio", chance(result, DISEASED), chance(result, ~DISEASED))
+        Quantity("ratio", chance(result, DISEASED), chance(result, ~DISEASED), is_of_one_test=True)
         for result in (first, second)
     )
     ratio = Quantity("odds ratio", chance(DISEASED, first), chance(DISEASED, second))
@@ -130,10 +140,10 @@ def _relative_rate(name: str, group: Array) -> Measure:
     return Measure(name, name.lower(), (), ratio)
 
 
-PPV = _of_each_test("PPV", "positive predictive value", lambda plus: chance(DISEASED, plus))
-NPV = _of_each_test("NPV", "negative predictive value", lambda plus: chance(~DISEASED, ~plus))
-SENSITIVITY = _of_each_test("Sensitivity", "sensitivity", lambda plus: chance(plus, DISEASED))
-SPECIFICITY = _of_each_test("Specificity", "specificity", lambda plus: chance(~plus, ~DISEASED))
+PPV = _of_each_test("PPV", "positive predictive value", lambda ill, plus: chance(ill, plus))
+NPV = _of_each_test("NPV", "negative predictive value", lambda ill, plus: chance(~ill, ~plus))
+SENSITIVITY = _of_each_test("Sensitivity", "sensitivity", lambda ill, plus: chance(plus, ill))
+SPECIFICITY = _of_each_test("Specificity", "specificity", lambda ill, plus: chance(~plus, ~ill))
 LR_POSITIVE = _likelihood_ratio("LR+", TEST1, TEST2)
 LR_NEGATIVE = _likelihood_ratio("LR-", ~TEST1, ~TEST2)
 TRUE_POSITIVE_RATE = _relative_rate("True positive rate", DISEASED)

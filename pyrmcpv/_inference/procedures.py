@@ -1,7 +1,7 @@
-"""Kinds of inference. Each turns any quantities, in any design, into limits or tests.
+"""Wald, MOVER and score. Each turns any quantities, in any sample, into limits or tests.
 
 `limits` are ``(2, Q, B)`` on the quantity's own scale, with probability `tail` beyond each.
-`z` tests that the effects (differences, or logs of ratios) equal `null`.
+`tests` are that the effects (differences, or logs of ratios) equal `null`.
 """
 
 from __future__ import annotations
@@ -12,16 +12,11 @@ from typing import TypeAlias
 import numpy as np
 
 from . import intervals, score
-from .cells import DISEASED, EXCHANGED, Array, divide
+from .cells import DISEASED, Array, divide
 from .delta import Estimates, Totals, estimate, point_estimates
-from .distributions import normal_quantile, normal_tail, standardise
-from .measures import RATIOS, Quantities, Quantity, chance, on_scale, stack
+from .distributions import ZTests, normal_quantile, standardise, upper_quantile
+from .measures import RATIOS, Quantities, Quantity, chance, denominators, on_scale
 from .sample import Sample
-
-
-def _denominators(quantities: Quantities) -> Array:
-    """The totals in each of the two proportions: ``(Q, 2, totals)``."""
-    return stack(*quantities).masks.sum(axis=2)
 
 
 @dataclass(frozen=True)
@@ -31,12 +26,9 @@ class _Normal:
     sample: Sample
     model: Totals
 
-    def z(self, quantities: Quantities, null: float | Array = 0) -> Array:
+    def tests(self, quantities: Quantities, null: float | Array = 0) -> ZTests:
         found = estimate(self.model, quantities)
-        return standardise(found.effects - null, found.error())
-
-    def tail(self, z: Array) -> Array:
-        return normal_tail(z)
+        return ZTests(standardise(found.effects - null, found.error()))
 
     @property
     def _value_name(self) -> str:
@@ -56,11 +48,12 @@ class _Normal:
         """
         found = estimate(self.model, values)
         p, variance = found.values, found.error() ** 2
-        at_the_ends = self.sample.effective_size(_denominators(values)[:, 0])
+        at_the_ends = self.sample.effective_size(denominators(values)[:, 0])
         size = np.where(variance > 0, divide(p * (1 - p), variance), at_the_ends)
         limits = intervals.wilson(p, size, z)
-        for i, value in enumerate(values if self.sample.prevalence else ()):
-            limits[:, i] = self._by_bayes(value, z)
+        if self.sample.prevalence:
+            for i, value in enumerate(values):
+                limits[:, i] = self._by_bayes(value, z)
         return found, size, limits
 
     def _by_bayes(self, value: Quantity, z: float) -> Array:
@@ -103,7 +96,7 @@ class Mover(_Normal):
         # Two proportions of the same people have their correlation shrunk, as in Newcombe's
         # method 10. Otherwise tests that never disagree would get an interval of no width.
         correction = divide(np.ones(1), 2 * (errors * sizes.reshape(values.shape)).prod(axis=0), 0)
-        first, second = _denominators(quantities).swapaxes(0, 1)
+        first, second = denominators(quantities).swapaxes(0, 1)
         paired = (first == second).all(axis=1, keepdims=True) | (rho > 1 - 1e-12)
         rho = np.where(paired, np.minimum(rho, np.maximum(0, rho - correction)), rho)
         by_scale = {
@@ -119,8 +112,7 @@ class Mover(_Normal):
 class Score:
     """Tests by the score statistic, and the limits at which they begin to reject.
 
-    With several rows a patient, the statistic is divided by its design effect and referred to t
-    on patients - 1 degrees of freedom, after Rao and Scott.
+    Where rows depend on each other, the sample says how to scale the statistic.
     """
 
     sample: Sample
@@ -129,17 +121,12 @@ class Score:
     def name(self, quantity: Quantity) -> str:
         return "Score"
 
-    def z(self, quantities: Quantities, null: float | Array = 0) -> Array:
+    def tests(self, quantities: Quantities, null: float | Array = 0) -> ZTests:
         statistic = score.statistics(self.sample, quantities, np.array(null))
         effects = point_estimates(self.sample.totals, quantities)[1]
-        return np.where(effects < null, -1, 1) * np.sqrt(statistic / self.inflation(quantities))
-
-    def tail(self, z: Array) -> Array:
-        if (units := self.sample.units) is None:
-            return normal_tail(z)
-        from scipy.special import stdtr
-
-        return stdtr(units - 1, -z)
+        scaling = self.sample.dependence.scaling(self.sample, quantities)
+        z = np.where(effects < null, -1, 1) * np.sqrt(statistic / scaling.design_effect)
+        return ZTests(z, scaling.df)
 
     def limits(self, quantities: Quantities, tail: float) -> Array:
         """They are remembered: many take no longer than one, so it pays to ask for all at once."""
@@ -149,42 +136,9 @@ class Score:
         return np.stack([self._known[quantity, tail] for quantity in quantities], axis=1)
 
     def _search(self, quantities: Quantities, tail: float) -> Array:
-        quantile: Array = np.array(normal_quantile(tail))
-        if (units := self.sample.units) is not None:
-            from scipy.special import stdtrit
-
-            quantile = stdtrit(np.where(units > 1, units - 1, np.nan), tail)
-        return score.limits(self.sample, quantities, quantile**2 * self.inflation(quantities))
-
-    def inflation(self, quantities: Quantities) -> Array:
-        """The design effects. Where a variance is 0, a patient's rows are taken to agree."""
-        if (units := self.sample.units) is None:
-            return np.ones(1)
-        quantities = [quantity.twin or quantity for quantity in quantities]
-        samples, totals = (self.sample, self.sample.unclustered()), self.sample.totals
-        involved = _denominators(quantities).max(axis=1)
-        patients, rows = (sample.effective_size(involved) for sample in samples)
-
-        def effect_at(totals: Array) -> Array:
-            gradient = point_estimates(totals, quantities)[2]
-            clustered, plain = ((sample.sources(gradient) ** 2).sum(axis=1) for sample in samples)
-            return np.where(clustered > 0, divide(clustered, plain), divide(rows, patients))
-
-        effect = effect_at(totals)
-        if self.sample.prevalence:
-            # At a low prevalence the test with fewer false positives would set the effect alone.
-            effect = np.maximum(effect, effect_at(totals + totals[EXCHANGED]))
-        return effect * divide(units, units - 1)
-
-    def joint_inflation(self, quantities: Quantities, critical: float) -> Array:
-        """What a statistic on 2 df is divided by, to be compared with a chi-square's `critical`.
-
-        It is the larger design effect, times the step from the chi-square to Hotelling's F.
-        """
-        if (units := self.sample.units) is None:
-            return np.ones(1)
-        df = np.maximum(units - 2, 1)
-        return self.inflation(quantities).max(axis=0) * df * np.expm1(critical / df) / critical
+        scaling = self.sample.dependence.scaling(self.sample, quantities)
+        critical = upper_quantile(tail, scaling.df) ** 2 * scaling.design_effect
+        return score.limits(self.sample, quantities, critical)
 
 
-Kind: TypeAlias = Wald | Mover | Score
+Procedure: TypeAlias = Wald | Mover | Score

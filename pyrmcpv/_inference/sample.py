@@ -1,6 +1,6 @@
-"""How a study was run: the map from what it observed to the totals, and what is independent.
+"""A batch of observed counts, with the weights and the dependence that a study design gives them.
 
-Each design weights its observed cells and adds them up. Some also hold a margin fixed in each
+The totals are weighted sums of the observed cells. Some designs also hold a margin fixed in each
 block of cells: the numbers of cases and of controls, or the share of patients verified.
 """
 
@@ -8,13 +8,45 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .cells import Array, divide
+from .measures import Quantities
 
-UNVERIFIED = 2  # the status after diseased (0) and healthy (1)
+_ROUNDING = 1e-24  # a variance that cancels to under this share of its terms is 0
+
+
+class Scaling(NamedTuple):
+    """A score statistic is divided by its design effect, and referred to t if there are `df`."""
+
+    design_effect: Array
+    df: Array | None = None
+
+
+class Dependence:
+    """How the rows of a sample depend on each other. Here, not at all: designs extend this."""
+
+    is_independent = True
+
+    def by_unit(self, sample: Sample, per_row: Array) -> Array:
+        """Sources whose cross-product is that of the independent units' sums of `per_row`."""
+        return per_row * np.sqrt(sample.counts)
+
+    def scaling(self, sample: Sample, quantities: Quantities) -> Scaling:
+        return Scaling(np.ones(1))
+
+    def joint_scaling(self, sample: Sample, quantities: Quantities, critical: float) -> Array:
+        """What a statistic on 2 df is divided by, to be compared with a chi-square's `critical`."""
+        return np.ones(1)
+
+    def between_tables(self, sample: Sample, gradient: Array, tables: Array) -> Any:
+        """The sparse correlation matrix of one quantity in these tables; None if there is none."""
+        return None
+
+
+INDEPENDENT = Dependence()
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +57,8 @@ class Sample:
     target: Array | None = None  # (K,): the total that each cell adds to
     weight: Array | None = None  # (K, B)
     held: Array | None = None  # (blocks, K / blocks, B): sum(held * counts) is fixed in a block
-    patients: tuple[Any, ...] | None = None  # for each table, a sparse (patients, K) of counts
-    prevalence: float | None = None  # if it is stated, not estimated
+    dependence: Dependence = INDEPENDENT
+    prevalence: float | None = None  # if the weights are those of a stated one
     unknown: Array | None = None  # a mask of the totals that the study cannot estimate
 
     @cached_property
@@ -37,14 +69,15 @@ class Sample:
     @cached_property
     def observed(self) -> Array:
         """The totals as they were counted, with no weights."""
-        verified = self.weight is None or self.target is None or self.weight > 0
-        return self._add(self.counts * verified)
+        if self.weight is None or self.target is None:
+            return self._add(self.counts)
+        return self._add(np.where(self.weight > 0, self.counts, 0))
 
     @cached_property
     def is_simple(self) -> bool:
         """Whether the totals are plain counts of independent people, as textbook tests assume."""
         unweighted = self.weight is None or np.array_equal(self.totals, self.observed)
-        return unweighted and self.patients is None and self.prevalence is None
+        return unweighted and self.dependence.is_independent and self.prevalence is None
 
     def _add(self, cells: Array) -> Array:
         if self.target is None:
@@ -66,45 +99,26 @@ class Sample:
         a sum of squares: never negative, and zero only when it truly is.
         """
         gross = self.on_cells(gradient)
-        if self.held is None and self.patients is None:
+        if self.held is None and self.dependence.is_independent:
             # Scaling all counts changes no measure, so multinomial counts act as Poisson ones.
             return gross * np.sqrt(self.counts)
         influence = residual(gross, self.held, self.counts)
-        sources = self.by_unit(influence)
+        sources = self.dependence.by_unit(self, influence)
         gross_variance = (gross**2 * self.counts).sum(axis=1, keepdims=True)
-        cancelled = (sources**2).sum(axis=1, keepdims=True) < 1e-24 * gross_variance
+        cancelled = (sources**2).sum(axis=1, keepdims=True) < _ROUNDING * gross_variance
         return np.where(cancelled, 0, sources)
-
-    def by_unit(self, per_row: Array) -> Array:
-        """Sources whose cross-product is that of the independent units' sums of `per_row`."""
-        if self.patients is None:
-            return per_row * np.sqrt(self.counts)
-        per_row = np.broadcast_to(per_row, (len(per_row), *self.counts.shape))
-        unknown = np.isnan(per_row).any(axis=1, keepdims=True)
-        per_row = np.where(unknown, 0, per_row)
-        sources = np.zeros((len(per_row), len(per_row), len(self.patients)))
-        for b, patients in enumerate(self.patients):
-            if patients.shape[0]:  # R of the QR factors has the same cross-product, in Q rows
-                root = np.asarray(np.linalg.qr(patients @ per_row[..., b].T, mode="r"))
-                sources[:, : len(root), b] = root.T
-        return np.where(unknown, np.nan, sources)
 
     def effective_size(self, masks: Array) -> Array:
         """Kish's size of the group in each mask: what it is worth if a unit's rows all agree."""
-        sources = self.by_unit(self.on_cells(masks[..., None].astype(float)))
+        sources = self.dependence.by_unit(self, self.on_cells(masks[..., None].astype(float)))
         return divide((masks @ self.totals) ** 2, (sources**2).sum(axis=1), 0)
 
-    @property
-    def units(self) -> Array | None:
-        """The number of patients in each table, if they have several rows."""
-        return None if self.patients is None else np.array([p.shape[0] for p in self.patients])
-
-    def unclustered(self) -> Sample:
-        return self if self.patients is None else replace(self, patients=None)
+    def as_independent(self) -> Sample:
+        return replace(self, dependence=INDEPENDENT)
 
     def as_sampled(self) -> Sample:
         """Without the scaling to a stated prevalence."""
-        return self if self.prevalence is None else Sample(self.counts, patients=self.patients)
+        return self if self.prevalence is None else Sample(self.counts, dependence=self.dependence)
 
 
 def residual(coefficients: Array, held: Array | None, variance: Array) -> Array:
@@ -116,29 +130,3 @@ def residual(coefficients: Array, held: Array | None, variance: Array) -> Array:
     weighted = held * variance.reshape(*held.shape[:2], -1)
     slope = divide((blocks * weighted).sum(axis=-2), (held * weighted).sum(axis=-2), 0)
     return (blocks - slope[..., None, :] * held).reshape(coefficients.shape)
-
-
-def at_prevalence(sample: Sample, prevalence: float) -> Sample:
-    """Scale the diseased and the healthy to a stated prevalence, and hold their numbers fixed."""
-    groups = sample.counts.reshape(2, -1, sample.counts.shape[-1])
-    sizes = groups.sum(axis=1, keepdims=True)
-    shares = np.array([prevalence, 1 - prevalence])[:, None, None]
-    weight = divide(shares * sizes.sum(axis=0), sizes) * np.ones_like(groups)
-    weight = weight.reshape(sample.counts.shape)
-    return replace(sample, weight=weight, held=np.ones_like(groups), prevalence=prevalence)
-
-
-def partly_verified(blocks: Array, classes: Array) -> Sample:
-    """Scale the verified up to their whole block (Begg and Greenes 1983).
-
-    `blocks` is ``(blocks, 3, B)``: diseased, healthy and unverified. `classes` says to which of
-    the results each block adds. The share verified is estimated apart from everything else, so
-    every fit holds it at its observed value. A block with nobody verified adds nothing.
-    """
-    share = divide(blocks[:, :UNVERIFIED].sum(axis=1), blocks.sum(axis=1), 1)
-    scale, nothing = divide(np.ones(1), share, 0), np.zeros_like(share)
-    weight = np.stack([scale, scale, nothing], axis=1)
-    held = np.stack([1 - share, 1 - share, -share], axis=1) * ((share > 0) & (share < 1))[:, None]
-    target = classes[:, None] + [0, classes.max() + 1, 0]
-    shape = -1, blocks.shape[-1]
-    return Sample(blocks.reshape(shape), target.ravel(), weight.reshape(shape), held)

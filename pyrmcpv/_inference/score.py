@@ -13,7 +13,7 @@ import numpy as np
 
 from .cells import DISEASED, EXCHANGED, TEST1, TEST2, Array, count, divide
 from .delta import Model, estimate, point_estimates, sums
-from .distributions import mcnemar
+from .mcnemar import mcnemar
 from .measures import BOTH_AT_CHANCE, DIFFERENCES, EQUAL_ACCURACY, RATIOS, Quantities, on_scale
 from .roots import crossing
 from .sample import Sample

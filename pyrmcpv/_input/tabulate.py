@@ -11,9 +11,8 @@ import pandas as pd
 from .. import _checks as checks
 from .._errors import InvalidInputError, warn
 from .._inference.cells import Array
-from .._inference.sample import UNVERIFIED
 from .._provenance import Coding, Provenance
-from .._records import Records, results_of
+from .._records import UNVERIFIED, Records, results_of
 from . import levels, long_form, missing, stray_rows
 from .files import Reader
 from .filters import apply_filter

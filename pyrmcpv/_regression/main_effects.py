@@ -10,6 +10,7 @@ from scipy.optimize import nnls
 from .._inference.cells import DISEASED, Array
 from .._inference.delta import Model
 from .._inference.grouped_logit import NEGLIGIBLE, fit_logit, information, row_and_null_space
+from .estimates import Regression
 from .logistic import logistic_design
 from .problems import Problem
 
@@ -46,7 +47,7 @@ def _sources(counts: Array, x: Array, p: Array, derivative: Array) -> Array:
     return gradient @ vectors[:, informed] / np.sqrt(values[informed])
 
 
-def main_effects(cells: Array, design: Array) -> tuple[Model, Array] | Problem:
+def main_effects(cells: Array, design: Array) -> Regression | Problem:
     """The modelled totals and the logistic model's counts, or the problem that stops the fits.
 
     The columns of `design` should be of order 1.
@@ -74,4 +75,5 @@ def main_effects(cells: Array, design: Array) -> tuple[Model, Array] | Problem:
         by_pattern / np.sqrt(size.T),  # equation 13
     ]
     fitted = (risk * status.sum(axis=1, keepdims=True)).T[::-1].reshape(cells.shape)
-    return Model(by_pattern.sum(axis=1, keepdims=True), np.hstack(sources)[..., None]), fitted
+    model = Model(by_pattern.sum(axis=1, keepdims=True), np.hstack(sources)[..., None])
+    return Regression(model, fitted)

@@ -1,1 +1,1 @@
-"""A result as text, Markdown, HTML, JSON, CSV and figures."""
+"""Findings as sentences, tables and figures; then as text, HTML, Word, JSON and CSV."""

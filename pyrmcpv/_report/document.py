@@ -81,7 +81,9 @@ def to_text(blocks: Sequence[Block]) -> str:
         if isinstance(block, Heading):
             lines += ["", printable(block.text)]
         elif isinstance(block, Table):
-            lines += [""] * (not isinstance(before, Heading)) + [f"  {printable(block.title)}"]
+            if not isinstance(before, Heading):
+                lines.append("")
+            lines.append(f"  {printable(block.title)}")
             lines += table_lines([list(map(printable, row)) for row in block.rows], block.labels)
         elif isinstance(block, Paragraph):
             lines += wrapped(block.text, "  ")

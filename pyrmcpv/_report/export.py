@@ -11,15 +11,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._analysis.analysis import NOT_IDENTIFIED, Analysis, by_wls, planned_pairs
 from .._analysis.findings import Findings
-from .._analysis.pair import Pair
-from .._analysis.rows import Row
-from .._analysis.several import Several, planned_pairs
 from .._format import SMALLEST_P, in_words
 from .._inference.cells import VALUES, cell_names
+from .._inference.measures import NPV, PPV
 from .._study import Study
 from .._version import __version__
 from .conclusion import conclusion
+from .rows import Row, all_rows
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -72,51 +72,63 @@ def _json_rows(rows: Sequence[Row]) -> list[dict[str, Any]]:
     return found
 
 
-def _tests(pair: Pair) -> dict[str, Any]:
-    outcome = pair.outcome
+def _global_test(analysis: Analysis) -> dict[str, Any]:
+    test = analysis.global_test
     return {
-        **_bounded({"statistic": outcome.statistic.item(), "pvalue": outcome.pvalue.item()}),
-        "df": len(pair.measures),
-        "significant": bool(pair.verdicts.significant[0, 0]),
-        "confirmed": bool(pair.verdicts.shown[0, 0]),
-        "ppv": _bounded(asdict(pair.tests[0])),
-        "npv": _bounded(asdict(pair.tests[1])),
+        **_bounded({"statistic": test.statistic, "pvalue": test.pvalue}),
+        "df": test.df,
+        "significant": analysis.overall.significant.item(),
+        "confirmed": analysis.overall.shown.item(),
     }
 
 
-def _pair(pair: Pair) -> dict[str, Any]:
+def _tests(analysis: Analysis) -> dict[str, Any]:
+    tests = analysis.individual_tests(analysis.pair)
+    return {
+        **_global_test(analysis),
+        "ppv": _bounded(asdict(tests.get(PPV, NOT_IDENTIFIED))),
+        "npv": _bounded(asdict(tests.get(NPV, NOT_IDENTIFIED))),
+    }
+
+
+def _of_two(analysis: Analysis) -> dict[str, Any]:
+    pair, wls = analysis.pair, by_wls(analysis)
+    values = pair.predictive_values
     return _strict(
         {
-            **_tests(pair),
-            "estimates": dict(zip(VALUES, pair.values.values[:, 0].tolist(), strict=True)),
-            "standard_errors": dict(zip(VALUES, pair.values.error()[:, 0].tolist(), strict=True)),
-            "covariance": pair.values.covariance()[..., 0].tolist(),
-            "wls": pair.wls and _tests(pair.wls),
-            "fit": pair.fit and _bounded(asdict(pair.fit)),
+            **_tests(analysis),
+            "estimates": dict(zip(VALUES, values.values[:, 0].tolist(), strict=True)),
+            "standard_errors": dict(zip(VALUES, values.error()[:, 0].tolist(), strict=True)),
+            "covariance": values.covariance()[..., 0].tolist(),
+            "wls": _tests(wls) if wls else None,
+            "fit": _bounded(asdict(pair.fit)) if pair.fit else None,
         }
     )
 
 
-def _several(several: Several, findings: Findings) -> dict[str, Any]:
-    study, test = several.study, several.test
+def _of_several(findings: Findings) -> dict[str, Any]:
+    analysis, study = findings.analysis, findings.study
     pairs = {part.study.tests: record(part) for part in findings.parts}
     blank = dict.fromkeys(next(iter(pairs.values())))
-    for names, cause in several.failed.items():
+    for names, cause in analysis.failed.items():
         pairs[names] = blank | {"tests": list(names), "warnings": [cause], "rows": []}
         pairs[names] |= {"study": _study(study.pair(*names)), "error": cause}
-    values = {(r.measure.lower(), r.term): r.estimate for r in findings.table("overall")}
     return {
-        **_bounded({"statistic": test.statistic.item(), "pvalue": test.pvalue.item()}),
-        "df": test.df,
-        "significant": bool(several.verdicts.significant[0, 0]),
-        "confirmed": bool(several.verdicts.shown[0, 0]),
-        "estimates": {
-            f"{measure}{k}": values.get((measure, f"test{k}"))
-            for k in range(1, len(study.tests) + 1)
-            for measure in ("ppv", "npv")
-        },
-        "pairs": [pairs[names] for names in planned_pairs(study, several.options.against)],
+        **_global_test(analysis),
+        "estimates": _predictive_values(findings),
+        "pairs": [pairs[names] for names in planned_pairs(study, analysis.options.against)],
     }
+
+
+def _predictive_values(findings: Findings) -> dict[str, float | None]:
+    """ppv1, npv1, ppv2, ..."""
+    values = {measured.measure: measured.values for measured in findings.tables.overall}
+    found = {}
+    for k, test in enumerate(findings.study.tests, 1):
+        for measure in (PPV, NPV):
+            estimate = values.get(measure, {}).get(test)
+            found[f"{measure.name.lower()}{k}"] = estimate.value if estimate else None
+    return _strict(found)
 
 
 def _study(study: Study) -> dict[str, Any]:
@@ -147,14 +159,14 @@ def record(findings: Findings) -> dict[str, Any]:
     return {
         "version": __version__,
         "tests": list(study.tests),
-        **findings.options._asdict(),
+        **{key: value for key, value in findings.options._asdict().items() if key != "measures"},
         "seed": study.seed,
         "gamma": study.gamma,
-        **(_pair(analysis) if isinstance(analysis, Pair) else _several(analysis, findings)),
+        **(_of_several(findings) if analysis.has_several_tests else _of_two(analysis)),
         "warnings": list(findings.warnings),
         "conclusion": " ".join(conclusion(findings)),
         "study": _study(study),
-        "rows": _json_rows(findings.rows),
+        "rows": _json_rows(all_rows(findings)),
     }
 
 

@@ -12,6 +12,7 @@ from .. import _checks as checks
 from .._analysis.findings import Findings
 from .._errors import InvalidInputError, NotEstimableError, optional_module
 from .._format import percent
+from .._inference.measures import NPV
 from . import panels
 from .lettering import SIZE, Lettering
 
@@ -34,12 +35,16 @@ _CAPTIONS = {
 
 
 def _kinds(findings: Findings, kind: str) -> list[str]:
-    screened = findings.study.screen_positive
-    second = "differences" if findings.parts or screened else "region"
+    has_npv = NPV in findings.analysis.measures
+    second = "region" if has_npv and not findings.parts else "differences"
     if kind == "all":
-        fits = len(findings.pairs) <= _MOST_PAIRS
-        return ["forest", *[second] * fits, *["prevalence"] * (not screened)]
-    if screened and kind in ("region", "prevalence"):
+        kinds = ["forest"]
+        if len(findings.pairs) <= _MOST_PAIRS:
+            kinds.append(second)
+        if has_npv:
+            kinds.append("prevalence")
+        return kinds
+    if not has_npv and kind in ("region", "prevalence"):
         raise NotEstimableError(f"A screen-positive study does not identify the {kind} plot.")
     if kind == "region" and findings.parts:
         raise InvalidInputError("A joint region is of two tests: plot one of the result's pairs.")
@@ -103,11 +108,12 @@ def _without_transparency(figure: Any) -> None:
 
 
 def _draw(findings: Findings, kinds: Sequence[str], axes: Sequence[Any]) -> Lettering:
-    patterns = [row.pattern or "" for row in panels.forest_rows(findings, "PPV")]
+    lines = panels.forest_lines(findings, findings.analysis.measures[0])
+    patterns = [line.pattern for line in lines if line.pattern]
     text = Lettering([*findings.study.tests, *patterns])
     for kind, ax in zip(kinds, axes, strict=True):
         halves = [ax]
-        if kind != "region" and not findings.study.screen_positive:
+        if kind != "region" and len(findings.analysis.measures) > 1:
             halves.append(_halve(ax, (1, 2) if kind == "prevalence" else (2, 1)))
         _PANELS[kind](halves, findings, text)
         for half in halves:
@@ -132,7 +138,8 @@ def _halve(ax: Any, shape: tuple[int, int]) -> Any:
 
 def _new_figure(new_figure: Any, findings: Findings, kinds: Sequence[str]) -> tuple[Any, list[Any]]:
     """It, and the place of each kind. The curves go below the others. Sizes are in inches."""
-    rows, measures = panels.forest_rows(findings, "PPV"), 2 - findings.study.screen_positive
+    rows = panels.forest_lines(findings, findings.analysis.measures[0])
+    measures = len(findings.analysis.measures)
     patterns = [line for row in rows if row.pattern for line in panels.pattern_name(row.pattern)]
     names = patterns or [name[: panels.NAME_WIDTH] for name in findings.study.tests]
     pairs = [panels.pair_name(pair.study.tests) for pair in findings.pairs]
@@ -148,11 +155,14 @@ def _new_figure(new_figure: Any, findings: Findings, kinds: Sequence[str]) -> tu
     above = [sizes[kind] for kind in kinds if kind in sizes]
     widths = [width for width, _ in above]
     heights = [max(height for _, height in above)] if above else []
-    heights += [2.5] * ("prevalence" in kinds)
+    if "prevalence" in kinds:
+        heights.append(2.5)
     width = sum(widths) if len(kinds) == len(above) == 1 else max(_WIDTH, sum(widths))
     figure = new_figure(figsize=(width, sum(heights)), layout="constrained")
     if len(kinds) == 1:
         return figure, [figure.add_gridspec()[0]]
     grid = figure.add_gridspec(len(heights), len(above), height_ratios=heights, width_ratios=widths)
-    places = [grid[0, i] for i in range(len(above))] + [grid[-1, :]] * (len(heights) - 1)
+    places = [grid[0, i] for i in range(len(above))]
+    if "prevalence" in kinds:
+        places.append(grid[-1, :])
     return figure, places

@@ -4,17 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from .._analysis.findings import Findings
+from .._analysis.findings import Findings, Test
 from .._analysis.verdicts import UNSAFE_ALONE, confirming_test
 from .._format import in_words, percent
+from .._inference.measures import NPV
 from .._version import __version__
 from .document import Block, Heading, Paragraph
 from .numbers import points
 
 # By the name that the paragraph gives each.
 REFERENCES = {
-    "Begg and Greenes 1983": "Begg CB, Greenes RA. Assessment of diagnostic tests when disease "
-    "verification is subject to selection bias. Biometrics 1983;39:207-215. doi:10.2307/2530820",
     "Cochran 1954": "Cochran WG. The combination of estimates from different experiments. "
     "Biometrics 1954;10:101-129. doi:10.2307/3001666",
     "Holm 1979": "Holm S. A simple sequentially rejective multiple test procedure. Scand J Stat "
@@ -34,8 +33,6 @@ REFERENCES = {
     "Newcombe 1998": "Newcombe RG. Improved confidence intervals for the difference between "
     "binomial proportions based on paired data. Stat Med 1998;17:2635-2650. "
     "doi:10.1002/(SICI)1097-0258(19981130)17:22<2635::AID-SIM954>3.0.CO;2-C",
-    "Rao and Scott 1992": "Rao JNK, Scott AJ. A simple method for the analysis of clustered binary "
-    "data. Biometrics 1992;48:577-585. doi:10.2307/2532311",
     "Roldán-Nofuentes and Regad 2025": "Roldán-Nofuentes JA, Regad SB. Simultaneous comparison of "
     "the predictive values of two binary diagnostic tests in the presence of categorical "
     "covariates. J Biopharm Stat 2025. doi:10.1080/10543406.2025.2547589",
@@ -70,16 +67,18 @@ _ADJUSTMENTS = {"holm": "Holm's method (Holm 1979)", "bonferroni": "Bonferroni's
 
 
 def methods_blocks(findings: Findings) -> list[Block]:
-    parts = _design(findings), _tests(findings), _intervals(findings), _further(findings)
-    text = " ".join(sentence for part in parts for sentence in part)
+    parts = _design, _global_test, _individual_tests, _intervals, _further
+    text = " ".join(sentence for part in parts for sentence in part(findings))
     text += f" Analyses used pyrmcpv {__version__}."
-    cited = [Paragraph(work, "note") for name, work in REFERENCES.items() if name in text]
+    works = REFERENCES | findings.analysis.design.references
+    names = sorted((name for name in works if name in text), key=lambda n: n.replace("-", " "))
+    cited = [Paragraph(works[name], "note") for name in names]
     return [Heading("Methods"), Paragraph(text), Heading("References"), *cited]
 
 
 def _design(findings: Findings) -> Iterator[str]:
-    study, options = findings.study, findings.options
-    values = "positive" if study.screen_positive else "positive and negative"
+    study, design = findings.study, findings.analysis.design
+    values = "positive and negative" if NPV in findings.analysis.measures else "positive"
     yield (
         f"The {values} predictive values of {in_words(study.tests)}, applied to the same "
         f"patients, were compared against {study.disease}."
@@ -87,67 +86,50 @@ def _design(findings: Findings) -> Iterator[str]:
     if rules := [f"{name} {c.positive}" for name, c in study._provenance.coding if c.threshold]:
         yield f"A positive result was defined as {in_words(rules)}."
     if study.dropped:
-        unit = "Rows" if study.cluster else "Patients"
-        yield f"{unit} with missing values (n = {study.dropped}) were excluded."
-    if study.screen_positive:
-        yield (
-            "Patients who were negative on every test were not verified, so negative predictive "
-            "values, sensitivities and specificities were not estimated."
-        )
-    if study.corrected and not findings.pairs[0].pair.design.unclustered().is_simple:
-        also = f" and on {in_words(list(study.covariates))}" if study.covariates else ""
-        yield (
-            f"Estimates were corrected for partial verification (Begg and Greenes 1983), assuming "
-            f"that verification depended only on the tests' results{also}, and not otherwise on "
-            "the disease."
-        )
-    if options.prevalence:
-        yield (
-            "As cases and controls were sampled separately, predictive values were computed by "
-            f"Bayes' theorem at a prevalence of {percent(options.prevalence)}, taken as known."
-        )
-    if study.cluster:
-        text = f"The {study.n} observations came from {study.patients} patients, who were the "
-        text += "independent units of all variances (sandwich estimator)"
-        if options.scored or findings.extras.interval == "score":
-            text += (
-                "; score statistics of single comparisons were divided by their design effects "
-                f"(Rao and Scott 1992) and referred to t on {study.patients - 1} degrees of freedom"
-            )
-        yield f"{text}."
+        yield f"{design.units.rows} with missing values (n = {study.dropped}) were excluded."
+    yield from design.sampling.methods()
+    scored = findings.options.scored or findings.extras.interval == "score"
+    yield from design.units.methods(scored=scored)
 
 
-def _tests(findings: Findings) -> Iterator[str]:
-    study, options, pair = findings.study, findings.options, findings.pairs[0].pair
-    text = f"Their equality was tested by {_GLOBAL[findings.rows[0].test or '']}"
+def _global_test(findings: Findings) -> Iterator[str]:
+    study, options = findings.study, findings.options
+    text = f"Their equality was tested by {_GLOBAL[findings.global_test.name]}"
     if options.method == "regression":
         names = [f"{k} (continuous)" if k in study.continuous else k for k in study.covariates]
-        how = " as main effects" if options.main_effects else " cross-classified" * (len(names) > 1)
-        text += f", with {in_words(names)}{how}" if names else ""
+        if names:
+            text += f", with {in_words(names)}"
+        if names and options.main_effects:
+            text += " as main effects"
+        elif len(names) > 1:
+            text += " cross-classified"
         text += ", and checked by the weighted least squares test"
-    if findings.parts or not study.screen_positive:
+    if findings.parts or len(findings.analysis.measures) > 1:
         yield f"{text}."
     if study.seed is not None:
         yield f"The dummy covariate was drawn with seed {study.seed} and gamma {study.gamma:g}."
-    if study.covariates and not study.corrected:
+    if study.covariates and findings.analysis.design.sampling.pools_covariates:
         yield "The overall values are pooled over the covariates, not adjusted for them."
-    which = (
-        "The values were compared"
-        if study.screen_positive
-        else "Each predictive value was compared"
-    )
-    if findings.parts:
+
+
+def _individual_tests(findings: Findings) -> Iterator[str]:
+    analysis, options = findings.analysis, findings.options
+    text = "Each predictive value was compared"
+    if len(analysis.measures) == 1:
+        text = "The values were compared"
+    if analysis.has_several_tests:
         pairs = f"each test and {options.against}" if options.against else "each pair of tests"
-        which += f" between {pairs}"
-    text = f"{which} by {_INDIVIDUAL[options.individual]}"
+        text += f" between {pairs}"
+    text += f" by {_INDIVIDUAL[options.individual]}"
     if options.individual in UNSAFE_ALONE:
-        text += f", confirmed by {_INDIVIDUAL[confirming_test(pair.design)]}"
+        sample = next(iter(analysis.pairs)).sample
+        text += f", confirmed by {_INDIVIDUAL[confirming_test(sample)]}"
     yield f"{text}."
-    if pair.family > 1:
+    if analysis.family > 1:
         method = _ADJUSTMENTS.get(options.adjust, f'the "{options.adjust}" method of statsmodels')
         adjusted = "not adjusted" if options.adjust == "none" else f"adjusted by {method}"
         yield (
-            f"These {pair.family} p-values were {adjusted}, and counted as significant only if "
+            f"These {analysis.family} p-values were {adjusted}, and counted as significant only if "
             "the global test was too."
         )
     yield f"The significance level was {options.alpha:g}."
@@ -155,35 +137,36 @@ def _tests(findings: Findings) -> Iterator[str]:
 
 def _intervals(findings: Findings) -> Iterator[str]:
     level, interval = percent(findings.extras.level), findings.extras.interval
-    used = {row.interval for row in findings.rows if row.table != "coefficients"}
     if interval == "score":
         yield f"Confidence intervals ({level}) were found by inverting score tests (Lang 2008)."
         return
     wilson = "Wilson's (Wilson 1927)"
-    if findings.study.cluster or findings.study.corrected or findings.options.main_effects:
+    if findings.analysis.design.has_effective_sizes or findings.options.main_effects:
         wilson += ", at the effective sample size,"
     mover = "by the method of variance estimates recovery (MOVER; Zou and Donner 2008)"
     text = f"Confidence intervals ({level}) were {wilson} for proportions, and "
     if interval == "wald":
         text += "Wald intervals for differences and log ratios."
-        text += f" Those marked MOVER were {mover}." * ("MOVER" in used)
-    elif findings.study.screen_positive:
-        text += f"{mover} for their differences and ratios. Ratios of positive rates had Wald "
-        text += "intervals on the log scale."
-    else:
+        if any(estimate.interval == "MOVER" for estimate in findings.tables.estimates()):
+            text += f" Those marked MOVER were {mover}."
+    elif findings.tables.joint_accuracy:
         text += (
             f"{mover} for their differences and ratios, in its paired form for sensitivities and "
             "specificities (Newcombe 1998). Ratios of likelihood ratios had Wald intervals on the "
             "log scale."
         )
+    else:
+        text += f"{mover} for their differences and ratios. Ratios of positive rates had Wald "
+        text += "intervals on the log scale."
     yield text
 
 
 def _further(findings: Findings) -> Iterator[str]:
-    extras, tests = findings.extras, {row.test for row in findings.table("accuracy")}
-    if "McNemar chi-square" in tests:
+    extras, tables = findings.extras, findings.tables
+    tests = [c.test for measured in tables.accuracy for c in measured.contrasts]
+    if any(isinstance(test, Test) and test.exact_pvalue is not None for test in tests):
         yield "Sensitivities and specificities were compared by McNemar's test (McNemar 1947)."
-    if any(row.term == "homogeneity" and row.test for row in findings.rows):
+    if any(found.test.name for found in tables.homogeneity):
         yield (
             "Whether a difference varied between covariate patterns was tested by Cochran's Q "
             "(Cochran 1954), with variances recovered from the confidence limits."
@@ -193,14 +176,16 @@ def _further(findings: Findings) -> Iterator[str]:
             f"Predictive values at a prevalence of {percent(extras.prevalence)} were computed by "
             "Bayes' theorem, assuming that sensitivities and specificities carry over."
         )
-    if rows := findings.table("one-sided"):
-        what = f"Non-inferiority, at a margin of {points(extras.margin)}," if extras.margin else ""
+    if tables.one_sided:
+        what = "Superiority"
+        if extras.margin:
+            what = f"Non-inferiority, at a margin of {points(extras.margin)},"
         rule = "score tests"
-        if rows[0].interval != "Score":
+        if tables.one_sided[0].difference.interval != "Score":
             rule = "Wald tests, and was accepted only if the MOVER confidence limit agreed"
         yield (
-            f"{what or 'Superiority'} was tested, at {findings.options.alpha:g} and without "
-            f"adjustment, by one-sided {rule}."
+            f"{what} was tested, at {findings.options.alpha:g} and without adjustment, by "
+            f"one-sided {rule}."
         )
     if extras.adjusted:
         yield (

@@ -3,51 +3,82 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable
+from typing import NamedTuple
 
-from .._analysis.rows import Row
-from .._format import fixed, percent
+from .._analysis.findings import Estimate
+from .._format import fixed, in_words, percent
+from .._inference.measures import Measures
 
 BLANK = "n/a"
+_MOST_DECIMALS, _MOST_RATIO_DECIMALS = 7, 9
 
 
-def is_percentage(row: Row) -> bool:
-    return row.table not in ("coefficients", "adjusted") and not (
-        row.term == "ratio" or row.measure.startswith("LR")
-    )
+class Printed(NamedTuple):
+    value: str
+    lower: str
+    upper: str
 
 
-def level_of(row: Row) -> str:
-    return f"{percent(row.level or 0)} CI"
+def is_percentage(estimate: Estimate) -> bool:
+    return estimate.scale in ("value", "difference")
 
 
-def decimals(rows: Sequence[Row]) -> int:
+def ci(level: float) -> str:
+    return f"{percent(level)} CI"
+
+
+def decimals(estimates: Iterable[Estimate]) -> int:
     """The decimals of a percentage that keep two digits of the smallest standard error."""
-    errors = [row.standard_error for row in rows if row.standard_error and is_percentage(row)]
-    return min(7, max(1, -1 - math.floor(math.log10(min(errors, default=1)))))
+    errors = [e.standard_error for e in estimates if e.standard_error > 0 and is_percentage(e)]
+    needed = -1 - math.floor(math.log10(min(errors, default=1)))
+    return min(_MOST_DECIMALS, max(1, needed))
 
 
-def parts(row: Row, digits: int) -> list[str]:
-    """The estimate and its two limits. `digits` is for percentages."""
-    scale = 100 if is_percentage(row) else 1
-    if scale == 1:
-        width = (row.upper or math.inf) - (row.lower or 0)
-        least = min(1, abs(row.estimate or 1), row.standard_error or width / 4 or 1)
-        digits = min(9, max(2, 1 - math.floor(math.log10(least))))
-    return [
-        BLANK if x is None else "infinite" if math.isinf(x) else fixed(x * scale, digits)
-        for x in (row.estimate, row.lower, row.upper)
-    ]
+def _ratio_decimals(estimate: Estimate) -> int:
+    """Those that keep two digits of the number, and of its error or a quarter of its interval."""
+    spread = estimate.standard_error
+    if not spread > 0:
+        lower = 0 if math.isnan(estimate.lower) else estimate.lower
+        spread = (estimate.upper - lower) / 4
+    least = min([1, *(size for size in (abs(estimate.value), spread) if size > 0)])
+    return min(_MOST_RATIO_DECIMALS, max(2, 1 - math.floor(math.log10(least))))
 
 
-def with_interval(row: Row, digits: int, unit: str = "%") -> str:
+def printed(estimate: Estimate, digits: int) -> Printed:
+    """`digits` is for percentages."""
+    scale = 100
+    if not is_percentage(estimate):
+        scale, digits = 1, _ratio_decimals(estimate)
+
+    def text(number: float) -> str:
+        if math.isnan(number):
+            return BLANK
+        return "infinite" if math.isinf(number) else fixed(number * scale, digits)
+
+    return Printed(text(estimate.value), text(estimate.lower), text(estimate.upper))
+
+
+def with_interval(estimate: Estimate, digits: int, unit: str = "%") -> str:
     """``94.5% (87.8 to 97.6)``. Differences, in points, and ratios are plain numbers."""
-    estimate, lower, upper = parts(row, digits)
-    if is_percentage(row) and row.term != "difference" and row.estimate is not None:
-        estimate += unit
-    return estimate if lower == upper == BLANK else f"{estimate} ({lower} to {upper})"
+    value, lower, upper = printed(estimate, digits)
+    if estimate.scale == "value" and value != BLANK:
+        value += unit
+    return value if lower == upper == BLANK else f"{value} ({lower} to {upper})"
+
+
+def fraction(estimate: Estimate) -> str:
+    """n/N, if it has one."""
+    return f"{estimate.counts.numerator}/{estimate.counts.n}" if estimate.counts else ""
 
 
 def points(share: float) -> str:
     """``5 percentage points``."""
-    return percent(share).replace("%", " percentage point" + "s" * (share != 0.01))
+    unit = "percentage point" if share == 0.01 else "percentage points"
+    return percent(share).replace("%", f" {unit}")
+
+
+def measures_title(measures: Measures) -> str:
+    """``PPV and NPV``, or ``Sensitivity and specificity``."""
+    text = in_words([m.name if m.name.isupper() else m.name.lower() for m in measures])
+    return text[0].upper() + text[1:]

@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._analysis.curves import prevalence_curves
-from .._analysis.findings import Findings
-from .._analysis.region import confidence_region
-from .._analysis.rows import Row
+from .._analysis.curves import PREVALENCES, prevalence_curves
+from .._analysis.findings import Estimate, Findings, Measured
+from .._analysis.region import SingularError, confidence_region
+from .._doubts import Kind
 from .._errors import NotEstimableError, warn
 from .._format import percent
+from .._inference.measures import Measure
 from .lettering import SIZE, Lettering
-from .numbers import decimals, level_of, with_interval
+from .numbers import ci, decimals, with_interval
 
 _INK, _GREY = "#1a1a1a", "#808080"
 # Okabe and Ito's colours. Markers and dashes differ too, for print without colour.
@@ -25,6 +25,12 @@ _LEGEND: dict[str, Any] = {"fontsize": SIZE, "frameon": False, "borderaxespad": 
 _GUIDE: dict[str, Any] = {"color": _GREY, "linewidth": 0.6, "linestyle": (0, (4, 3))}
 NAME_WIDTH = 22  # letters, before a name wraps
 _MOST_LINES = 24  # in a forest plot with patterns
+_PATTERN_GAP = 0.6  # lines
+_ALL_BANDS = 0.36  # the opacity where every test's band overlaps
+_REGION_DOUBTS = {
+    Kind.DISAGREEMENT: "the global test disagrees",
+    Kind.TOO_SMALL: "few patients: may be too small",
+}
 
 
 def _style(test: int) -> dict[str, Any]:
@@ -33,39 +39,55 @@ def _style(test: int) -> dict[str, Any]:
     return {"color": colour, "marker": _MARKERS[test % len(_MARKERS)], "markerfacecolor": face}
 
 
-def forest_rows(findings: Findings, measure: str) -> list[Row]:
+class Line(NamedTuple):
+    """Of a forest plot."""
+
+    test: str
+    pattern: str | None
+    estimate: Estimate
+
+
+def forest_lines(findings: Findings, measure: Measure) -> list[Line]:
     """Each test's value, and those in each pattern if there is room."""
-    overall, patterns = (
-        [r for r in findings.table(name) if r.measure == measure and r.is_value]
-        for name in ("overall", "by pattern")
-    )
-    return overall + patterns * (len(overall) < len(patterns) <= _MOST_LINES)
+
+    def lines(found: Sequence[Measured]) -> list[Line]:
+        own = [measured for measured in found if measured.measure is measure]
+        return [Line(test, m.group, value) for m in own for test, value in m.values.items()]
+
+    overall, patterns = lines(findings.tables.overall), lines(findings.tables.by_pattern)
+    if len(overall) < len(patterns) <= _MOST_LINES:
+        return overall + patterns
+    return overall
 
 
 def _intervals(
-    ax: Any, rows: Sequence[Row], heights: Sequence[float], styles: Sequence[Any], text: Lettering
+    ax: Any,
+    name: str,
+    lines: Sequence[Line],
+    heights: Sequence[float],
+    styles: Sequence[Any],
+    text: Lettering,
 ) -> list[Any]:
-    """Draw each row as a point on a line, with its numbers in the right margin."""
-    digits, markers = decimals([row for row in rows if not row.pattern]), []
+    """Draw each estimate as a point on a line, with its numbers in the right margin."""
+    digits, markers = decimals(line.estimate for line in lines if not line.pattern), []
     place = {"xycoords": ax.get_yaxis_transform(), "va": "center", "annotation_clip": False}
-    for row, height, style in zip(rows, heights, styles, strict=True):
+    for (_, pattern, found), height, style in zip(lines, heights, styles, strict=True):
         ax.annotate(
-            with_interval(row, digits, "").replace("-", "\u2212"),
+            with_interval(found, digits, "").replace("-", "\u2212"),
             (1.07, height),
             **place,
             **text.style,
         )
-        estimate, *limits = 100 * np.array([row.estimate, row.lower, row.upper], dtype=float)
+        estimate, *limits = 100 * np.array([found.value, found.lower, found.upper])
         ax.plot(limits, [height] * 2, color=style["color"], linewidth=1.1, clip_on=False)
-        size = 4 if row.pattern else 5.5
+        size = 4 if pattern else 5.5
         markers += ax.plot(estimate, height, **style, markersize=size, clip_on=False)
     ax.set(ylim=(heights[-1] + 0.7, heights[0] - 0.7), axisbelow=True)
     ax.tick_params(axis="y", length=0, pad=6)
     ax.locator_params(axis="x", nbins=5, steps=[1, 2, 5, 10])
     ax.spines["left"].set_visible(False)
     ax.grid(axis="x", color="#e6e6e6", linewidth=0.6)
-    name = "Difference" if rows[0].term == "difference" else rows[0].measure
-    heading = f"{name} ({level_of(rows[0])})"
+    heading = f"{name} ({ci(lines[0].estimate.level)})"
     ax.annotate(
         heading, (1.07, 1), xycoords="axes fraction", va="bottom", weight="bold", **text.style
     )
@@ -94,66 +116,66 @@ def pair_name(tests: Sequence[str]) -> list[str]:
 
 
 def forest(axes: Sequence[Any], findings: Findings, text: Lettering) -> None:
-    """A panel, with its own scale, for each predictive value."""
-    for ax, measure in zip(axes, ("PPV", "NPV"), strict=False):
-        rows = forest_rows(findings, measure)
-        tests = [findings.study.tests.index(row.label or "") for row in rows]
-        groups = [(pattern, len(list(g))) for pattern, g in groupby(rows, lambda r: r.pattern)]
-        size = groups[0][1]
-        heights = [i + 0.6 * (i // size) for i in range(len(rows))]
-        markers = _intervals(ax, rows, heights, list(map(_style, tests)), text)
-        names = [row.label or "" for row in rows[:size]]
-        if len(groups) == 1:
+    """A panel, with its own scale, for each measure."""
+    for ax, measure in zip(axes, findings.analysis.measures, strict=True):
+        lines = forest_lines(findings, measure)
+        patterns = list(dict.fromkeys(line.pattern for line in lines))
+        names = [line.test for line in lines if line.pattern is None]
+        size = len(names)
+        heights = [i + _PATTERN_GAP * (i // size) for i in range(len(lines))]
+        styles = [_style(findings.study.tests.index(line.test)) for line in lines]
+        markers = _intervals(ax, measure.name, lines, heights, styles, text)
+        if len(patterns) == 1:
             ax.set_yticks(heights, [text(name, NAME_WIDTH) for name in names], **text.style)
         else:
-            labels = ["\n".join(map(text, pattern_name(pattern))) for pattern, _ in groups]
+            labels = ["\n".join(map(text, pattern_name(pattern))) for pattern in patterns]
             ax.set_yticks(np.reshape(heights, (-1, size)).mean(axis=1), labels, **text.style)
-        if len(groups) > 1 and ax is axes[0]:
+        if len(patterns) > 1 and ax is axes[0]:
             columns = len(names) if sum(map(len, names)) < 20 else 1
             place = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "ncols": columns}
             _legend(ax, markers[:size], names, text, **place, columnspacing=1, handletextpad=0.3)
         ax.set_xlim(np.clip(ax.get_xlim(), 0, 100))
-        ax.set_xlabel(f"{measure} (%)", **text.style)
+        ax.set_xlabel(f"{measure.name} (%)", **text.style)
 
 
 def differences(axes: Sequence[Any], findings: Findings, text: Lettering) -> None:
-    for ax, measure in zip(axes, ("PPV", "NPV"), strict=False):
-        rows = [
-            r for r in findings.table("overall") if (r.measure, r.term) == (measure, "difference")
-        ]
+    for ax, measured in zip(axes, findings.tables.overall, strict=True):
+        lines = [Line("", None, c.difference) for c in measured.contrasts if c.difference]
+        styles = [{"color": _INK, "marker": "o"} for _ in lines]
         ax.axvline(0, **_GUIDE)
-        _intervals(ax, rows, range(len(rows)), [{"color": _INK, "marker": "o"}] * len(rows), text)
-        names = [pair_name(pair.study.tests) for pair in findings.pairs]
+        _intervals(ax, "Difference", lines, range(len(lines)), styles, text)
+        names = [pair_name(contrast.tests) for contrast in measured.contrasts]
         labels = ["\n".join(text(line, NAME_WIDTH + 2) for line in name) for name in names]
-        ax.set_yticks(range(len(rows)), labels, **text.style)
-        ax.set_xlabel(f"{measure} difference (percentage points)", **text.style)
+        ax.set_yticks(range(len(lines)), labels, **text.style)
+        ax.set_xlabel(f"{measured.measure.name} difference (percentage points)", **text.style)
 
 
 def prevalence(axes: Sequence[Any], findings: Findings, text: Lettering) -> None:
-    grid, curves = prevalence_curves(findings)
-    own = [row.estimate for row in findings.table("accuracy") if row.term == "all"]
-    for ax, measure in zip(axes, ("PPV", "NPV"), strict=True):
+    curves, own = prevalence_curves(findings), findings.tables.prevalence
+    marked = [own.value if own else None, findings.options.prevalence, findings.extras.prevalence]
+    grid = 100 * PREVALENCES
+    for ax, (measure, by_test) in zip(axes, curves.items(), strict=True):
         lines = []
-        for name, (estimate, lower, upper) in curves[measure].items():
+        for name, (estimate, lower, upper) in by_test.items():
             test = findings.study.tests.index(name)
             colour, dashes = _style(test)["color"], _DASHES[test % len(_DASHES)]
-            shade = 0.36 / len(curves[measure])
-            ax.fill_between(100 * grid, 100 * lower, 100 * upper, color=colour, alpha=shade, lw=0)
-            lines += ax.plot(100 * grid, 100 * estimate, color=colour, ls=dashes, linewidth=1.2)
-        for stated in filter(None, [*own, findings.options.prevalence, findings.extras.prevalence]):
+            shade = _ALL_BANDS / len(by_test)
+            ax.fill_between(grid, 100 * lower, 100 * upper, color=colour, alpha=shade, lw=0)
+            lines += ax.plot(grid, 100 * estimate, color=colour, ls=dashes, linewidth=1.2)
+        for stated in filter(None, marked):
             ax.axvline(100 * stated, **_GUIDE)
         ax.set(xlim=(0, 100), ylim=(0, 101))
         ax.set_xlabel("Prevalence (%)", **text.style)
-        ax.set_ylabel(f"{measure} (%)", **text.style)
-    names = list(curves["PPV"])
-    if len(names) > 4:
-        _legend(axes[1], lines, names, text, loc="center left", bbox_to_anchor=(1.04, 0.5))
+        ax.set_ylabel(f"{measure.name} (%)", **text.style)
+    of_ppv, of_npv = axes
+    if len(by_test) > 4:
+        _legend(of_npv, lines, list(by_test), text, loc="center left", bbox_to_anchor=(1.04, 0.5))
     else:
-        _legend(axes[0], lines, names, text, loc="lower right", borderpad=1)
+        _legend(of_ppv, lines, list(by_test), text, loc="lower right", borderpad=1)
 
 
 def region(axes: Sequence[Any], findings: Findings, text: Lettering) -> None:
-    (ax,), pair = axes, findings.pair
+    (ax,), pair = axes, findings.analysis.pair
     ax.set_box_aspect(1)
     ax.set_xlabel("PPV difference (percentage points)", **text.style)
     ax.set_ylabel("NPV difference (percentage points)", **text.style)
@@ -161,22 +183,20 @@ def region(axes: Sequence[Any], findings: Findings, text: Lettering) -> None:
     try:
         found = confidence_region(pair, findings.extras)
         boundary = found.boundary()
-    except NotEstimableError as error:
-        title += "\nNo joint region" + ": singular covariance" * ("singular" in str(error))
+    except SingularError:
+        title += "\nNo joint region: singular covariance"
+    except NotEstimableError:
+        title += "\nNo joint region"
     else:
-        for message in found.warnings:
-            warn(message)
         title += f"\n{percent(found.level)} joint confidence region"
-        if found.warnings:
-            scored = findings.extras.interval == "score"
-            title += (
-                "\n(the global test disagrees)" if scored else "\n(few patients: may be too small)"
-            )
+        for doubt in found._doubts:
+            warn(doubt.text)
+            title += f"\n({_REGION_DOUBTS[doubt.kind]})"
         ax.fill(*100 * boundary.T, facecolor="#e3e3e3", edgecolor=_INK, linewidth=0.9)
     ax.set_title(title, **text.style)
     ax.axhline(0, **_GUIDE)
     ax.axvline(0, **_GUIDE)
-    estimate = [100 * test.difference for test in pair.tests]
+    estimate = 100 * pair.outcome.differences.values[:, 0]
     ax.plot(*estimate, "o", color=_INK, markersize=4, label="Estimate")
     ax.plot(0, 0, "+", color=_INK, markersize=9, markeredgewidth=1.6, label="No difference")
     ax.margins(0.15)

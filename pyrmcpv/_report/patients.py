@@ -7,30 +7,33 @@ import textwrap
 import numpy as np
 
 from .._covariates import stratum_labels, stratum_of
+from .._designs.design import Design
 from .._format import percent
 from .._inference.cells import Array
+from .._observations import Observations
 from .._records import cross
-from .._study import Study
 from .document import Block, Heading, Paragraph, Table
 
 _MOST_LINES = 200
 _VALUES_WIDTH = 60  # letters
-_SIDES = ("positive", "negative")
+_LONGEST_SIDE = 24  # letters
+_MOST_SPELT_OUT = 3  # tests whose results fit in a line as words
 
 
-def patient_blocks(study: Study) -> list[Block]:
+def patient_blocks(design: Design) -> list[Block]:
+    study = design.study
     notes = [note for note in study.notes if note not in study._provenance.doubts]
     return [
         Heading("Patients"),
-        _flow(study),
+        _flow(design),
         *_coding(study),
         *map(Paragraph, notes),
-        _each_test(study),
-        *_together(study),
+        _each_test(design),
+        *_together(design),
     ]
 
 
-def _coding(study: Study) -> list[Block]:
+def _coding(study: Observations) -> list[Block]:
     """For each column, what fell on each side. A long list of values goes on in further lines."""
     lines = [["Column", "Side", "Values", "Rows"]]
     for name, coding in study._provenance.coding:
@@ -47,70 +50,78 @@ def _coding(study: Study) -> list[Block]:
     return [Table("How the results were coded", lines, 3)] if len(lines) > 1 else []
 
 
-def _flow(study: Study) -> Table:
-    unit = "Rows" if study.cluster else "Patients"
-    lines = [*study._provenance.flow, (f"{unit} analysed", study.n)]
-    diseased, healthy, unverified = study._records.tally(0 * study._records.status, 1)[0]
-    if study.corrected:
-        lines += [(f"{unit} verified", diseased + healthy), (f"{unit} not verified", unverified)]
-        unit = "Verified"
-    lines += [(f"{unit} with the disease", diseased), (f"{unit} without the disease", healthy)]
-    if study.cluster:
-        lines.append((f"Patients that these rows come from, by {study.cluster}", study.patients))
+def _flow(design: Design) -> Table:
+    study, rows = design.study, design.units.rows
+    lines = [*study._provenance.flow, (f"{rows} analysed", study.n)]
+    diseased, healthy, unverified = study._records.total()
+    if design.sampling.has_unverified:
+        lines += [(f"{rows} verified", diseased + healthy), (f"{rows} not verified", unverified)]
+        rows = "Verified"
+    lines += [(f"{rows} with the disease", diseased), (f"{rows} without the disease", healthy)]
+    lines += design.units.flow()
     return Table("Flow of patients", [("", "Number"), *((step, str(n)) for step, n in lines)])
 
 
-def _side(study: Study, name: str, positive: bool) -> str:
-    """``FIT positive``, then what that was in the user's table, if it is short and says more."""
-    code, side = dict(study._provenance.coding).get(name), _SIDES[not positive]
-    words = code and (code.positive if positive else code.negative).replace("'", "")
-    if not words or words.casefold() == side or len(words) > 24:
+def _side(study: Observations, name: str, positive: bool) -> str:
+    """``positive``, then what that was in the user's table, if it is short and says more."""
+    side = "positive" if positive else "negative"
+    coding = dict(study._provenance.coding).get(name)
+    if coding is None:
+        return side
+    words = (coding.positive if positive else coding.negative).replace("'", "")
+    if words.casefold() == side or not 0 < len(words) <= _LONGEST_SIDE:
         return side
     return f"{side} ({words})"
 
 
-def _status_header(study: Study) -> list[str]:
+def _status_header(design: Design) -> list[str]:
+    study = design.study
     name = "Reference" if study.disease == "the reference standard" else study.disease
     header = [f"{name} {_side(study, study.disease, positive)}" for positive in (True, False)]
-    return header + (["Not verified", "Total", "Verified"] if study.corrected else ["Total"])
+    if design.sampling.has_unverified:
+        return [*header, "Not verified", "Total", "Verified"]
+    return [*header, "Total"]
 
 
-def _status_cells(study: Study, tally: Array) -> list[str]:
+def _status_cells(design: Design, tally: Array) -> list[str]:
+    diseased, healthy, unverified = tally
     total = tally.sum()
-    if not study.corrected:
-        return [*map(str, tally[:2]), str(total)]
-    share = percent(tally[:2].sum() / total, 3) if total else ""
-    return [*map(str, tally), str(total), share]
+    if not design.sampling.has_unverified:
+        return [str(diseased), str(healthy), str(total)]
+    share = percent((diseased + healthy) / total, 3) if total else ""
+    return [str(diseased), str(healthy), str(unverified), str(total), share]
 
 
-def _each_test(study: Study) -> Table:
-    records, lines = study._records, [["Test", "Result", *_status_header(study)]]
+def _each_test(design: Design) -> Table:
+    study, lines = design.study, [["Test", "Result", *_status_header(design)]]
+    records = study._records
     for name, results in zip(study.tests, records.results.T, strict=True):
-        for positive, tally in zip((True, False), records.tally(1 - results, 2), strict=True):
-            lines.append([name, _side(study, name, positive), *_status_cells(study, tally)])
-    lines.append(["All", "", *_status_cells(study, records.tally(0 * results, 1)[0])])
+        for positive in (True, False):
+            tally = records.take(results == positive).total()
+            lines.append([name, _side(study, name, positive), *_status_cells(design, tally)])
+    lines.append(["All", "", *_status_cells(design, records.total())])
     return Table(f"Each test against {study.disease}", lines, 2)
 
 
-def _together(study: Study) -> list[Block]:
+def _together(design: Design) -> list[Block]:
     """A line for each combination of results that occurs, in each pattern if there is room."""
+    study = design.study
     records, strata = study._records, stratum_of(study)
     stratum, notes = strata[records.pattern], []
     examples, line = cross(stratum, records.place)
     if strata.max() and len(examples) > _MOST_LINES:
-        notes = [
-            f"The {strata.max() + 1} patterns are too many to print; the JSON output has them."
-        ]
-        stratum = 0 * stratum
+        text = f"The {strata.max() + 1} patterns are too many to print; the JSON output has them."
+        notes, stratum = [Paragraph(text, "note")], np.zeros_like(stratum)
         examples, line = cross(stratum, records.place)
     if len(examples) > _MOST_LINES:
         return [Paragraph(f"The JSON output has the {len(examples)} combinations of results.")]
-    names = stratum_labels(study) if stratum.any() else None
-    signs = _SIDES if len(study.tests) < 4 else "+-"
-    lines = [[*["Pattern"] * bool(names), *study.tests, *_status_header(study)]]
+    patterns = stratum_labels(study) if stratum.any() else None
+    labels = ["Pattern", *study.tests] if patterns else list(study.tests)
+    plus, minus = ("positive", "negative") if len(study.tests) <= _MOST_SPELT_OUT else ("+", "-")
+    lines = [[*labels, *_status_header(design)]]
     for row, tally in zip(examples, records.tally(line, len(examples)), strict=True):
-        results = [signs[i] for i in np.where(records.results[row], 0, 1)]
-        pattern = [names[stratum[row]]] if names else []
-        lines.append([*pattern, *results, *_status_cells(study, tally)])
-    title, labels = f"The tests together against {study.disease}", bool(names) + len(study.tests)
-    return [Table(title, lines, labels), *(Paragraph(text, "note") for text in notes)]
+        cells = [plus if result else minus for result in records.results[row]]
+        if patterns:
+            cells.insert(0, patterns[stratum[row]])
+        lines.append([*cells, *_status_cells(design, tally)])
+    return [Table(f"The tests together against {study.disease}", lines, len(labels)), *notes]

@@ -1,17 +1,15 @@
-"""Tidy rows, arranged as the tables of a report."""
+"""Findings, arranged as the tables of a report."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from itertools import groupby
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
-from .._analysis.findings import Findings
-from .._analysis.rows import Row
-from .._format import fixed, format_p, in_words
+from .._analysis.findings import Contrast, Estimate, Findings, Measured, Test, Untested
+from .._format import fixed, format_p
+from .._inference.measures import Measure, Measures
 from .document import Block, Paragraph, Table
-from .numbers import BLANK, decimals, level_of, with_interval
-
-_ROLES = {"global": "Global", "check": "Global, model-free check", "fit": "Logistic model's fit"}
+from .numbers import BLANK, ci, decimals, fraction, is_percentage, measures_title, with_interval
 
 
 def note(*sentences: str | None) -> list[Block]:
@@ -21,102 +19,157 @@ def note(*sentences: str | None) -> list[Block]:
 
 def _table(title: str, lines: Sequence[Sequence[str]], labels: int) -> list[Block]:
     """Without the columns that are empty throughout."""
-    used = [any(column[1:]) for column in zip(*lines, strict=True)]
+    if len(lines) < 2:
+        return []
+    used = [any(cells) for _, *cells in zip(*lines, strict=True)]
     kept = [[cell for cell, keep in zip(line, used, strict=True) if keep] for line in lines]
-    return [Table(title, kept, sum(used[:labels]))] if len(lines) > 1 else []
+    return [Table(title, kept, sum(used[:labels]))]
 
 
-def _p(*pvalues: float | None) -> list[str]:
-    return ["" if p is None else format_p(p) for p in pvalues]
+def _p(pvalue: float | None) -> str:
+    return "" if pvalue is None else format_p(pvalue)
 
 
-def _statistic(row: Row) -> str:
-    return "" if not row.test else BLANK if row.statistic is None else fixed(row.statistic, 4)
+def _statistic(test: Test | Untested | None) -> str:
+    if isinstance(test, Test):
+        return fixed(test.statistic, 4)
+    return BLANK if test and test.name else ""
 
 
-def _titled(measures: Sequence[str]) -> str:
-    text = in_words([name if name.isupper() else name.lower() for name in measures])
-    return text[0].upper() + text[1:]
+class MeasureTables:
+    """Tables of each test's values, two measures in each, then one of the contrasts, and a key."""
 
+    def __init__(self, findings: Findings, found: Sequence[Measured], setting: str = "") -> None:
+        self._findings, self._found, self._setting = findings, found, setting
+        self._measures = list(dict.fromkeys(measured.measure for measured in found))
+        self._digits = {measure: decimals(self._values(measure)) for measure in self._measures}
+        self._level = ci(findings.extras.level)
+        self._by_pattern = found is findings.tables.by_pattern
 
-def measure_tables(findings: Findings, name: str, setting: str = "") -> list[Block]:
-    """Tables of each test's values, two measures in each, then one of the contrasts."""
-    rows = [row for row in findings.table(name) if row.interval and row.term != "all"]
-    measures = list(dict.fromkeys(row.measure for row in rows))
-    values = {m: [row for row in rows if row.measure == m and row.is_value] for m in measures}
-    digits, level = {m: decimals(values[m]) for m in measures}, level_of(rows[0])
+    def blocks(self) -> Iterator[Block]:
+        for i in range(0, len(self._measures), 2):
+            yield from self._of_values(self._measures[i : i + 2])
+        yield from self._of_contrasts()
+        yield from self._key()
 
-    def pattern(row: Row) -> str:
-        return (row.pattern or "") * (name == "by pattern")
+    def _values(self, measure: Measure) -> list[Estimate]:
+        return [e for m in self._found if m.measure is measure for e in m.values.values()]
 
-    blocks: list[Block] = []
-    for two in (measures[i : i + 2] for i in range(0, len(measures), 2)):
-        header, lines = ["Pattern", "Test"], dict[tuple[str, str], list[str]]()
-        for measure in two:
-            header += ["n/N", f"{measure} ({level})"]
-            for row in values[measure]:
-                counted = f"{row.numerator}/{row.n}" if row.n is not None else ""
-                line = lines.setdefault((pattern(row), row.label or ""), [])
-                line += [counted, with_interval(row, digits[measure])]
+    def _pattern(self, measured: Measured) -> str:
+        return measured.group if self._by_pattern and measured.group else ""
+
+    def _of_values(self, measures: Measures) -> list[Block]:
+        header = ["Pattern", "Test"]
+        for measure in measures:
+            header += ["n/N", f"{measure.name} ({self._level})"]
+        lines: dict[tuple[str, str], list[str]] = {}
+        for measured in self._found:
+            if measured.measure in measures:
+                for test, value in measured.values.items():
+                    line = lines.setdefault((self._pattern(measured), test), [])
+                    line += [fraction(value), with_interval(value, self._digits[measured.measure])]
         body = [[*key, *cells] for key, cells in lines.items()]
-        blocks += _table(f"{_titled(two)} of each test{setting}", [header, *body], 2)
+        return _table(f"{measures_title(measures)} of each test{self._setting}", [header, *body], 2)
 
-    body = []
-    for pair in findings.pairs:
-        contrasts = [row for row in pair.table(name) if row.term in ("difference", "ratio")]
-        for (where, measure), group in groupby(contrasts, lambda row: (pattern(row), row.measure)):
-            terms = {row.term: row for row in group}
-            test = max(terms.values(), key=lambda row: bool(row.test))
-            cells = [measure, where, " vs ".join(pair.study.tests) * bool(findings.parts)]
-            cells += [
-                with_interval(terms[term], digits[measure]) if term in terms else ""
-                for term in ("difference", "ratio")
-            ]
-            adjusted = test.adjusted_pvalue if pair.pair.is_adjusted else None
-            body.append([*cells, _statistic(test), *_p(test.pvalue, adjusted, test.exact_pvalue)])
-    body.sort(key=lambda line: measures.index(line[0]))
-    header = ["Measure", "Pattern", "Comparison", f"Difference, points ({level})"]
-    header += [f"Ratio ({level})", "Statistic", "p", "Adjusted p", "Exact p"]
-    title = f"{_titled(measures)} compared between the tests{setting}"
-    return blocks + _table(title, [header, *body], 3) + _key(findings, rows)
+    def _of_contrasts(self) -> list[Block]:
+        lines = [["Measure", "Pattern", "Comparison", f"Difference, points ({self._level})"]]
+        lines[0] += [f"Ratio ({self._level})", "Statistic", "p", "Adjusted p", "Exact p"]
+        for measure in self._measures:
+            groups = [measured for measured in self._found if measured.measure is measure]
+            for pair in range(len(self._findings.pairs)):
+                for measured in groups:
+                    lines.append(self._line(measured, measured.contrasts[pair]))
+        title = f"{measures_title(self._measures)} compared between the tests{self._setting}"
+        return _table(title, lines, 3)
+
+    def _line(self, measured: Measured, contrast: Contrast) -> list[str]:
+        analysis, digits = self._findings.analysis, self._digits[measured.measure]
+        pair = " vs ".join(contrast.tests) if analysis.has_several_tests else ""
+        line = [measured.measure.name, self._pattern(measured), pair]
+        for estimate in (contrast.difference, contrast.ratio):
+            line.append(with_interval(estimate, digits) if estimate else "")
+        line.append(_statistic(contrast.test))
+        if not isinstance(contrast.test, Test):
+            return [*line, "", "", ""]
+        adjusted = contrast.test.adjusted_pvalue if analysis.is_adjusted else None
+        return [*line, _p(contrast.test.pvalue), _p(adjusted), _p(contrast.test.exact_pvalue)]
+
+    def _key(self) -> Iterator[Block]:
+        findings, sentences = self._findings, []
+        contrasts = [contrast for measured in self._found for contrast in measured.contrasts]
+        values = [value for measured in self._found for value in measured.values.values()]
+        first, second = "the first test", "the second"
+        if not findings.analysis.has_several_tests:
+            first, second = findings.study.tests
+        if any(contrast.difference for contrast in contrasts):
+            sentences.append(f"Differences are {first} minus {second}, in percentage points.")
+        if any(contrast.ratio for contrast in contrasts):
+            sentences.append(f"Ratios are {first} over {second}.")
+        if any(is_percentage(value) and not value.counts for value in values):
+            sentences.append("Estimates that are weighted for the design have no n/N.")
+        intervals = [e.interval for measured in self._found for e in measured.estimates()]
+        sentences.append(f"Intervals: {', '.join(dict.fromkeys(intervals))}.")
+        if names := _test_names(contrasts):
+            sentences.append(f"Tests: {names}.")
+        if findings.analysis.is_adjusted and self._found is findings.tables.overall:
+            sentences.append(f"Adjustment: {findings.options.adjust.capitalize()}.")
+        yield from note(*sentences)
+        for text in dict.fromkeys(text for measured in self._found for text in _notes(measured)):
+            yield from note(text)
 
 
-def _key(findings: Findings, rows: Sequence[Row]) -> list[Block]:
-    first, second = ("the first test", "the second") if findings.parts else findings.study.tests
-    terms, tests = {row.term for row in rows}, dict[str, dict[str, None]]()
-    for row in rows:
-        if row.test:
-            tests.setdefault(row.test, {})[row.measure] = None
-    names = [test + f" ({', '.join(of)})" * (len(tests) > 1) for test, of in tests.items()]
-    weighted = any(r.is_value and r.n is None and not r.measure.startswith("LR") for r in rows)
-    adjusted = findings.pairs[0].pair.is_adjusted and rows[0].table == "overall"
-    blocks = note(
-        f"Differences are {first} minus {second}, in percentage points." * ("difference" in terms),
-        f"Ratios are {first} over {second}." * ("ratio" in terms),
-        "Estimates that are weighted for the design have no n/N." * weighted,
-        f"Intervals: {', '.join(dict.fromkeys(row.interval or '' for row in rows))}.",
-        f"Tests: {'; '.join(names)}." * bool(names),
-        f"Adjustment: {findings.options.adjust.capitalize()}." * adjusted,
-    )
-    return blocks + [b for text in dict.fromkeys(row.note for row in rows) for b in note(text)]
+def _test_names(contrasts: Sequence[Contrast]) -> str:
+    measures: dict[str, dict[str, None]] = {}
+    for contrast in contrasts:
+        if contrast.test and contrast.test.name:
+            measures.setdefault(contrast.test.name, {})[contrast.measure.name] = None
+    if len(measures) == 1:
+        return next(iter(measures))
+    return "; ".join(f"{test} ({', '.join(of)})" for test, of in measures.items())
 
 
-def table_of_tests(title: str, rows: Sequence[Row], estimate: str = "") -> list[Block]:
-    """A line for each row, with its estimate if that is given a heading."""
-    heading = f"{estimate} ({level_of(rows[0])})" if estimate else ""
+def _notes(measured: Measured) -> Iterator[str | None]:
+    for value in measured.values.values():
+        yield value.note
+    for contrast in measured.contrasts:
+        yield from map(contrast.note, contrast.estimates)
+
+
+class TestLine(NamedTuple):
+    """A line in a table of tests."""
+
+    name: str
+    test: Test | Untested
+    comparison: str = ""
+    setting: str = ""
+    estimate: Estimate | None = None
+
+
+def table_of_tests(
+    title: str, found: Sequence[TestLine], heading: str = "", *, verdicts: bool = False
+) -> list[Block]:
+    """`heading` is that of the estimates. With `verdicts`, the caller says what the test was."""
+    levels = [line.estimate.level for line in found if line.estimate]
+    heading = f"{heading} ({ci(levels[0])})" if levels else ""
     lines = [["", "Comparison", "", "Test", heading, "Statistic", "df", "p", "Verdict"]]
-    labelled = len({row.label for row in rows}) > 1 or bool(estimate)
-    notes = [row.note for row in rows]
-    for row in rows:
-        name, label = _ROLES.get(row.term or "", row.measure), (row.label or "") * labelled
-        if row.term == "coefficient":
-            name, label = label, ""
-        where, test, verdict = "", row.test or "", ""
-        if row.table == "one-sided":  # the conclusion has said what their notes say
-            where, test, verdict = row.pattern or "", "", row.verdict or ""
-            notes = [f"Test: {row.test}. Intervals: {row.interval}."]
-            notes += [other.note for other in rows if other.pvalue is None]
-        shown = with_interval(row, decimals([row])) if estimate else ""
-        numbers = [shown, _statistic(row), str(row.df or ""), *_p(row.pvalue)]
-        lines.append([name, label, where, test, *numbers, verdict])
-    return _table(title, lines, 4) + note(*notes)
+    named = bool(levels) or len({line.comparison for line in found}) > 1
+    for name, test, comparison, setting, estimate in found:
+        lines.append(
+            [
+                name,
+                comparison if named else "",
+                setting,
+                test.name if test.name and not verdicts else "",
+                with_interval(estimate, decimals([estimate])) if estimate else "",
+                _statistic(test),
+                str(test.df) if test.df else "",
+                _p(test.pvalue) if isinstance(test, Test) else "",
+                test.verdict.value if verdicts and test.verdict else "",
+            ]
+        )
+    return _table(title, lines, 4)
+
+
+def reasons(found: Sequence[TestLine]) -> list[str]:
+    """Why some of these tests could not be made."""
+    return [line.test.why for line in found if isinstance(line.test, Untested)]

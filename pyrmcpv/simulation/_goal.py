@@ -8,14 +8,16 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import _checks as checks
-from .._analysis import verdicts as rules
-from .._analysis.global_tests import METHODS, Outcome, analyse, contrasts
+from .._analysis import verdicts
+from .._analysis.global_tests import METHODS, Outcome, TwoTests
 from .._analysis.options import USUAL_INDIVIDUAL, require_method_for, require_one_sided
-from .._analysis.refusals import reason
+from .._designs import case_control
 from .._errors import InvalidInputError, NotEstimableError
 from .._inference.cells import Array, to_cells
 from .._inference.distributions import normal_quantile, normal_tail
-from .._inference.sample import Sample, at_prevalence
+from .._inference.measures import DIFFERENCES, PREDICTIVE
+from .._inference.sample import Sample
+from .._regression.problems import reason
 
 TARGETS = ("global", "ppv", "npv")
 SIDES = ("two-sided", "greater", "less")
@@ -30,47 +32,62 @@ class Goal(NamedTuple):
     alpha: float
     prevalence: float | None  # of the population, in a case-control study
 
-    def _analyse(self, cells: Array, method: str) -> tuple[Sample, list[Outcome]]:
+    @property
+    def _row(self) -> int:
+        """The place of the target among the measures."""
+        return [measure.name.lower() for measure in PREDICTIVE].index(self.target)
+
+    def _two_tests(self, cells: Array) -> TwoTests:
         sample = Sample(cells.sum(axis=1))
         if self.prevalence:
-            sample = at_prevalence(sample, self.prevalence)
-        return sample, analyse(sample, [method, *["wls"] * (method == "regression")], cells)
+            sample = case_control.at_prevalence(sample, self.prevalence)
+        return TwoTests(sample, PREDICTIVE, cells)
 
-    def _one_sided(self, sample: Sample, outcome: Outcome) -> rules.OneSided:
+    def _one_sided(self, sample: Sample, outcome: Outcome) -> verdicts.OneSidedTests:
         greater, limits = self.alternative == "greater", None
+        procedure = verdicts.procedure_of("score", sample)
         if self.method != "score":
-            limits = rules.kind_of("mover", sample, outcome).limits(contrasts(sample), self.alpha)
-        tests = rules.kind_of("score" if self.method == "score" else "wald", sample, outcome)
-        bound = -self.margin if greater else self.margin
-        return rules.one_sided(tests, limits, bound, greater, self.alpha)
+            procedure = verdicts.procedure_of("wald", sample, outcome)
+            limits = verdicts.procedure_of("mover", sample, outcome).limits(DIFFERENCES, self.alpha)
+        bound = np.array(-self.margin if greater else self.margin)
+        return verdicts.one_sided_tests(procedure, PREDICTIVE, limits, bound, greater, self.alpha)
+
+    def _shown(self, tests: TwoTests, outcome: Outcome) -> Array:
+        sample, method = tests.sample, self.method
+        if self.alternative != "two-sided":
+            return self._one_sided(sample, outcome).shown[self._row]
+        check = tests.outcome("wls") if method == "regression" else None
+        evidence = verdicts.global_evidence(sample, PREDICTIVE, method, self.alpha, outcome, check)
+        overall = verdicts.judge_global(evidence, self.alpha)
+        if self.target == "global":
+            return overall.shown[0]
+        name = USUAL_INDIVIDUAL[method]
+        evidence = verdicts.individual_evidence(name, sample, PREDICTIVE, outcome, check)
+        return verdicts.judge_family(evidence, overall, "holm").shown[self._row]
 
     def tally(self, cells: Array) -> Array:
         """The samples whose report would state the finding, and those not estimable."""
-        sample, (outcome, *check) = self._analyse(cells, self.method)
-        row = TARGETS.index(self.target)
-        if self.alternative == "two-sided":
-            how = self.method, USUAL_INDIVIDUAL[self.method], self.alpha
-            pvalues = rules.opinions(sample, *how, outcome, *check)[1]
-            shown = rules.judge(pvalues, "holm", self.alpha).shown[row]
-        else:
-            shown = self._one_sided(sample, outcome).shown[row - 1]
-        return np.array([(shown & (outcome.problem == 0)).sum(), (outcome.problem > 0).sum()])
+        tests = self._two_tests(cells)
+        outcome = tests.outcome(self.method)
+        estimable = outcome.problem == 0
+        return np.array([(self._shown(tests, outcome) & estimable).sum(), (~estimable).sum()])
 
     def effect(self, cells: Array) -> float:
         """The statistic that one patient contributes: Q / n, or z / sqrt(n) towards the claim."""
-        expected = to_cells(_LARGE * cells[None])
-        sample, (outcome, *_) = self._analyse(expected, self.method.replace("exact", "wu"))
+        tests = self._two_tests(to_cells(_LARGE * cells[None]))
+        outcome = tests.outcome("wu" if self.method == "exact" else self.method)
         if outcome.problem[0]:
             raise NotEstimableError(reason(outcome.problem[0], cells))
         if self.target == "global":
             return float(outcome.statistic[0]) / _LARGE
         if self.alternative == "two-sided":
             name = USUAL_INDIVIDUAL[self.method]
-            statistic = np.abs(rules.individual_tests(name, sample, outcome)[0])
-            z = statistic if name == "wald" else np.sqrt(statistic)
+            statistic, _ = verdicts.individual_tests(name, tests.sample, PREDICTIVE, outcome)
+            z = np.abs(statistic) if name == "wald" else np.sqrt(statistic)
         else:
-            z = self._one_sided(sample, outcome).z * (1 if self.alternative == "greater" else -1)
-        return float(z[TARGETS.index(self.target) - 1, 0]) / math.sqrt(_LARGE)
+            z = self._one_sided(tests.sample, outcome).z
+        towards_claim = -1 if self.alternative == "less" else 1
+        return towards_claim * float(z[self._row, 0]) / math.sqrt(_LARGE)
 
     def analytic_power(self, effect: float, n: int) -> float:
         if self.target == "global":
@@ -111,5 +128,5 @@ def checked_goal(
     if alternative != "two-sided":
         require_one_sided(alpha)
     if prevalence:
-        require_method_for("a case-control study", method)
+        require_method_for(case_control.NAME, method)
     return goal

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .. import _checks as checks
-from .._analysis.refusals import reason, table_problem
 from .._errors import InvalidInputError
 from .._inference.cells import Array
 from .._inference.delta import proportions
 from .._inference.measures import PREDICTIVE_VALUES
+from .._regression.problems import reason, table_problem
 from .._study import Study, as_study
 
 if TYPE_CHECKING:

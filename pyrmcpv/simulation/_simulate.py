@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from .. import _checks as checks
-from .._analysis.global_tests import METHODS, analyse
+from .._analysis.global_tests import METHODS, TwoTests
 from .._format import fixed, table_lines
 from .._inference.cells import VALUES, Array
 from .._inference.delta import proportions
@@ -92,9 +92,9 @@ def tally(methods: Sequence[str], alpha: float, cells: Array) -> Array:
 
     For a method: rejections, and samples not estimable. For a value: its sum, and its samples.
     """
-    design = Sample(cells.sum(axis=1))
-    outcomes = analyse(design, methods, cells)
-    values = proportions(design.totals, PREDICTIVE_VALUES)
+    sample = Sample(cells.sum(axis=1))
+    outcomes = TwoTests(sample, cells=cells).outcomes(methods)
+    values = proportions(sample.totals, PREDICTIVE_VALUES)
     tests = [[np.count_nonzero(o.pvalue < alpha), np.count_nonzero(o.problem)] for o in outcomes]
     sums = [np.fmax(values, 0).sum(axis=1), np.count_nonzero(values >= 0, axis=1)]  # NaN is skipped
     return np.hstack([np.transpose(tests), sums])

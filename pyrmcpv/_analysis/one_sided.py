@@ -1,0 +1,116 @@
+"""One-sided and non-inferiority tests."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .._designs.case_control import at_prevalence
+from .._format import p_clause, percent
+from .._inference.delta import proportions
+from .._inference.measures import PREVALENCE, Measure, contrasts
+from .._inference.sample import Sample
+from .estimates import estimates_of, score_or_mover
+from .findings import Estimate, Names, OneSided, Test, Untested, Verdict
+from .options import Extras
+from .pair import Pair
+from .verdicts import one_sided_tests
+
+
+class Claim(NamedTuple):
+    """That one test is better than the other, or no worse than it by a margin."""
+
+    better: str
+    other: str
+    margin: float
+    greater: bool  # whether `better` is the first test
+
+    @staticmethod
+    def of(tests: Names, margin: float, greater: bool) -> Claim:
+        first, second = tests
+        return (
+            Claim(first, second, margin, True) if greater else Claim(second, first, margin, False)
+        )
+
+    @property
+    def bound(self) -> float:
+        """What the first test minus the second must lie beyond."""
+        if self.greater and self.margin:
+            return -self.margin
+        return self.margin
+
+
+def one_sided(pair: Pair, extras: Extras, *, stated: bool) -> list[OneSided]:
+    """At the analysis's own prevalence, or at the one `stated` in the extras."""
+    assert extras.margin is not None
+    sample, outcome, prevalence = pair.sample, pair.outcome, pair.options.prevalence
+    if stated:
+        assert extras.prevalence is not None
+        prevalence = extras.prevalence
+        sample = at_prevalence(sample.as_sampled(), prevalence)
+    own_outcome = None if stated else outcome  # its model is for the study's own prevalence
+    interval = "score" if pair.options.scored else score_or_mover(extras)
+    alpha, quantities = pair.options.alpha, contrasts(pair.measures)
+    (differences,) = estimates_of(
+        pair.procedure(interval, sample, own_outcome),
+        quantities,
+        extras._replace(level=1 - 2 * alpha, tail=alpha),
+        own_outcome.model if own_outcome else None,
+    )
+    claim = Claim.of(pair.study.tests, extras.margin, extras.greater)
+    limits = np.transpose([(each.lower, each.upper) for each in differences.values()])[..., None]
+    procedure = pair.procedure("score" if interval == "score" else "wald", sample, own_outcome)
+    tests = one_sided_tests(
+        procedure, pair.measures, limits, np.array(claim.bound), claim.greater, alpha
+    )
+    name = "Wald z"
+    if interval == "score":
+        name = "Score t" if tests.is_t else "Score z"
+    where = _where(sample, prevalence) if prevalence or extras.prevalence else ""
+    found = []
+    for i, measure in enumerate(pair.measures):
+        difference, pvalue = differences[measure.contrast], tests.pvalue[i].item()
+        verdict = Verdict.of(pvalue < alpha, tests.shown[i].item())
+        title = f"{name}, difference {'>' if claim.greater else '<'} {claim.bound:g}"
+        test: Test | Untested = Test(title, tests.z[i].item(), pvalue, verdict=verdict)
+        if math.isnan(pvalue):
+            sentence = f"The {measure.name} difference has no {name}: use its interval."
+            test = Untested(title, sentence, verdict=verdict)
+        elif verdict is Verdict.UNCONFIRMED:
+            sentence = _unconfirmed(claim, measure, difference, pvalue, where)
+        else:
+            sentence = _decided(claim, measure, verdict, alpha, where)
+        found.append(
+            OneSided(measure, pair.study.tests, prevalence, difference, test, verdict, sentence)
+        )
+    return found
+
+
+def _where(sample: Sample, prevalence: float | None) -> str:
+    if prevalence:
+        return f" at a prevalence of {percent(prevalence)}"
+    own = proportions(sample.totals, [PREVALENCE]).item()
+    return f" at the study's own prevalence of {percent(own, 3)}"
+
+
+def _decided(claim: Claim, measure: Measure, verdict: Verdict, alpha: float, where: str) -> str:
+    what = f"higher than {claim.other}'s"
+    if claim.margin:
+        what = f"non-inferior to {claim.other}'s by a margin of {claim.margin:g}"
+    return (
+        f"{claim.better}'s {measure.name} is {verdict.value} to be {what}{where}, at one-sided "
+        f"alpha = {alpha:g}."
+    )
+
+
+def _unconfirmed(
+    claim: Claim, measure: Measure, difference: Estimate, pvalue: float, where: str
+) -> str:
+    limit = difference.lower if claim.greater else difference.upper
+    return (
+        f"The one-sided z test of {measure.name} rejects ({p_clause(pvalue)}), but the "
+        f"{difference.interval} limit of the difference, {limit:.4f}, does not clear "
+        f"{claim.bound:g}{where}. Rely on the limit: it holds its level better."
+    )

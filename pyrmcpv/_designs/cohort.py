@@ -1,0 +1,73 @@
+"""Patients sampled whatever their disease, all with a reference result."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from .._doubts import Doubt, Kind
+from .._inference.cells import Array
+from .._inference.measures import CONDITIONAL, LIKELIHOOD_RATIOS, Measures
+from .._inference.sample import Sample
+from .._observations import Observations
+
+
+class Grouping(NamedTuple):
+    """Where each of a study's records is counted."""
+
+    classes: Array  # its set of results: the totals are the diseased, then the healthy, of each
+    size: int  # the number of classes
+    tables: Array  # its table in the batch
+    batch: int  # the number of tables
+    strata: Array  # its covariate pattern within its table
+
+
+class Cohort:
+    """The plain way to sample. Every other way overrides what it does differently."""
+
+    name: str | None = None  # as a refusal says it, of a design that only some methods can analyse
+    references: ClassVar[Mapping[str, str]] = {}  # by the names that `methods` gives them
+    unknown: Array | None = None  # which of two tests' eight totals it cannot estimate
+    accuracy_measures: Measures = (*CONDITIONAL, *LIKELIHOOD_RATIOS)
+    estimates_prevalence = True
+    pools_covariates = True  # whether the overall estimates are those of the pooled counts
+    has_unverified = False
+
+    def __init__(self, study: Observations) -> None:
+        self.study = study
+
+    def sample(self, grouping: Grouping) -> tuple[Sample, Array]:
+        """The weighted counts, and the cell of each record."""
+        cell = grouping.size * self.study._records.status + grouping.classes
+        return Sample(self._count(cell, 2 * grouping.size, grouping)), cell
+
+    def _count(self, cell: Array, cells: int, grouping: Grouping) -> Array:
+        place = cell * grouping.batch + grouping.tables
+        counts = np.bincount(place, self.study._records.size, cells * grouping.batch)
+        return counts.astype(float).reshape(cells, grouping.batch)
+
+    def check(self) -> None:
+        """Refuse a study that cannot be analysed in this design."""
+
+    def check_stated_prevalence(self) -> None:
+        """Refuse to carry the results over to another prevalence, if that cannot be done."""
+
+    def doubts(self) -> Iterator[Doubt]:
+        if self.study._records.combination.all():
+            tests = "both" if len(self.study.tests) == 2 else "all the"
+            yield Doubt(
+                Kind.DESIGN,
+                f"Nobody is negative on {tests} tests. If such patients were left out or not "
+                "verified, this is a screen-positive study, and its NPVs, sensitivities and "
+                "specificities are wrong: analyse it with unverified=True (--unverified).",
+            )
+
+    def remarks(self) -> list[str]:
+        """What a reader must know to read the conclusion rightly."""
+        return []
+
+    def methods(self) -> list[str]:
+        """Its sentences in the Methods."""
+        return []

@@ -1,0 +1,85 @@
+"""The design of a study: the one place that asks which it is."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from .._covariates import stratum_of
+from .._doubts import Doubt
+from .._inference.cells import Array
+from .._inference.sample import Sample
+from .._observations import Observations
+from .case_control import CaseControl
+from .clusters import Clusters
+from .cohort import Cohort, Grouping
+from .patients import Patients
+from .screen_positive import ScreenPositive, lacks_negatives
+from .unverified import Unverified
+
+_PAIR_CLASSES = 4  # the results 11, 10, 01 and 00
+
+
+def _sampling(study: Observations, prevalence: float | None) -> Cohort:
+    sampling = Cohort(study)
+    if study.corrected:
+        sampling = ScreenPositive(study) if lacks_negatives(study._records) else Unverified(study)
+    if prevalence is None:
+        return sampling
+    sampling.check_stated_prevalence()
+    return CaseControl(study, prevalence)
+
+
+def _units(study: Observations) -> Patients:
+    return Clusters(study) if study.cluster else Patients(study)
+
+
+class Design:
+    def __init__(self, study: Observations, prevalence: float | None = None) -> None:
+        self.study = study
+        self.sampling = _sampling(study, prevalence)
+        self.units = _units(study)
+
+    @property
+    def names(self) -> list[str]:
+        """The ways in which it is not a plain study of two tests."""
+        several = "three or more tests" if len(self.study.tests) > 2 else None
+        return [name for name in (several, self.units.name, self.sampling.name) if name]
+
+    @property
+    def references(self) -> dict[str, str]:
+        return {**self.sampling.references, **self.units.references}
+
+    @property
+    def has_effective_sizes(self) -> bool:
+        """Whether a proportion may be worth fewer patients than its rows."""
+        return self.sampling.has_unverified or self.units.name is not None
+
+    def check(self) -> None:
+        self.units.check()
+        self.sampling.check()
+
+    def doubts(self, method: str) -> list[Doubt]:
+        return [*self.sampling.doubts(), *self.units.doubts(method)]
+
+    def sample(self, classes: Array, size: int) -> Sample:
+        """One table, whose totals are the diseased, then the healthy, in each of `size` classes."""
+        one_table = np.zeros_like(classes)
+        return self._sample(Grouping(classes, size, one_table, 1, self.study._records.pattern))
+
+    def pair_sample(self) -> Sample:
+        """The eight totals of a study of two tests."""
+        sample = self.sample(self.study._records.place, _PAIR_CLASSES)
+        return replace(sample, unknown=self.sampling.unknown)
+
+    def subgroup_sample(self) -> Sample:
+        """As `pair_sample`, with a table for each pattern of the categorical covariates."""
+        records, strata = self.study._records, stratum_of(self.study)
+        tables, batch = strata[records.pattern], int(strata.max()) + 1
+        grouping = Grouping(records.place, _PAIR_CLASSES, tables, batch, np.zeros_like(tables))
+        return replace(self._sample(grouping), unknown=self.sampling.unknown)
+
+    def _sample(self, grouping: Grouping) -> Sample:
+        sample, cell = self.sampling.sample(grouping)
+        return replace(sample, dependence=self.units.dependence(cell, len(sample.counts), grouping))

@@ -1,0 +1,139 @@
+"""Some patients have no reference result (Begg and Greenes 1983).
+
+The verified in each block, of the same results and covariates, are scaled up to the whole block.
+That is right if verification depended on nothing else.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+
+from .._doubts import Doubt
+from .._errors import InvalidInputError, NotEstimableError
+from .._format import in_words
+from .._inference.cells import Array, divide
+from .._inference.sample import Sample
+from .._records import UNVERIFIED, Records, cross
+from .cohort import Cohort, Grouping
+
+_MOST_NAMED = 5  # cells, in a message
+
+
+def partly_verified(blocks: Array, classes: Array) -> Sample:
+    """`blocks` is ``(blocks, 3, B)``: diseased, healthy, unverified. Each adds to one of `classes`.
+
+    The share verified is estimated apart from everything else, so every fit holds it at its
+    observed value. A block with nobody verified adds nothing.
+    """
+    share = divide(blocks[:, :UNVERIFIED].sum(axis=1), blocks.sum(axis=1), 1)
+    scale, nothing = divide(np.ones(1), share, 0), np.zeros_like(share)
+    weight = np.stack([scale, scale, nothing], axis=1)
+    is_partial = (share > 0) & (share < 1)
+    held = np.where(is_partial[:, None], np.stack([1 - share, 1 - share, -share], axis=1), 0)
+    target = classes[:, None] + [0, classes.max() + 1, 0]
+    shape = -1, blocks.shape[-1]
+    return Sample(blocks.reshape(shape), target.ravel(), weight.reshape(shape), held)
+
+
+class Unverified(Cohort):
+    name = "unverified patients"
+    references: ClassVar[Mapping[str, str]] = {
+        "Begg and Greenes 1983": "Begg CB, Greenes RA. Assessment of diagnostic tests when disease "
+        "verification is subject to selection bias. Biometrics 1983;39:207-215. "
+        "doi:10.2307/2530820",
+    }
+    pools_covariates = False
+    has_unverified = True
+
+    def sample(self, grouping: Grouping) -> tuple[Sample, Array]:
+        records = self.study._records
+        if not (records.status == UNVERIFIED).any():
+            return super().sample(grouping)
+        _, kind = cross(grouping.strata, records.combination)
+        examples, block = cross(kind, grouping.classes)
+        # A class that nobody is in still has cells, which a hypothesis may fill.
+        unseen = np.setdiff1d(np.arange(grouping.size), grouping.classes)
+        classes = np.r_[grouping.classes[examples], unseen]
+        cell = 3 * block + records.status
+        counts = self._count(cell, 3 * len(classes), grouping)
+        return partly_verified(counts.reshape(-1, 3, grouping.batch), classes), cell
+
+    @cached_property
+    def _never_verified(self) -> Records:
+        return self.study._records.never_verified()
+
+    @property
+    def _corrected_for(self) -> int:
+        """How many unverified the verified of their blocks stand for."""
+        records = self.study._records
+        unverified = records.size[records.status == UNVERIFIED].sum()
+        return int(unverified - self._never_verified.size.sum())
+
+    def check(self) -> None:
+        if self.study.continuous:
+            raise InvalidInputError(
+                "Unverified patients cannot be combined with a continuous covariate, because the "
+                "correction is made within each pattern. Cut it with cuts= (--cut)."
+            )
+        lost = self._never_verified.take(self._never_verified.combination > 0)
+        if len(lost.size):
+            message = (
+                f"Nobody was verified among: {self._name_cells(lost)}. How many of them are "
+                "diseased cannot be estimated, and leaving them out would bias the comparison."
+            )
+            if self.study.covariates:
+                message += " Merge levels that did not bear on who was verified."
+            raise NotEstimableError(message)
+
+    def check_stated_prevalence(self) -> None:
+        raise InvalidInputError(
+            "A stated prevalence, as in a case-control study, cannot be combined with unverified "
+            "patients."
+        )
+
+    def doubts(self) -> Iterator[Doubt]:
+        yield from ()
+
+    def remarks(self) -> list[str]:
+        if not self._corrected_for:
+            return []
+        return [
+            f"The estimates are corrected for {self._corrected_for} unverified. That assumes that "
+            f"verification depended only on {self._what_guided}, which the data cannot check."
+        ]
+
+    def methods(self) -> list[str]:
+        if not self._corrected_for:
+            return []
+        return [
+            "Estimates were corrected for partial verification (Begg and Greenes 1983), assuming "
+            f"that verification depended only on {self._what_guided}, and not otherwise on the "
+            "disease."
+        ]
+
+    @property
+    def _what_guided(self) -> str:
+        if self.study.covariates:
+            return f"the tests' results and on {in_words(list(self.study.covariates))}"
+        return "the tests' results"
+
+    def _name_cells(self, records: Records) -> str:
+        """Their blocks: ``FIT positive, FOBT negative, Sex: male (4 unverified)``."""
+        study, names = self.study, []
+        examples, block = cross(records.pattern, records.combination)
+        tallies, labels = records.tally(block, len(examples)), study.patterns
+        for row, tally in zip(examples[:_MOST_NAMED], tallies, strict=False):
+            parts = [
+                f"{test} {'positive' if result else 'negative'}"
+                for test, result in zip(study.tests, records.results[row], strict=True)
+            ]
+            if study.covariates:
+                parts.append(labels[records.pattern[row]])
+            names.append(f"{', '.join(parts)} ({tally[UNVERIFIED]} unverified)")
+        if len(examples) > _MOST_NAMED:
+            names.append(f"and {len(examples) - _MOST_NAMED} more")
+        return "; ".join(names)
