@@ -12,7 +12,7 @@ import xlwt
 from pyrmcpv import InvalidInputError, read_study
 from pyrmcpv._input.formats import workbook
 
-FOLDER = Path(__file__).parent / "data" / "inputs"
+FOLDER = Path(__file__).parents[1] / "data" / "inputs"
 ROLES = {"disease": "ref", "test1": "a", "test2": "b"}
 COUNTS = [[12, 8, 3, 2, 2, 3, 9, 21]]
 

@@ -164,7 +164,7 @@ def test_merged_cells_in_opendocument(tmp_path):
 
 
 def test_a_visible_sheet_is_preferred_and_a_hidden_one_is_pointed_out():
-    path = Path(__file__).parent / "data" / "inputs" / "hidden_sheet.xlsx"
+    path = Path(__file__).parents[1] / "data" / "inputs" / "hidden_sheet.xlsx"
     roles = {"disease": "d", "test1": "t1", "test2": "t2"}
     assert read_study(path, **roles).notes[0] == "Read from sheet 'final'."
     assert "is hidden" in read_study(path, **roles, sheet="old").provenance.doubts[0]

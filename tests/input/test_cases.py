@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-FOLDER = Path(__file__).parent / "data" / "inputs"
+FOLDER = Path(__file__).parents[1] / "data" / "inputs"
 CASES = json.loads((FOLDER / "cases.json").read_text("utf-8"))
 
 

@@ -160,7 +160,7 @@ WRITERS = {
     ).to_stata(path),
     "parquet": lambda frame, path: frame.set_index("Diabetes").to_parquet(path),
     "rds": lambda _, path: path.write_bytes(
-        (Path(__file__).parent / "data/colorectal.rds").read_bytes()
+        (Path(__file__).parents[1] / "data/colorectal.rds").read_bytes()
     ),
 }
 
@@ -176,7 +176,7 @@ def test_other_formats_use_their_value_labels(tmp_path, patients, ending):
 
 
 def test_missing_logicals_in_rds():
-    path = Path(__file__).parent / "data" / "colorectal.rds"
+    path = Path(__file__).parents[1] / "data" / "colorectal.rds"
     assert read_study(path, **ROLES | {"test1": "Gaps"}, missing="drop").dropped == 3
 
 

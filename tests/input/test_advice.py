@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-FOLDER = Path(__file__).parent / "data" / "inputs"
+FOLDER = Path(__file__).parents[1] / "data" / "inputs"
 COLUMNS = "--disease ref --test1 a --test2 b"
 BOTH = f"{COLUMNS} --threshold 'a>=4' --threshold 'b>=4'"
 COUNTS = [12, 8, 3, 2, 2, 3, 9, 21]

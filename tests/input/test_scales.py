@@ -127,7 +127,7 @@ def test_dates_whose_order_is_open_are_not_compared():
 
 
 def test_times_from_r():
-    path = Path(__file__).parent / "data" / "inputs" / "r_dates.rds"
+    path = Path(__file__).parents[1] / "data" / "inputs" / "r_dates.rds"
     roles = {"disease": "ref", "test1": "a", "test2": "b"}
     by_day, by_time = (read_study(path, **roles, where=[f"{x}>2023-06-08"]) for x in ("visit", "t"))
     assert 0 < by_day.n == by_time.n < 60

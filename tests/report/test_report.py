@@ -116,5 +116,5 @@ def test_word_needs_its_extra(tmp_path, monkeypatch):
 
 
 def test_the_citation_file_has_this_version():
-    citation = (Path(__file__).parents[1] / "CITATION.cff").read_text("utf-8")
+    citation = (Path(__file__).parents[2] / "CITATION.cff").read_text("utf-8")
     assert f"\nversion: {pyrmcpv.__version__}\n" in citation

@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-FOLDER = Path(__file__).parent / "data" / "inputs"
+FOLDER = Path(__file__).parents[1] / "data" / "inputs"
 
 
 @pytest.mark.parametrize(

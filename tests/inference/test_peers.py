@@ -8,7 +8,9 @@ import pytest
 
 from pyrmcpv import compare, datasets
 
-STUDIES = json.loads((Path(__file__).parent / "data" / "peer_values.json").read_text())["studies"]
+STUDIES = json.loads((Path(__file__).parents[1] / "data" / "peer_values.json").read_text())[
+    "studies"
+]
 
 
 def ours(counts):
