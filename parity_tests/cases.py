@@ -18,6 +18,7 @@ NAMED = {
     "regression alone rejects": "44 9 8 0 69 13 8 600 39 19 6 2 58 11 20 594",
     "regression alone rejects for NPV": "40 8 16 1 50 17 8 609 48 11 14 5 70 14 7 582",
     "Kosinski does not confirm": "3 27 1 10 0 4 0 20 3 27 1 10 0 4 0 20",
+    "both at chance": "0 0 2 4 1 5 30 50 0 0 2 5 1 5 30 50",
     "no double negatives": "20 9 12 0 4 17 9 0 10 12 6 0 5 20 11 0",
     "WLS is singular": "30 4 4 5 2 0 0 40 20 3 3 4 1 0 0 30",
     "p below the smallest float": "185 3445 3 1424 123 1219 2 5564 90 1700 1 700 60 600 4 2800",

@@ -94,18 +94,26 @@ unverified_by_survey <- function(rows, tests) {
   contrast_values(totals, expressions, length(unique(rows$patient)))
 }
 
-# Rao and Scott's tests of two tests: score.R's statistics over survey's design
-# effects.
+# The differences in PPV and in NPV.
+differences_of <- function(rows) {
+  vapply(1:0, function(side) {
+    mean(rows$d[rows$t1 == side] == side) -
+      mean(rows$d[rows$t2 == side] == side)
+  }, 0)
+}
+
+# Rao and Scott's tests of two tests: score.R's statistics over the design
+# effects of the jackknife, on Satterthwaite's degrees of freedom.
 clustered_score <- function(rows, unclustered) {
-  variances <- function(patient) {
-    rows$patient <- patient
-    contrast <- cbind(diag(2), -diag(2))
-    diag(contrast %*% by_survey(rows, c("t1", "t2"))$covariance %*% t(contrast))
-  }
-  patients <- length(unique(rows$patient))
-  effects <- variances(rows$patient) / variances(seq_len(nrow(rows))) *
-    patients / (patients - 1)
-  statistic <- unclustered$individual / effects
-  list(statistic = statistic,
-       pvalue = pf(statistic, 1, patients - 1, lower.tail = FALSE))
+  patients <- unique(rows$patient)
+  u <- differences_of(rows) -
+    sapply(patients, function(i) differences_of(rows[rows$patient != i, ]))
+  variance <- rowSums(u^2) * (length(patients) - 1) / length(patients)
+  rows$patient <- seq_len(nrow(rows))
+  contrast <- cbind(diag(2), -diag(2))
+  covariance <- by_survey(rows, c("t1", "t2"))$covariance
+  plain <- contrast %*% covariance %*% t(contrast)
+  statistic <- unclustered$individual / pmax(1, variance / diag(plain))
+  df <- pmin(length(patients) - 1, 3 * rowSums(u^2)^2 / rowSums(u^4))
+  list(statistic = statistic, pvalue = pf(statistic, 1, df, lower.tail = FALSE))
 }

@@ -30,6 +30,7 @@ class Observations:
         notes: Sequence[str],
         corrected: bool,
         cluster: str | None = None,
+        reader: str | None = None,
         dropped: int = 0,
         provenance: Provenance | None = None,
     ) -> None:
@@ -43,6 +44,7 @@ class Observations:
         self.notes = tuple(map(str, checks.listed(notes)))
         self.corrected = corrected  # whether a missing reference result means "not verified"
         self.cluster = cluster
+        self.reader = reader
         self.dropped = dropped
         self.seed: int | None = None
         self.gamma: float | None = None

@@ -30,6 +30,7 @@ class Records(NamedTuple):
     pattern: Array
     size: Array  # how many such rows there are
     patient: Array | None = None
+    reader: Array | None = None
 
     @classmethod
     def from_counts(cls, counts: Array, tests: int) -> Records:

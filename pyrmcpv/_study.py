@@ -53,6 +53,8 @@ class Study(Observations):
         The number of patients left out for missing values.
     cluster : str or None
         The column that names the patients, if they have several rows.
+    reader : str or None
+        The column that names the readers, if they are a sample too.
     seed, gamma : int, float or None
         How the dummy covariate was drawn, if there is one.
 
@@ -130,6 +132,7 @@ class Study(Observations):
         continuous: Sequence[str] = (),
         count: str | None = None,
         cluster: str | None = None,
+        reader: str | None = None,
         unverified: bool = False,
         positive: Mapping[str, Any] | None = None,
         negative: Mapping[str, Any] | None = None,
@@ -163,6 +166,8 @@ class Study(Observations):
             The column that says how many patients each row stands for.
         cluster : str, optional
             The column that names the patient, if patients have several rows.
+        reader : str, optional
+            With `cluster`, the column that names the reader. The readers are then a sample too.
         unverified : bool
             A missing reference result means that the patient was not verified.
         positive, negative : mapping of column to value or values, optional

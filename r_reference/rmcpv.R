@@ -365,6 +365,16 @@ kosinski_check <- function(counts) {
   p.adjust(pvalues, "holm")
 }
 
+#' The p-value of n R^2 of the disease on the two results, the check on Q.
+chance_check <- function(counts) {
+  cells <- data.frame(d = rep(1:0, each = 4), t1 = result_cells["ppv1", ],
+                      t2 = result_cells["ppv2", ], n = colSums(counts))
+  fit <- lm(d ~ t1 + t2, cells, weights = cells$n)
+  share <- weighted.mean(cells$d, cells$n)
+  explained <- weighted.mean((fitted(fit) - share)^2, cells$n)
+  pchisq(sum(counts) * explained / (share * (1 - share)), 2, lower.tail = FALSE)
+}
+
 warn_of_doubts <- function(result) {
   doubt <- function(...) {
     warning(warningCondition(paste(...), class = "rmcpv_model_warning"))
@@ -388,6 +398,16 @@ warn_of_doubts <- function(result) {
     unconfirmed(paste("a difference in", c("PPV", "NPV")[k]),
                 result$adjusted_pvalue[k],
                 paste("p", p_clause(wls$adjusted_pvalue[k])))
+  }
+  chance <- chance_check(result$counts)
+  if (result$pvalue < result$alpha && chance >= result$alpha) {
+    doubt(
+      sprintf("The global test rejects (p %s),", p_clause(result$pvalue)),
+      "but the tests are not shown to be better than chance",
+      sprintf("(p %s).", p_clause(chance)),
+      "Tests at chance have equal predictive values, and this test rejects far",
+      "too often for them. Report the \"score\" method instead."
+    )
   }
   check <- kosinski_check(result$counts)
   for (k in which(result$significant & check >= result$alpha)) {

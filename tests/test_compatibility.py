@@ -1,6 +1,7 @@
 """Every number, report, parameter and flag of each release is still there. More may be."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -11,6 +12,13 @@ RELEASES = {
     for path in sorted((Path(__file__).parent / "data" / "releases").glob("*.json"))
 }
 CASES = [(release, case) for release, cases in RELEASES.items() for case in cases]
+# The numbers that were wrong, by case. A row's are in the order of record_release.NUMBERS: 3 and 4
+# are its limits, and 6 to 8 its statistic and p-values. No estimate is among them.
+CORRECTED = {
+    # With few patients these rejected too often.
+    "designs: clusters": r"/by pattern\|.*homogeneity.*/7:",
+    "designs: clusters.*score": r"/(?!global).*\|.*/[34678]:|/.pv/(statistic|.*pvalue)",
+}
 
 
 @pytest.fixture(scope="module")
@@ -35,4 +43,6 @@ def changes(old, new, place=""):
 @pytest.mark.parametrize(("release", "case"), CASES)
 def test_as_released(today, release, case):
     part, name = case.split(": ", 1)
-    assert list(changes(RELEASES[release][case], today[part][name])) == []
+    found = changes(RELEASES[release][case], today[part][name])
+    corrections = [pattern for cases, pattern in CORRECTED.items() if re.match(cases, case)]
+    assert [text for text in found if not any(re.match(p, text) for p in corrections)] == []

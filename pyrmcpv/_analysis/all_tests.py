@@ -32,7 +32,7 @@ def global_test(design: Design, method: str, measures: Measures) -> tuple[Global
     results = results[:, usable]
     name, test, opinions = _score_test(sample, results, measures)
     if method == "wls":
-        name, opinions = "WLS", {Opinion.NULL_VARIANCE: test.pvalue}
+        name, opinions = "WLS", opinions | {Opinion.NULL_VARIANCE: test.pvalue}
         test = joint_tests.stacked_wald(sample, results, measures)
     if not test.df:  # every difference is 0, with no variance
         test = ChiSquare(np.zeros(1), int(usable.sum()) - 1)

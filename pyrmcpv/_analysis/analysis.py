@@ -17,7 +17,7 @@ from .._inference.measures import Measure, Measures, identified
 from .._study import Study
 from . import all_tests, doubts
 from .options import Options
-from .pair import GlobalTest, Pair, examine
+from .pair import GlobalTest, Pair, examine, has_joint_test, smallest_adjusted
 from .verdicts import Evidence, Verdicts, judge_family, judge_global
 
 
@@ -130,7 +130,11 @@ def analyse(study: Study, options: Options) -> Analysis:
     if len(study.tests) == 2:
         global_test = pairs[0].global_test
     else:
-        global_test, global_doubts = all_tests.global_test(design, options.method, measures)
+        if has_joint_test(design, options, measures):
+            global_test, global_doubts = all_tests.global_test(design, options.method, measures)
+        else:
+            evidence = Evidence.together([pair.individual for pair in pairs])
+            global_test = smallest_adjusted(evidence, options)
         overall = judge_global(global_test.evidence, options.alpha)
         global_doubts += doubts.unconfirmed_global(overall, options)
         for (first, second), cause in failed.items():

@@ -37,6 +37,13 @@ def _on_global(overall: Verdicts, opinion: Opinion, options: Options) -> list[Do
         return [_not_by_wls(_GLOBAL, own, other)]
     if opinion is Opinion.NULL_VARIANCE:
         return [_not_under_the_null(_GLOBAL, "Wald", own, "the score", other)]
+    if options.method in ("regression", "wls"):
+        text = (
+            f"The global test rejects ({p_clause(own)}), but the tests are not shown to be better "
+            f"than chance ({_second(other)}). Tests at chance have equal predictive values, and "
+            'this test rejects far too often for them. Report the "score" method instead.'
+        )
+        return [Doubt(Kind.UNCONFIRMED, text)]
     text = (
         f"The global test ({p_clause(own)}) shows a difference in sensitivity or specificity "
         "only. The predictive values would still be equal if the tests were no better than "

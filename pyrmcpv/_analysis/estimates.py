@@ -10,7 +10,7 @@ import numpy as np
 from .._designs.case_control import at_prevalence
 from .._inference.cells import divide
 from .._inference.delta import Totals, estimate, sums
-from .._inference.measures import RATIOS, Measures, Quantities, Quantity, on_scale
+from .._inference.measures import RATIOS, Measures, Quantities, Quantity, denominators, on_scale
 from .._inference.procedures import Procedure, Score
 from .analysis import Analysis
 from .findings import Contrast, Counts, Estimate, Measured, Names, Test, Verdict
@@ -32,9 +32,11 @@ def estimates_of(
     lower, upper = procedure.limits(quantities, extras.tail)
     hits, misses = sums(sample.observed, quantities)
     hits, sizes = hits[:, 0], hits[:, 0] + misses[:, 0]
-    is_counted = np.broadcast_to(on_scale(quantities, "value"), hits.shape)
+    is_counted = on_scale(quantities, "value") & ~sample.is_scaled_up(
+        denominators(quantities)[:, 0]
+    )
     if sample.weight is not None:
-        is_counted = is_counted & (np.abs(divide(hits, sizes) - found.values) < _SAME)
+        is_counted &= np.abs(divide(hits, sizes) - found.values) < _SAME
     intervals = [procedure.name(quantity) for quantity in quantities]
     by_table = np.transpose([found.values, errors, lower, upper, hits, sizes, is_counted]).tolist()
     for table in by_table:

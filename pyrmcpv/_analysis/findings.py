@@ -16,7 +16,7 @@ from .analysis import Analysis
 from .options import Extras, Options
 
 UNDEFINED = "A blank is undefined, because a count is 0."
-NO_LIMIT = "A limit is blank because its score fit failed, or because it rests on one patient."
+NO_LIMIT = "A limit is blank because its score fit failed, or it rests on one patient or reader."
 
 Names: TypeAlias = tuple[str, ...]  # of the tests that are compared
 

@@ -39,8 +39,14 @@ class TwoTests:
     """What the methods share for one batch. Regression also needs its `cells`, by pattern."""
 
     def __init__(
-        self, sample: Sample, measures: Measures = PREDICTIVE, cells: Array | None = None
+        self,
+        sample: Sample,
+        measures: Measures = PREDICTIVE,
+        cells: Array | None = None,
+        *,
+        is_joint: bool = True,
     ) -> None:
+        self.is_joint = is_joint
         self.sample, self.measures, self._cells = sample, measures, cells
         self._problem = margin_problems(sample)
         self._point = point_estimates(sample.totals, contrasts(measures))
@@ -76,6 +82,8 @@ class TwoTests:
         return Outcome(model, self.sample, differences, statistic, pvalue, problem)
 
     def _test(self, method: str, differences: Estimates, wanted: Array) -> tuple[Array, Array]:
+        if not self.is_joint:  # the individual tests will make the global one
+            return np.zeros(len(wanted)), np.ones(len(wanted))
         if method == "score":
             return score_test(self.sample, self.measures, wanted)
         if method in ("regression", "wls"):

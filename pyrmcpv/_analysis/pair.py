@@ -25,6 +25,8 @@ from .global_tests import Outcome, TwoTests, is_of_accuracy
 from .options import METHOD_NAMES, Options
 from .verdicts import Evidence
 
+SMALLEST_ADJUSTED = "Smallest adjusted p"
+
 
 @dataclass(frozen=True)
 class GlobalTest:
@@ -89,6 +91,8 @@ class Pair:
 
     @cached_property
     def global_test(self) -> GlobalTest:
+        if not self._tests.is_joint:
+            return smallest_adjusted(self.individual, self.options)
         method, alpha = self.options.method, self.options.alpha
         evidence = verdicts.global_evidence(
             self.sample, self.measures, method, alpha, self.outcome, self.model_free
@@ -146,6 +150,21 @@ def require(problem: int, study: Study) -> None:
         raise NotEstimableError(reason(problem, study.counts, study.tests))
 
 
+def has_joint_test(design: Design, options: Options, measures: Measures) -> bool:
+    """If not, the smallest adjusted p-value is the global one, so that it vetoes no comparison."""
+    df = len(measures) * (len(design.study.tests) - 1)
+    if df == 1:
+        return True
+    if not design.units.has_joint_tests:
+        return False
+    return options.method != "score" or design.units.joint_test_can_reject(df, options.alpha)
+
+
+def smallest_adjusted(evidence: Evidence, options: Options) -> GlobalTest:
+    found = verdicts.smallest_adjusted(evidence, options.adjust, options.alpha)
+    return GlobalTest(SMALLEST_ADJUSTED, 1, found)
+
+
 def examine(study: Study, design: Design, options: Options, measures: Measures) -> Pair:
     """A study of two tests."""
     if options.method == "regression":
@@ -156,7 +175,7 @@ def examine(study: Study, design: Design, options: Options, measures: Measures) 
             f'The "{options.individual}" test assumes plain counts of independent patients, so it '
             f'cannot analyse {design.names[0]}. The "score" test can.'
         )
-    tests = TwoTests(sample, measures)
+    tests = TwoTests(sample, measures, is_joint=has_joint_test(design, options, measures))
     return Pair(study, design, options, tests, tests.outcome(options.method))
 
 

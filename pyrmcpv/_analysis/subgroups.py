@@ -9,7 +9,7 @@ from .._doubts import Doubt, Kind
 from .._inference.cells import Array
 from .._inference.delta import point_estimates
 from .._inference.distributions import normal_quantile
-from .._inference.homogeneity import homogeneity
+from .._inference.homogeneity import homogeneity, hotelling_pvalue
 from .._inference.measures import Measure, contrasts
 from .._inference.sample import Sample
 from .estimates import in_groups
@@ -50,9 +50,11 @@ def _homogeneity(sample: Sample, measure: Measure, limits: Array, alpha: float) 
     (values,), _, (gradient,) = point_estimates(sample.totals, [measure.contrast])
     correlation = sample.dependence.between_tables(sample, gradient, known)
     found = homogeneity(values[known], limits[:, known], normal_quantile(alpha / 2), correlation)
-    pvalue = found.pvalue.item()
+    name, pvalue = "Homogeneity chi-square", found.pvalue.item()
+    if units := sample.dependence.units_in(known):
+        name, pvalue = "Homogeneity Q, by F", hotelling_pvalue(found, units)
     test = Test(
-        "Homogeneity chi-square",
+        name,
         found.statistic.item(),
         pvalue,
         found.df,

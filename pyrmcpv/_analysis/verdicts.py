@@ -16,11 +16,11 @@ from .._inference import score
 from .._inference.cells import RESULTS, Array
 from .._inference.distributions import chi_square_tail, standardise, two_sided
 from .._inference.joint_tests import all_at_chance
-from .._inference.measures import Measures, contrasts
+from .._inference.measures import PREDICTIVE, Measures, contrasts
 from .._inference.multiplicity import adjusted
 from .._inference.procedures import Mover, Procedure, Score, Wald
 from .._inference.sample import Sample
-from .._regression.pooled_tests import null_variance
+from .._regression.pooled_tests import better_than_chance, null_variance
 from .._regression.wald_tests import individual_wald
 from .global_tests import Outcome, is_of_accuracy, score_test
 
@@ -88,6 +88,21 @@ def judge_family(evidence: Evidence, overall: Verdicts, adjust: str) -> Verdicts
     return Verdicts(pvalue, opinions, (pvalue < alpha) & overall.significant, alpha)
 
 
+def smallest_adjusted(evidence: Evidence, adjust: str, alpha: float) -> Evidence:
+    """A global test made of individual ones, with the statistic of the strongest."""
+    method = "holm" if adjust == "none" else adjust
+
+    def smallest(pvalues: Array) -> Array:
+        return adjusted(pvalues, method, alpha).min(axis=0, keepdims=True)
+
+    strongest = evidence.pvalue.argmin(axis=0, keepdims=True)
+    return Evidence(
+        np.take_along_axis(evidence.statistic, strongest, axis=0),
+        smallest(evidence.pvalue),
+        {key: smallest(pvalue) for key, pvalue in evidence.opinions.items()},
+    )
+
+
 def global_evidence(
     sample: Sample,
     measures: Measures,
@@ -102,7 +117,9 @@ def global_evidence(
         opinions[Opinion.MODEL_FREE] = model_free.pvalue
     if method == "wls" and not sample.is_simple:
         opinions[Opinion.NULL_VARIANCE] = score_test(sample, measures, rejected)[1]
-    elif is_of_accuracy(method, sample, measures):
+    if method in ("regression", "wls") and sample.is_simple and measures == PREDICTIVE:
+        opinions[Opinion.CHANCE] = chi_square_tail(better_than_chance(sample.totals), 2)
+    elif is_of_accuracy("score" if method == "wls" else method, sample, measures):
         opinions[Opinion.CHANCE] = _chance_pvalue(sample, rejected)
     rows = {key: pvalue[None] for key, pvalue in opinions.items()}
     return Evidence(outcome.statistic[None], outcome.pvalue[None], rows)

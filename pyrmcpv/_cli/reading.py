@@ -36,6 +36,7 @@ def add_input(parser: Parser) -> None:
     group.add_argument("--test2", metavar="COLUMN")
     group.add_argument("--count", metavar="COLUMN", help="how many patients each row stands for")
     group.add_argument("--cluster", metavar="COLUMN", help="the patient, if one has several rows")
+    group.add_argument("--reader", metavar="COLUMN", help="with --cluster: readers are a sample")
     group.add_argument("--long", metavar="TEST,RESULT", help="if each result has its own row")
 
     group = parser.add_argument_group("columns and codes (each may be repeated)")
@@ -70,7 +71,7 @@ def read(arguments: Namespace) -> Study:
     cuts = _by_column(a.cut, "--cut", [])
     filtered = [re.split("[<>=!]", text)[0] for text in a.where]
     columns = [a.disease, a.test1, a.test2, *a.test, *a.covariate, *a.continuous, *cuts, *long]
-    columns = list(filter(None, [*columns, a.count, a.cluster, *ids, *filtered]))
+    columns = list(filter(None, [*columns, a.count, a.cluster, a.reader, *ids, *filtered]))
     thresholds: dict[str, list[str]] = {}
     for text in a.threshold:
         if not (parts := re.fullmatch("(.+?)([<>\u2264\u2265][^<>]+)", text)):
@@ -91,6 +92,7 @@ def read(arguments: Namespace) -> Study:
         cuts={name: _points(texts) for name, texts in cuts.items()},
         count=a.count,
         cluster=a.cluster,
+        reader=a.reader,
         unverified=a.unverified,
         positive=_by_column(a.positive, "--positive", columns),
         negative=_by_column(a.negative, "--negative", columns),

@@ -1,11 +1,19 @@
 """Several rows a patient, such as lesions, eyes or segments.
 
-Every variance is a sandwich over the patients. A score statistic is divided by its design effect,
-and referred to t on patients - 1 degrees of freedom (Rao and Scott 1992).
+Every variance is a sandwich over the patients. A score statistic is divided by its design effect
+(Rao and Scott 1992), and referred to t. With u the change in an estimate when one of the G patients
+is left out,
+
+    design effect = max(1, (G - 1) / G sum(u²) / the variance of independent rows)
+    df = min(G - 1, 3 sum(u²)² / sum(u⁴)).
+
+The jackknife keeps a patient with many rows from hiding its own error. The df are Satterthwaite's,
+and are few when a few patients make most of the variance.
 """
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping
 from typing import Any, ClassVar
 
@@ -14,9 +22,9 @@ import numpy as np
 from .._doubts import Doubt, Kind
 from .._errors import NotEstimableError
 from .._inference.cells import EXCHANGED, Array, divide
-from .._inference.delta import point_estimates
+from .._inference.delta import effects_of, point_estimates
 from .._inference.measures import Quantities, denominators
-from .._inference.sample import Dependence, Sample, Scaling, residual
+from .._inference.sample import Dependence, Sample, Scaling
 from .._records import DISEASED, HEALTHY, Records, cross
 from .cohort import Grouping
 from .patients import Patients
@@ -25,16 +33,36 @@ from .patients import Patients
 MIN_PATIENTS = {"score": 20, "wls": 50}
 MIN_PATIENTS_IN_GROUP = 10
 _NO_VARIANCE = 1e-24  # what rounding leaves of 0
+_CANCELLED = 1e-12  # and of a design effect of 0
 
 
-def counts_by(unit: Array, size: Array, cell: Array, cells: int, grouping: Grouping) -> list[Any]:
-    """For each table, a sparse matrix of its units' counts in each cell."""
-    from scipy.sparse import csr_matrix
+class UnitSums:
+    """Sums over the rows of each unit, such as a patient, in each table of a sample."""
 
-    examples, row = cross(grouping.tables, unit)
-    matrix = csr_matrix((size.astype(float), (row, cell)), (len(examples), cells))
-    edges = np.searchsorted(grouping.tables[examples], np.arange(grouping.batch + 1))
-    return [matrix[edges[b] : edges[b + 1]] for b in range(grouping.batch)]
+    def __init__(
+        self, unit: Array, size: Array, cell: Array, cells: int, grouping: Grouping
+    ) -> None:
+        from scipy.sparse import csr_matrix
+
+        examples, row = cross(grouping.tables, unit)
+        self.table = grouping.tables[examples]  # of each unit, in order
+        self.number = np.bincount(self.table, minlength=grouping.batch)  # of units in each table
+        self._shape = cells, grouping.batch
+        column = cell * grouping.batch + grouping.tables
+        shape = len(examples), cells * grouping.batch
+        self._counts = csr_matrix((size.astype(float), (row, column)), shape)
+
+    def of(self, per_row: Array) -> Array:
+        """From ``(Q, cells, B)`` to ``(Q, units)``."""
+        per_row = np.broadcast_to(per_row, (len(per_row), *self._shape))
+        return (self._counts @ per_row.reshape(len(per_row), -1).T).T
+
+    def by_table(self, per_unit: Array) -> Array:
+        """From ``(Q, units)`` to their sums, ``(Q, B)``."""
+        return np.array([np.bincount(self.table, row, len(self.number)) for row in per_unit])
+
+    def squares(self, per_row: Array) -> Array:
+        return self.by_table(self.of(per_row) ** 2)
 
 
 class SharedPatients(Dependence):
@@ -44,40 +72,67 @@ class SharedPatients(Dependence):
         assert records.patient is not None
         self._patient, self._size = records.patient, records.size
         self._cell, self._table = cell, grouping.tables
-        self._by_patient = counts_by(records.patient, records.size, cell, cells, grouping)
-        self.patients = np.array([counts.shape[0] for counts in self._by_patient])
+        self.patients = UnitSums(records.patient, records.size, cell, cells, grouping)
 
     def by_unit(self, sample: Sample, per_row: Array) -> Array:
-        per_row = np.broadcast_to(per_row, (len(per_row), *sample.counts.shape))
         unknown = np.isnan(per_row).any(axis=1, keepdims=True)
-        per_row = np.where(unknown, 0, per_row)
-        sources = np.zeros((len(per_row), len(per_row), len(self._by_patient)))
-        for b, counts in enumerate(self._by_patient):
-            if counts.shape[0]:  # R of the QR factors has the same cross-product, in Q rows
-                root = np.asarray(np.linalg.qr(counts @ per_row[..., b].T, mode="r"))
+        sums = self.patients.of(np.where(unknown, 0, per_row)).T
+        sources = np.zeros((len(per_row), len(per_row), len(self.patients.number)))
+        for b, own in enumerate(np.split(sums, np.cumsum(self.patients.number)[:-1])):
+            if len(own):  # R of the QR factors has the same cross-product, in Q rows
+                root = np.asarray(np.linalg.qr(own, mode="r"))
                 sources[:, : len(root), b] = root.T
         return np.where(unknown, np.nan, sources)
 
     def scaling(self, sample: Sample, quantities: Quantities) -> Scaling:
         quantities = [quantity.twin or quantity for quantity in quantities]
-        effect = _design_effect(sample, quantities, sample.totals)
-        if sample.prevalence:
-            # At a low prevalence the test with fewer false positives would set the effect alone.
-            pooled = sample.totals + sample.totals[EXCHANGED]
-            effect = np.maximum(effect, _design_effect(sample, quantities, pooled))
-        return Scaling(effect * divide(self.patients, self.patients - 1), self.patients - 1)
+        found = self._scaling_at(sample, quantities, sample.totals)
+        if not sample.prevalence:
+            return found
+        # At a low prevalence the test with fewer false positives would set the effect alone.
+        pooled = self._scaling_at(
+            sample, quantities, (sample.totals + sample.totals[EXCHANGED]) / 2
+        )
+        return found._replace(design_effect=np.fmax(found.design_effect, pooled.design_effect))
+
+    def _scaling_at(self, sample: Sample, quantities: Quantities, totals: Array) -> Scaling:
+        patients = self.patients.number
+        u = self._jackknife(sample, quantities, totals)
+        variance = self.patients.by_table(u**2) * divide(patients - 1, patients)
+        return Scaling(design_effect(sample, quantities, totals, variance), self._satterthwaite(u))
+
+    def df(self, influence: Array) -> Array:
+        return self._satterthwaite(self.patients.of(influence))
+
+    def _satterthwaite(self, u: Array) -> Array:
+        squares, fourths = self.patients.by_table(u**2), self.patients.by_table(u**4)
+        return np.fmin(self.patients.number - 1, divide(3 * squares**2, fourths))
+
+    def _jackknife(self, sample: Sample, quantities: Quantities, totals: Array) -> Array:
+        """How much each patient adds to each effect. If that is infinite, the first-order term."""
+        own_totals = self.patients.of(sample.influence(np.eye(len(totals))[..., None]))
+        _, effects, gradient = point_estimates(totals, quantities)
+        without = effects_of(np.maximum(totals[:, self.patients.table] - own_totals, 0), quantities)
+        with np.errstate(invalid="ignore"):
+            change = effects[:, self.patients.table] - without
+        return np.where(np.isfinite(change), change, self.patients.of(sample.influence(gradient)))
 
     def joint_scaling(self, sample: Sample, quantities: Quantities, critical: float) -> Array:
         """The larger design effect, times the step from the chi-square to Hotelling's F."""
-        df = np.maximum(self.patients - 2, 1)
-        effect = self.scaling(sample, quantities).design_effect.max(axis=0)
+        scaling = self.scaling(sample, quantities)
+        assert scaling.df is not None
+        df = np.maximum(np.min(scaling.df, axis=0) - 1, 1)
+        effect = scaling.design_effect.max(axis=0)
         return effect * df * np.expm1(critical / df) / critical
+
+    def units_in(self, tables: Array) -> int:
+        return len(np.unique(self._patient[np.isin(self._table, tables)]))
 
     def between_tables(self, sample: Sample, gradient: Array, tables: Array) -> Any:
         """Through the patients that they share."""
         from scipy.sparse import csc_matrix, diags
 
-        influence = residual(sample.on_cells(gradient), sample.held, sample.counts)
+        influence = sample.influence(gradient)
         by_record = influence[self._cell, self._table] * self._size
         shape = int(self._patient.max()) + 1, sample.counts.shape[1]
         sums = csc_matrix((by_record, (self._patient, self._table)), shape)[:, tables]
@@ -87,18 +142,24 @@ class SharedPatients(Dependence):
         return scale @ covariance @ scale + diags(np.where(varies, 0.0, 1.0))
 
 
-def _design_effect(sample: Sample, quantities: Quantities, totals: Array) -> Array:
-    """The variance at these totals, over that of independent rows.
+def design_effect(sample: Sample, quantities: Quantities, totals: Array, variance: Array) -> Array:
+    """The variance over that of independent rows, at these totals.
 
-    Where the variance is 0, as at 100%, a patient's rows are taken to agree.
+    Where there is no variance, as at 100%, a patient's rows are taken to agree.
     """
     gradient = point_estimates(totals, quantities)[2]
     independent = sample.as_independent()
-    clustered = (sample.sources(gradient) ** 2).sum(axis=1)
     plain = (independent.sources(gradient) ** 2).sum(axis=1)
-    involved = denominators(quantities).max(axis=1)
+    involved = np.minimum(1, denominators(quantities).max(axis=1))
     if_all_agree = divide(independent.effective_size(involved), sample.effective_size(involved))
-    return np.where(clustered > 0, divide(clustered, plain), if_all_agree)
+    varies = (plain > 0) & (variance > _CANCELLED * plain)
+    return np.maximum(1, np.where(varies, divide(variance, plain), if_all_agree))
+
+
+def effective_number(unit: Array, size: Array) -> float:
+    """Kish's: how many units of equal size these are worth."""
+    rows = np.bincount(unit, size)
+    return rows.sum() ** 2 / (rows**2).sum()
 
 
 class Clusters(Patients):
@@ -111,6 +172,9 @@ class Clusters(Patients):
 
     def dependence(self, cell: Array, cells: int, grouping: Grouping) -> Dependence:
         return SharedPatients(self.study._records, cell, cells, grouping)
+
+    def joint_test_can_reject(self, df: int, alpha: float) -> bool:
+        return self._outnumbers_critical_value(df, alpha)
 
     def discordant(self) -> int:
         records = self.study._records
@@ -135,12 +199,17 @@ class Clusters(Patients):
             yield Doubt(Kind.TOO_SMALL, text)
             return
         for status, group in [(DISEASED, "diseased"), (HEALTHY, "healthy")]:
-            size = records.take(records.status == status).patients
-            if size < MIN_PATIENTS_IN_GROUP:
+            own = records.take(records.status == status)
+            if own.patient is None or not len(own.size):
+                continue
+            worth = effective_number(own.patient, own.size)
+            if worth < MIN_PATIENTS_IN_GROUP:
                 yield Doubt(
                     Kind.TOO_SMALL,
-                    f"All the {group} rows come from only {size} patients, too few to estimate "
-                    "how alike a patient's rows are. Intervals may be too narrow.",
+                    f"The {group} rows come from {own.patients} patients, who are worth "
+                    f"{math.floor(worth)} of equal size. That is too few to estimate how alike a "
+                    f"patient's rows are ({MIN_PATIENTS_IN_GROUP} are needed). Tests may reject "
+                    "too often, and intervals may be too narrow.",
                 )
 
     def flow(self) -> list[tuple[str, int]]:
@@ -156,6 +225,8 @@ class Clusters(Patients):
         if scored:
             text += (
                 "; score statistics of single comparisons were divided by their design effects "
-                f"(Rao and Scott 1992) and referred to t on {study.patients - 1} degrees of freedom"
+                "(Rao and Scott 1992), from the jackknife, and referred to t on Satterthwaite's "
+                "degrees of freedom"
             )
-        return [f"{text}."]
+        fixed = "If a patient's observations are readings, the results hold for those readers only."
+        return [f"{text}.", fixed]

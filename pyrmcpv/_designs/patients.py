@@ -5,11 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import ClassVar
 
+import numpy as np
+
 from .._doubts import Doubt
 from .._inference.cells import DISCORDANT, Array
+from .._inference.distributions import chi_square_tail
 from .._inference.sample import INDEPENDENT, Dependence
 from .._observations import Observations
 from .cohort import Grouping
+
+# The patients must number this many times a joint test's critical value. Then the bound on its
+# statistic raises the effect that it needs by at most half.
+_ROOM = 3
 
 
 class Patients:
@@ -18,6 +25,8 @@ class Patients:
     name: str | None = None  # as a refusal says it, of a design that only some methods can analyse
     references: ClassVar[Mapping[str, str]] = {}  # by the names that `methods` gives them
     rows = "Patients"  # what a report calls the rows
+    has_joint_tests = True  # of several measures at once, and so a joint region
+    only_score = False  # whether Wald and MOVER inference are refused
 
     def __init__(self, study: Observations) -> None:
         self.study = study
@@ -25,6 +34,17 @@ class Patients:
     def dependence(self, cell: Array, cells: int, grouping: Grouping) -> Dependence:
         """Of a sample with this many `cells`, given the `cell` of each record."""
         return INDEPENDENT
+
+    def joint_test_can_reject(self, df: int, alpha: float) -> bool:
+        """Whether the score method's global test has the power that its comparisons have."""
+        return len(self.study.tests) == 2 or self._outnumbers_critical_value(df, alpha)
+
+    def _outnumbers_critical_value(self, df: int, alpha: float) -> bool:
+        """U' V^- U cannot exceed the number of patients in whom the tests disagree."""
+        records = self.study._records
+        positives = records.results.sum(axis=1)
+        discordant = records.take((positives > 0) & (positives < len(self.study.tests))).patients
+        return bool(chi_square_tail(np.array([discordant / _ROOM]), df)[0] < alpha)
 
     def discordant(self) -> int:
         """In how many units two tests disagree."""

@@ -59,6 +59,15 @@ def proportions(totals: Array, quantities: Quantities) -> Array:
     return divide(masks[:, 0] @ totals, masks.sum(axis=1) @ totals)
 
 
+def effects_of(totals: Array, quantities: Quantities) -> Array:
+    """The effects alone, for when the tables are very many."""
+    _, signs, is_log, is_logit = stack(*quantities)
+    hits, misses = sums(totals, quantities)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        parts = hits / np.where(is_logit, misses, hits + misses)
+        return (signs * np.where(is_log, np.log(parts), parts)).sum(axis=1)
+
+
 def point_estimates(totals: Array, quantities: Quantities) -> tuple[Array, Array, Array]:
     """Values, effects, and the gradient of the effects in the totals."""
     masks, signs, is_log, is_logit = stack(*quantities)

@@ -30,6 +30,16 @@ def homogeneity(values: Array, limits: Array, z: float, correlation: Any = None)
     return ChiSquare(np.array([least]), len(values) - 1)
 
 
+def hotelling_pvalue(test: ChiSquare, units: int) -> float:
+    """With a covariance from G units, Q (G - d) / (d (G - 1)) is F on d and G - d df."""
+    from scipy.special import fdtrc
+
+    if units <= test.df:
+        return np.nan
+    f = test.statistic.item() * (units - test.df) / (test.df * (units - 1))
+    return float(fdtrc(test.df, units - test.df, f))
+
+
 def _weighted_mean(values: Array, down: Array, up: Array) -> float:
     """The mean in which a value below it has the weight 1 / up², and one above it 1 / down²."""
     order = np.argsort(values)

@@ -34,12 +34,24 @@ class Dependence:
         """Sources whose cross-product is that of the independent units' sums of `per_row`."""
         return per_row * np.sqrt(sample.counts)
 
+    def errors(self, sample: Sample, influence: Array) -> Array:
+        """Sources whose cross-product is the covariance of estimates with this influence."""
+        return self.by_unit(sample, influence)
+
+    def df(self, influence: Array) -> Array | None:
+        """Of their Wald statistics; None for the normal."""
+        return None
+
     def scaling(self, sample: Sample, quantities: Quantities) -> Scaling:
         return Scaling(np.ones(1))
 
     def joint_scaling(self, sample: Sample, quantities: Quantities, critical: float) -> Array:
         """What a statistic on 2 df is divided by, to be compared with a chi-square's `critical`."""
         return np.ones(1)
+
+    def units_in(self, tables: Array) -> int | None:
+        """How many units the variances of these tables are estimated from; None if not from few."""
+        return None
 
     def between_tables(self, sample: Sample, gradient: Array, tables: Array) -> Any:
         """The sparse correlation matrix of one quantity in these tables; None if there is none."""
@@ -92,6 +104,10 @@ class Sample:
             coefficients = coefficients.take(self.target, axis=-2)
         return coefficients if self.weight is None else coefficients * self.weight
 
+    def influence(self, gradient: Array) -> Array:
+        """What one row of each cell adds to Q functions of the totals, with the margins held."""
+        return residual(self.on_cells(gradient), self.held, self.counts)
+
     def sources(self, gradient: Array) -> Array:
         """The error of Q functions of the totals, along independent sources of variance 1.
 
@@ -103,10 +119,16 @@ class Sample:
             # Scaling all counts changes no measure, so multinomial counts act as Poisson ones.
             return gross * np.sqrt(self.counts)
         influence = residual(gross, self.held, self.counts)
-        sources = self.dependence.by_unit(self, influence)
+        sources = self.dependence.errors(self, influence)
         gross_variance = (gross**2 * self.counts).sum(axis=1, keepdims=True)
         cancelled = (sources**2).sum(axis=1, keepdims=True) < _ROUNDING * gross_variance
         return np.where(cancelled, 0, sources)
+
+    def is_scaled_up(self, masks: Array) -> Array:
+        """Whether the group in each mask has rows that stand for others too: ``(Q, B)``."""
+        if self.target is None:
+            return np.zeros((len(masks), self.counts.shape[1]), dtype=bool)
+        return self.on_cells(np.minimum(1, masks)[..., None]).max(axis=1) > 1
 
     def effective_size(self, masks: Array) -> Array:
         """Kish's size of the group in each mask: what it is worth if a unit's rows all agree."""

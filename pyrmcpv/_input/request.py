@@ -28,6 +28,7 @@ class Request:
         continuous: Sequence[str] = (),
         count: str | None = None,
         cluster: str | None = None,
+        reader: str | None = None,
         unverified: bool = False,
         positive: Mapping[str, Any] | None = None,
         negative: Mapping[str, Any] | None = None,
@@ -67,19 +68,26 @@ class Request:
         self.covariates = _names(covariates)
         implied = _names([*(cuts or ()), *checks.listed(continuous)])
         self.covariates += [n for n in implied if fold(n) not in map(fold, self.covariates)]
-        self.count, self.cluster = (
-            None if name is None else str(name) for name in (count, cluster)
+        self.count, self.cluster, self.reader = (
+            None if name is None else str(name) for name in (count, cluster, reader)
         )
+        if self.reader and not self.cluster:
+            raise InvalidInputError(
+                "reader= (--reader) needs cluster= (--cluster), the column that names the case."
+            )
+        self.units = [name for name in (self.cluster, self.reader) if name is not None]
         self.long, self.id = _names(long), _names(id)
         if len(self.long) not in (0, 2) or bool(self.long) != bool(self.id):
             raise InvalidInputError(
                 "Long form needs long= (--long) with two columns, the test's name and its result, "
                 "and id= (--id) with the columns that say which rows belong together."
             )
+        if self.long and self.reader and fold(self.reader) not in map(fold, self.id):
+            self.id.append(self.reader)  # each reader's results are joined by themselves
         self._check_roles()
         self._check_options_have_columns()
         self.skip_footer = checks.whole(skip_footer, "skip_footer")
-        self.identifiers = set(map(fold, [*self.id, *checks.listed(self.cluster)]))
+        self.identifiers = set(map(fold, [*self.id, *self.units]))
         ranked = [c.column for ways in self._filters for c in ways if c.sign not in ("=", "!=")]
         numbers = [self.disease, *(self.long[1:] or self.tests), *self.continuous, *self.cuts]
         # The columns whose values may be numbers that are compared by size.
@@ -101,8 +109,7 @@ class Request:
 
     def shared_columns(self) -> list[str]:
         """In long form, those that have one value for all the rows that are joined."""
-        optional = [name for name in (self.count, self.cluster) if name is not None]
-        return [self.disease, *self.covariates, *optional]
+        return [self.disease, *self.covariates, *checks.listed(self.count), *self.units]
 
     def missing_codes(self, columns: Sequence[str] | None = None) -> list[Any]:
         """Those of a column with these names, or else those of any column."""
@@ -118,7 +125,7 @@ class Request:
         roles = [("disease", self.disease)]
         roles += [("long", name) for name in self.long] or self._test_roles()
         roles += [("a covariate", name) for name in self.covariates]
-        optional = {"count": self.count, "cluster": self.cluster}
+        optional = {"count": self.count, "cluster": self.cluster, "reader": self.reader}
         return roles + [(role, name) for role, name in optional.items() if name is not None]
 
     def _check_roles(self) -> None:

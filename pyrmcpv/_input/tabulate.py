@@ -12,7 +12,7 @@ from .. import _checks as checks
 from .._errors import InvalidInputError, warn
 from .._inference.cells import Array
 from .._provenance import Coding, Provenance
-from .._records import UNVERIFIED, Records, results_of
+from .._records import DISEASED, HEALTHY, UNVERIFIED, Records, combination_of
 from . import levels, long_form, missing, stray_rows
 from .files import Reader
 from .filters import apply_filter
@@ -115,11 +115,11 @@ def _tabulate(rows: Rows) -> Tabulation:
     results, codings = _results(rows)
     reference, *tests = results
     covariates = [_covariate(rows, name) for name in request.covariates]
-    patients = [levels.identities(rows.column(n), remarks) for n in checks.listed(request.cluster)]
+    units = [levels.identities(rows.column(name), remarks) for name in request.units]
     sizes = levels.weights(rows.column(request.count), remarks) if request.count else None
     missing.report_unused_codes(rows)
 
-    needed = [*(tests if request.unverified else results), *covariates, *patients]
+    needed = [*(tests if request.unverified else results), *covariates, *units]
     kept, dropped = missing.complete_rows(rows, needed, results, sizes)
     selective = []
     if not request.unverified:
@@ -137,7 +137,7 @@ def _tabulate(rows: Rows) -> Tabulation:
         return [coded.codes[kept] for coded in group]
 
     pattern, values = _patterns(covariates, codes(covariates), int(kept.sum()))
-    records = _records(reference.codes[kept], codes(tests), pattern, codes(patients), sizes, kept)
+    records = _records(reference.codes[kept], codes(tests), pattern, codes(units), sizes, kept)
     continuous = [name for name in values if fold(name) in request.continuous]
     for name in values:
         if name not in continuous:
@@ -151,7 +151,7 @@ def _tabulate(rows: Rows) -> Tabulation:
         "continuous": continuous,
         "notes": remarks.notes,
         "corrected": request.unverified,
-        "cluster": patients[0].column.name if patients else None,
+        **dict(zip(("cluster", "reader"), (unit.column.name for unit in units), strict=False)),
         "dropped": dropped,
         "provenance": Provenance(tuple(codings), tuple(rows.flow), tuple(remarks.doubts), warnings),
     }
@@ -220,21 +220,23 @@ def _records(
     reference: Array,
     outcomes: Sequence[Array],
     pattern: Array,
-    patients: Sequence[Array],
+    units: Sequence[Array],
     sizes: Array | None,
     kept: Array,
 ) -> Records:
-    """Number each row's patient, pattern, results and status as one key, and count the keys."""
-    patterns, cells = int(pattern.max()) + 1, 2 ** len(outcomes)
-    key, owners = pattern, None
-    if patients:
-        key, owners = pd.factorize(patients[0].astype(np.int64) * patterns + pattern)
+    """Number each row's units, pattern, results and status as one key, and count the keys."""
+    status = np.select([reference == 1, reference == 0], [DISEASED, HEALTHY], UNVERIFIED)
+    key = pattern
+    for unit in units:
+        key, _ = pd.factorize(key * (int(unit.max()) + 1) + unit)
     for outcome in outcomes:
         key = 2 * key + outcome
-    kind, keys = pd.factorize(3 * key + np.where(reference < 0, UNVERIFIED, 1 - reference))
+    kind, keys = pd.factorize(3 * key + status)
     size = np.bincount(kind, None if sizes is None else sizes[kept]).astype(np.int64)
-    (pattern, combination), status, patient = np.divmod(keys // 3, cells), keys % 3, None
-    if owners is not None:
-        patient, pattern = np.divmod(owners[pattern], patterns)
-    results = results_of(combination, len(outcomes))
-    return Records(results, combination, status, pattern, size, patient)
+    example = np.zeros(len(keys), dtype=np.int64)  # a row of each kind
+    example[kind] = np.arange(len(kind))
+    results = np.column_stack([outcome[example] == 1 for outcome in outcomes])
+    identities = [unit[example].astype(np.int64) for unit in units]
+    return Records(
+        results, combination_of(results), status[example], pattern[example], size, *identities
+    )

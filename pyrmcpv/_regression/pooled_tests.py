@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .._inference.cells import PREDICTED, RESULT, Array, count
+from .._inference.cells import DISEASED, PREDICTED, RESULT, TEST1, TEST2, Array, count, divide
+from .._inference.distributions import quadratic_form
 from .._inference.mcnemar import mcnemar
 
 # The rows of RESULT and PREDICTED that are test 1's PPV and NPV, and those that are test 2's.
@@ -29,3 +30,17 @@ def null_variance(name: str, pooled: Array) -> Array:
     else:
         weight = (in1 / size1 - in2 / size2) ** 2
     return (pooled * (PREDICTED[_FIRST, :, None] - common) ** 2 * weight).sum(axis=1)
+
+
+def better_than_chance(pooled: Array) -> Array:
+    """n R² of the disease on the two results: a chi-square on 2 df if both tests are at chance.
+
+    It is not in the paper. Such tests have equal predictive values, but equation 14 rejects that
+    far too often when one of them is 0%, so a global finding must pass this test too.
+    """
+    n = pooled.sum(axis=0)
+    variables = np.array([DISEASED, TEST1, TEST2])
+    centred = variables[..., None] - divide(count(variables, pooled), n)[:, None]
+    squares = np.einsum("icb,jcb,cb->ijb", centred, centred, pooled)
+    explained = quadratic_form(squares[0, 1:], squares[1:, 1:])
+    return n * divide(explained, squares[0, 0])

@@ -139,6 +139,7 @@ def _study(study: Study) -> dict[str, Any]:
         "n": study.n,
         "patients": study.patients,
         "cluster": study.cluster,
+        "reader": study.reader,
         "dropped": study.dropped,
         "disease": study.disease,
         "tests": list(study.tests),

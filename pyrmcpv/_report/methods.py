@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from .._analysis.findings import Findings, Test
+from .._analysis.pair import SMALLEST_ADJUSTED
 from .._analysis.verdicts import UNSAFE_ALONE, confirming_test
 from .._format import in_words, percent
 from .._inference.measures import NPV
@@ -54,6 +55,7 @@ _GLOBAL = {
     "Score": "a score test, from the maximum likelihood fit under that hypothesis (Lang 2008)",
     "Extended Wu": "a generalised score test of equal sensitivities and specificities, which "
     f"reduces for two tests and independent rows to {_WU}",
+    SMALLEST_ADJUSTED: "the smallest of the adjusted p-values of the single comparisons",
     "Generalised score": "a generalised score test (Leisenring et al. 2000)",
 }
 _INDIVIDUAL = {
@@ -167,10 +169,13 @@ def _further(findings: Findings) -> Iterator[str]:
     if any(isinstance(test, Test) and test.exact_pvalue is not None for test in tests):
         yield "Sensitivities and specificities were compared by McNemar's test (McNemar 1947)."
     if any(found.test.name for found in tables.homogeneity):
-        yield (
+        text = (
             "Whether a difference varied between covariate patterns was tested by Cochran's Q "
-            "(Cochran 1954), with variances recovered from the confidence limits."
+            "(Cochran 1954), with variances recovered from the confidence limits"
         )
+        if not next(iter(findings.analysis.pairs)).sample.dependence.is_independent:
+            text += ", allowing for patterns that share patients, and referred to F"
+        yield f"{text}."
     if extras.prevalence:
         yield (
             f"Predictive values at a prevalence of {percent(extras.prevalence)} were computed by "

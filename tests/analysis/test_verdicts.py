@@ -1,6 +1,10 @@
 """A finding is stated only if it holds."""
 
+from itertools import product
+
+import numpy as np
 import pytest
+import statsmodels.api as sm
 from known import CASE_CONTROL, COLORECTAL, MALARIA
 
 from pyrmcpv import RMCPV, ModelWarning, NotEstimableError, compare
@@ -70,3 +74,15 @@ def test_non_inferiority_at_a_stated_prevalence(method):
     assert "own prevalence of 50%" in rows.note.iloc[0]
     assert "a prevalence of 2%" in rows.note.iloc[1]
     assert result.one_sided(margin=0.05, prevalence=0.02).pvalue["PPV"] == rows.pvalue.iloc[1]
+
+
+@pytest.mark.parametrize("method", ["regression", "wls"])
+def test_a_wald_finding_between_tests_at_chance(method):
+    counts = [0, 0, 4, 9, 2, 10, 60, 100]
+    rows = np.repeat(list(product([1, 0], repeat=3)), counts, axis=0)
+    fit = sm.OLS(rows[:, 0], sm.add_constant(rows[:, 1:])).fit()
+    chance = f"{np.exp(-len(rows) * fit.rsquared / 2):.4f}"
+    with pytest.warns(ModelWarning) as caught:
+        result = compare(counts, method=method)
+    assert any(f"better than chance (p = {chance})" in str(w.message) for w in caught)
+    assert (result.significant, result.confirmed) == (True, False)

@@ -5,6 +5,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import f as fisher
 from scipy.stats import t as student
 from studies import lesions, quiet, study_of
 
@@ -30,20 +31,24 @@ def test_five_readers_a_patient():
     wald, score = compare(study, method="wls"), compare(study)
     found = wald.ppv.standard_error, wald.npv.standard_error, wald.statistic, score.statistic
     assert found == pytest.approx((0.02933532, 0.02177795, 8.4505983, 7.634538))  # geepack
-    plain = compare(study.counts, method="score")
-    effects = plain.ppv.statistic / score.ppv.statistic, plain.npv.statistic / score.npv.statistic
-    assert effects == pytest.approx((1.206614, 2.056856))
 
 
-def test_the_clustered_score_test_is_rao_and_scotts():
-    frame = lesions(5)
+def test_the_clustered_score_test_has_the_jackknifes_design_effect():
+    frame = lesions(5, most=10)
     plain, clustered = study_of(frame), study_of(frame, cluster="patient")
-    errors = [compare(study, method="wls").npv.standard_error for study in (clustered, plain)]
-    effect = (errors[0] / errors[1]) ** 2 * 80 / 79
+
+    def difference(rows):
+        return (~rows.d[~rows.t1]).mean() - (~rows.d[~rows.t2]).mean()
+
+    u = np.array([difference(frame) - difference(frame[frame.patient != i]) for i in range(80)])
+    effect = 79 / 80 * (u**2).sum() / compare(plain, method="wls").npv.standard_error ** 2
+    df = 3 * (u**2).sum() ** 2 / (u**4).sum()
+    assert (effect > 1, df < 79) == (True, True)
     statistic = compare(plain, method="score").npv.statistic / effect
     result = compare(clustered)
     assert result.npv.statistic == pytest.approx(statistic)
-    assert result.npv.pvalue == pytest.approx(2 * student.sf(statistic**0.5, 79))
+    assert result.npv.pvalue == pytest.approx(2 * student.sf(statistic**0.5, df))
+    assert "those readers only" in " ".join(result.summary().split())
     assert (clustered.n, clustered.patients) == (len(frame), 80)
     assert f"The {len(frame)} observations came from 80 patients" in " ".join(
         result.summary().split()
@@ -63,3 +68,32 @@ def test_a_value_of_100_percent_keeps_an_interval_that_respects_the_patients():
         for rows in (frame, pd.concat([frame] * 5))
     )
     assert repeated == pytest.approx(single)
+
+
+def test_a_few_patients_with_most_of_the_diseased_rows():
+    frame = lesions(7, 60)
+    frame = pd.concat([frame, *[frame[frame.d & (frame.patient < 6)]] * 30])
+    with pytest.warns(ModelWarning, match="diseased rows come from .* worth"):
+        compare(study_of(frame, cluster="patient"))
+
+
+@quiet
+def test_homogeneity_between_the_segments_of_few_patients_is_referred_to_f():
+    frame = lesions(3, 180, most=1).assign(patient=lambda f: f.index // 6, x=lambda f: f.index % 6)
+    study = study_of(frame, cluster="patient", covariates=["x"])
+    test = compare(study).by_pattern().loc["All", "NPV", "homogeneity"]
+    assert test.pvalue == pytest.approx(fisher.sf(test.statistic * 25 / (5 * 29), 5, 25))
+
+
+@quiet
+def test_a_global_test_that_cannot_reject_does_not_veto():
+    rng = np.random.default_rng(1)
+    ill = rng.random(160) < 0.4
+    errors = [0.45, *[0.08] * 5]
+    data = {f"t{k}": ill ^ (rng.random(160) < error) for k, error in enumerate(errors)}
+    frame = pd.DataFrame(data).assign(d=ill, patient=np.arange(160) // 8)
+    result = compare(study_of(frame, cluster="patient"))
+    tests = [test for pair in result.pairs for test in (pair.ppv, pair.npv)]
+    assert result.pvalue == min(test.adjusted_pvalue for test in tests)
+    assert result.pairs[0].ppv.confirmed
+    assert "the smallest of the adjusted p-values" in " ".join(result.summary().split())
