@@ -16,7 +16,7 @@ CASES = [(release, case) for release, cases in RELEASES.items() for case in case
 # are its limits, and 6 to 8 its statistic and p-values. No estimate is among them.
 CORRECTED = {
     # With few patients these rejected too often.
-    "designs: clusters": r"/by pattern\|.*homogeneity.*/7:",
+    "designs: clusters": r"/by pattern\|.*homogeneity.*/7:|/adjusted\|.*/[347]:",
     "designs: clusters.*score": r"/(?!global).*\|.*/[34678]:|/.pv/(statistic|.*pvalue)",
 }
 

@@ -17,6 +17,10 @@ from .options import Extras, Options
 
 UNDEFINED = "A blank is undefined, because a count is 0."
 NO_LIMIT = "A limit is blank because its score fit failed, or it rests on one patient or reader."
+_UNCONFIRMED_ODDS = (
+    "A significant term of the adjusted odds ratio for {} is not confirmed by a score test. Its "
+    "Wald test can reject far too often when few patients, or heavily weighted ones, decide it."
+)
 
 Names: TypeAlias = tuple[str, ...]  # of the tests that are compared
 
@@ -247,6 +251,10 @@ class Tables:
             for term in (odds.log, *odds.interactions):
                 if isinstance(term.test, Untested) and math.isnan(term.estimate.value):
                     found.append(Doubt(Kind.NOT_ESTIMABLE, term.test.why))
+                if term.test.verdict is Verdict.UNCONFIRMED:
+                    found.append(
+                        Doubt(Kind.UNCONFIRMED, _UNCONFIRMED_ODDS.format(odds.measure.name))
+                    )
         return list(dict.fromkeys(found))
 
 

@@ -8,12 +8,15 @@ from .._covariates import design_matrix
 from .._errors import InvalidInputError
 from .._inference import intervals
 from .._inference.cells import RESULTS, Array, to_cells
-from .._inference.distributions import normal_quantile, two_sided
-from .._inference.measures import PPV
+from .._inference.delta import estimate
+from .._inference.distributions import ZTests, upper_quantile
+from .._inference.measures import PPV, Measure, Quantity
+from .._inference.procedures import Score
 from .findings import Coefficient, Estimate, ModelChecks, OddsRatio, Test, Untested, Verdict, made
 from .options import Extras
 from .pair import Pair
 
+_EVENTS_PER_COLUMN = 15  # of each test's correct results, and of its wrong ones
 _NO_COEFFICIENT = "A blank coefficient is infinite (separation) or cannot be told from the others."
 _NO_ODDS_RATIO = (
     "There is no adjusted odds ratio for {}: it is infinite or not determined (separation). That "
@@ -34,12 +37,13 @@ def model_checks(pair: Pair) -> ModelChecks | None:
 
 
 def _coefficient(
-    name: str, value: Array, error: Array, extras: Extras, why_not: str
+    name: str, value: Array, error: Array, extras: Extras, why_not: str, df: Array | None = None
 ) -> Coefficient:
-    lower, upper = intervals.wald(value, error, normal_quantile(extras.tail)).tolist()
-    z = np.asarray(value / np.where(error > 0, error, np.nan))
+    lower, upper = intervals.wald(value, error, upper_quantile(extras.tail, df).item()).tolist()
     estimate = Estimate(value.item(), error.item(), lower, upper, extras.level, "Wald", "log odds")
-    return Coefficient(name, estimate, made(Test("Wald z", z.item(), two_sided(z).item()), why_not))
+    wald = ZTests(np.asarray(value / np.where(error > 0, error, np.nan)), df)
+    test = Test("Wald z" if df is None else "Wald t", wald.z.item(), wald.pvalue.item())
+    return Coefficient(name, estimate, made(test, why_not))
 
 
 def coefficients(pair: Pair, extras: Extras) -> list[Coefficient]:
@@ -81,13 +85,37 @@ def adjusted(pair: Pair, extras: Extras, *, interaction: bool = False) -> list[O
     for measure in pair.measures:
         positive = measure is PPV
         correct = np.array([positive, not positive])
-        values, errors = marginal_model(sample, x, correct, np.equal(RESULTS.T, positive), terms)
-        log, *interactions = (
-            _coefficient(name, value, error, extras, _NO_ODDS_RATIO.format(measure.name))
-            for name, value, error in zip(names, values, errors, strict=False)
-        )
+        fit = marginal_model(sample, x, correct, np.equal(RESULTS.T, positive), terms)
+        why_not, checked = _NO_ODDS_RATIO.format(measure.name), []
+        for i, name in enumerate(names[:size]):
+            df = None if fit.df is None else fit.df[i]
+            term = _coefficient(name, fit.values[i], fit.errors[i], extras, why_not, df)
+            checked.append(_second_opinion(term, pair, measure, len(names)))
+        log, *interactions = checked
         found.append(OddsRatio(measure, study.tests, _exponential(log.estimate), log, interactions))
     return found
+
+
+def _second_opinion(term: Coefficient, pair: Pair, measure: Measure, columns: int) -> Coefficient:
+    """Wald's test of an odds ratio rejects too often when its counts are few or weighted.
+
+    The unadjusted odds ratio rests on the same patients, and has a score test. That must reject a
+    value as many standard errors from its estimate. If the model has few patients for its
+    `columns`, the adjustment itself is mostly noise, and the test must reject 1 as well.
+    """
+    test, alpha = term.test, pair.options.alpha
+    if not isinstance(test, Test) or test.pvalue >= alpha:
+        return term
+    first, second = measure.ratio.first, measure.ratio.second
+    odds_ratio, score = [Quantity("odds ratio", first, second)], Score(pair.sample)
+    unadjusted = estimate(pair.sample, odds_ratio)
+    null = unadjusted.effects - test.statistic * unadjusted.error()
+    confirmed = np.isfinite(null).all() and score.tests(odds_ratio, null).pvalue.item() < alpha
+    fewest = pair.sample.effective_size(np.minimum(1, [*first, *second])).min()
+    if confirmed and fewest < _EVENTS_PER_COLUMN * columns:
+        of_one = score.tests(odds_ratio)
+        confirmed = of_one.pvalue.item() < alpha and of_one.z.item() * test.statistic > 0
+    return term._replace(test=test._replace(verdict=Verdict.of(True, confirmed)))
 
 
 def _exponential(log: Estimate) -> Estimate:

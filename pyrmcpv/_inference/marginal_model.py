@@ -9,6 +9,7 @@ one patient, so the sandwich comes from the design, which knows the patients.
 from __future__ import annotations
 
 import warnings
+from typing import NamedTuple
 
 import numpy as np
 from statsmodels.genmod.families import Binomial
@@ -19,10 +20,14 @@ from .grouped_logit import fit_logit, row_and_null_space
 from .sample import Sample
 
 
-def marginal_model(
-    sample: Sample, x: Array, correct: Array, rows: Array, terms: Array
-) -> tuple[Array, Array]:
-    """Estimates and standard errors of the linear combinations `terms` of the coefficients.
+class Terms(NamedTuple):
+    values: Array
+    errors: Array
+    df: Array | None  # of their Wald statistics; None for the normal
+
+
+def marginal_model(sample: Sample, x: Array, correct: Array, rows: Array, terms: Array) -> Terms:
+    """The estimates of the linear combinations `terms` of the coefficients.
 
     `x` is ``(2, M, p)``: the model's row for each test in each pattern. The design's totals are
     ``(status, pattern, results)``. `correct` marks a status, and `rows`, ``(2, 4)``, the results
@@ -36,7 +41,7 @@ def marginal_model(
     # Separated groups say nothing about the finite coefficients.
     used = (size > 0) & (risk.min(axis=1) > 0)
     if not used.any():
-        return np.full(len(terms), np.nan), np.full(len(terms), np.nan)
+        return Terms(np.full(len(terms), np.nan), np.full(len(terms), np.nan), None)
     spanned, free = row_and_null_space(flat[used])
     flat = flat @ spanned
     start = np.linalg.lstsq(flat[used], np.log(risk[used]) @ [-1, 1], rcond=None)[0]
@@ -53,7 +58,10 @@ def marginal_model(
     leverage = (terms @ spanned) @ np.linalg.solve(information, flat.T * used)
     residuals = correct[:, None, None] - p.reshape(2, -1)
     gradient = np.einsum("qtm,stm,tc->qsmc", leverage.reshape(len(terms), 2, -1), residuals, rows)
-    sources = sample.sources(gradient.reshape(len(terms), -1, 1))
+    gradient = gradient.reshape(len(terms), -1, 1)
+    errors = np.sqrt((sample.sources(gradient) ** 2).sum(axis=(1, 2)))
+    df = sample.dependence.df(sample.influence(gradient))
     unit = terms / np.abs(terms).max(axis=1, keepdims=True)
     known = np.where(np.abs(unit @ free).sum(axis=1) < 1e-8, 1, np.nan)
-    return known * (terms @ spanned @ fit.params), known * np.sqrt((sources**2).sum(axis=(1, 2)))
+    values = known * (terms @ spanned @ fit.params)
+    return Terms(values, known * errors, None if df is None else df[:, 0])

@@ -121,3 +121,11 @@ def test_separation_gets_a_message():
     assert table.estimate.isna().tolist() == [True, True, False, False]
     with pytest.raises(InvalidInputError, match="nothing to adjust for"):
         compare(MALARIA).adjusted()
+
+
+def test_an_adjusted_odds_ratio_that_a_few_controls_decide():
+    # The tests have three false positives and four, and each weighs as much as 99 cases.
+    result = compare([[23, 4, 1, 2, 0, 0, 2, 28], [18, 3, 4, 5, 1, 2, 1, 26]], prevalence=0.01)
+    with pytest.warns(ModelWarning, match="odds ratio for PPV is not confirmed"):
+        row = result.adjusted().loc["PPV", "odds ratio"]
+    assert (row.pvalue < 0.05, row.verdict) == (True, "unconfirmed")
