@@ -45,7 +45,7 @@ class R:
 
         robjects.r("lapply(c('nnet', 'geepack', 'survey'), loadNamespace)")
         robjects.r["source"](str(ROOT / "parity_tests" / "designs.R"))
-        for name in ("rmcpv.R", "pooled_tests.R", "score.R"):
+        for name in ("rmcpv.R", "pooled_tests.R", "score.R", "readers.R"):
             robjects.r["source"](str(ROOT / "r_reference" / name))
         self._capture = robjects.r(_CAPTURE)
 

@@ -96,3 +96,22 @@ def test_adjusted_odds_ratios(r):
         reference = in_r(r, rows, "adjusted_by_geepack(rows)").numbers["value"]
         own = logs[["estimate", "standard_error"]].to_numpy().ravel()
         assert own == pytest.approx(reference, abs=TOLERANCE["closed form"]), seed
+
+
+def test_readers(r, ledger):
+    for seed in SEEDS:
+        rng, rows = np.random.default_rng(seed), study_rows(seed, 2, True, False)
+        readers = rng.integers(3, 12)
+        rows["reader"] = rng.integers(0, readers, len(rows))  # each reads only some of the cases
+        overcalled = rng.random(len(rows)) < rng.uniform(0, 0.2, readers)[rows.reader]
+        rows["t1"] = np.where(overcalled, 1, rows.t1)
+        study = Study.from_data(
+            rows, disease="d", tests=["t1", "t2"], cluster="patient", reader="reader"
+        )
+        result = compare(study)
+        reference = in_r(r, rows, f"reader_tests(rows, score_tests({matrix(study.counts)}))")
+        own = {
+            k: np.array([getattr(t, k) for t in (result.ppv, result.npv)])
+            for k in reference.numbers
+        }
+        ledger.check("Readers", "occupied", Answer(own, [], ()), reference, seed)

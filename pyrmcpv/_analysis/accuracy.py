@@ -50,7 +50,7 @@ def accuracy(pair: Pair, extras: Extras) -> Tables:
             test=made(tests[measure]), is_tested_as_ratio=measure.difference is None
         )
         tables.accuracy.append(measured._replace(contrasts=[contrast]))
-    if all(measure in measures for measure in CONDITIONAL):
+    if pair.design.units.has_joint_tests and all(measure in measures for measure in CONDITIONAL):
         tables.joint_accuracy = _joint_tests(pair, procedure)
     return tables
 

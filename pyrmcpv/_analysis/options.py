@@ -66,10 +66,12 @@ def checked_options(
 ) -> Options:
     if prevalence is not None:
         prevalence = checks.probability(prevalence, "prevalence")
-    designs = Design(study, prevalence).names
+    design = Design(study, prevalence)
+    designs = design.names
     if method is None:
         method = "score" if designs else "regression"
     checks.choice(method, "method", METHODS)
+    _require_score(design, "method", method)
     if designs:
         require_method_for(designs[0], method)
     if checks.flag(main_effects, "main_effects") and method != "regression":
@@ -83,6 +85,7 @@ def checked_options(
         checks.choice(against, "against", study.tests)
     if individual is None:
         individual = USUAL_INDIVIDUAL[method]
+    _require_score(design, "test", individual)
     return Options(
         method,
         checks.choice(individual, "individual", INDIVIDUAL_NAMES),
@@ -99,6 +102,13 @@ def require_method_for(design: str, method: str) -> None:
     if method not in ("score", "wls"):
         raise InvalidInputError(
             f'The "{method}" method cannot analyse {design}. Use "score" or "wls".'
+        )
+
+
+def _require_score(design: Design, what: str, name: str) -> None:
+    if design.units.only_score and name != "score":
+        raise InvalidInputError(
+            f'The "{name}" {what} cannot analyse {design.units.name}. Use "score".'
         )
 
 
@@ -134,6 +144,7 @@ def checked_extras(
 ) -> Extras:
     if interval is None:
         interval = "score" if options.scored else "mover"
+    _require_score(design, "interval", interval)
     if margin is not None or alternative is not None:
         margin = checks.margin(0 if margin is None else margin)
         require_one_sided(options.alpha)

@@ -86,6 +86,8 @@ class SingularError(NotEstimableError):
 def confidence_region(pair: Pair, extras: Extras) -> ConfidenceRegion:
     if len(pair.measures) < 2:
         raise NotEstimableError("There is no joint region: this study does not identify the NPVs.")
+    if not pair.design.units.has_joint_tests:
+        raise NotEstimableError(f"There is no joint region with {pair.design.units.name}.")
     procedure = pair.procedure(extras.interval, pair.sample, pair.outcome)
     if isinstance(procedure, Score):
         return _score_region(pair, procedure, extras)

@@ -15,6 +15,7 @@ from .case_control import CaseControl
 from .clusters import Clusters
 from .cohort import Cohort, Grouping
 from .patients import Patients
+from .readers import Readers
 from .screen_positive import ScreenPositive, lacks_negatives
 from .unverified import Unverified
 
@@ -32,6 +33,8 @@ def _sampling(study: Observations, prevalence: float | None) -> Cohort:
 
 
 def _units(study: Observations) -> Patients:
+    if study.reader:
+        return Readers(study)
     return Clusters(study) if study.cluster else Patients(study)
 
 

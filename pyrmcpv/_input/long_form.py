@@ -49,6 +49,7 @@ def join(rows: Rows, names: Sequence[str]) -> list[Column]:
         if (lacking & column.missing).any():
             _refuse_no_identifier(rows, column, own)
     unit = _units(rows)
+    _warn_of_shared_identifiers(rows, unit[own], own)
     first = _first_rows(unit, own)
     units = np.flatnonzero(first != _NONE)
     sources = [_first_rows(unit, test == k) for k in range(len(names))]
@@ -112,6 +113,24 @@ def _units(rows: Rows) -> Array:
     return np.where(known, unit, _NONE)
 
 
+def _warn_of_shared_identifiers(rows: Rows, unit: Array, own: Array) -> None:
+    """Joined by case and reader, each reading would count as a patient."""
+    ids, joined = rows.request.id, len(np.unique(unit))
+    if rows.request.cluster or len(ids) < 2:
+        return
+    sizes = {
+        name: len(np.unique(identities(rows.column(name), rows.remarks).codes[own])) for name in ids
+    }
+    likeliest = max(sizes, key=lambda name: sizes[name])
+    if sizes[likeliest] < joined:
+        rows.remarks.warn(
+            f"The {joined} combinations of {quoted(ids)} count as {joined} patients, but "
+            f"{likeliest!r} has only {sizes[likeliest]} values. If those are the patients, with "
+            "several readings or lesions each, every p-value is too small: name them with cluster= "
+            f"(--cluster {shlex.quote(likeliest)}), and any readers with reader= (--reader)."
+        )
+
+
 def _first_rows(unit: Array, among: Array) -> Array:
     """Each unit's first row among these. The last entry stands for the rows with no unit."""
     first = np.full(unit.max() + 2, _NONE)
@@ -172,7 +191,8 @@ def _refuse_repeat(rows: Rows, later: int, earlier: int, test: str) -> NoReturn:
     if not rows.request.cluster:
         advice += (
             " If they are then several readings or lesions of one patient, also name the patient "
-            f"with cluster= (--cluster {shlex.quote(ids[0])}), or each would count as a patient."
+            f"with cluster= (--cluster {shlex.quote(ids[0])}), or each would count as a patient. "
+            "Name any readers with reader= (--reader)."
         )
     raise InvalidInputError(
         f"Row {rows.numbers[later]} repeats row {rows.numbers[earlier]}: both give {test!r} for "

@@ -36,7 +36,8 @@ _CAPTIONS = {
 
 def _kinds(findings: Findings, kind: str) -> list[str]:
     has_npv = NPV in findings.analysis.measures
-    second = "region" if has_npv and not findings.parts else "differences"
+    is_joint = findings.analysis.design.units.has_joint_tests and not findings.parts
+    second = "region" if has_npv and is_joint else "differences"
     if kind == "all":
         kinds = ["forest"]
         if len(findings.pairs) <= _MOST_PAIRS:
@@ -48,6 +49,10 @@ def _kinds(findings: Findings, kind: str) -> list[str]:
         raise NotEstimableError(f"A screen-positive study does not identify the {kind} plot.")
     if kind == "region" and findings.parts:
         raise InvalidInputError("A joint region is of two tests: plot one of the result's pairs.")
+    if kind == "region" and not is_joint:
+        raise NotEstimableError(
+            f"There is no joint region with {findings.analysis.design.names[0]}."
+        )
     return ["forest", second] if kind == "both" else [kind]
 
 

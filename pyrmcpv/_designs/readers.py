@@ -1,0 +1,127 @@
+"""Several readers read each case, or some of the cases, and the readers are a sample too.
+
+Let u be each reading's influence on an estimate, with n cases and J readers. Let Vr, Vc and V0 be
+the sums of squares of u's totals by reader, by case, and by case and reader. Then
+
+    A = Vr J / (J - 1)
+    V = max(A + max(Vc - V0, 0) J / (J - 1) n / (n - 1),  Vc n / (n - 1))
+    df = min(n - 1, (J - 1) V² / A²).
+
+This is Obuchowski and Rockette's variance with Hillis's degrees of freedom, written for pooled
+measures. The outer maximum keeps it at least the variance with the readers fixed. A test of several
+measures at once would have too few readers to stand on, so there is none.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import ClassVar
+
+import numpy as np
+
+from .._doubts import Doubt, Kind
+from .._errors import NotEstimableError
+from .._inference.cells import Array, divide
+from .._inference.delta import point_estimates
+from .._inference.measures import Quantities
+from .._inference.sample import Dependence, Sample, Scaling
+from .._records import Records, cross
+from .clusters import Clusters, SharedPatients, UnitSums, design_effect, effective_number
+from .cohort import Grouping
+
+MIN_READERS = 5  # with 4, a test at 5% rejects up to 7%, with 3 8%, and with 2 13%
+_UNEVEN = 0.8  # readers who are worth under this share of their number did very unequal shares
+
+
+class SharedReaders(SharedPatients):
+    def __init__(self, records: Records, cell: Array, cells: int, grouping: Grouping) -> None:
+        super().__init__(records, cell, cells, grouping)
+        assert records.patient is not None
+        assert records.reader is not None
+        _, reading = cross(records.patient, records.reader)
+        self.readers = UnitSums(records.reader, records.size, cell, cells, grouping)
+        self.readings = UnitSums(reading, records.size, cell, cells, grouping)
+
+    def _variance_and_df(self, influence: Array) -> tuple[Array, Array]:
+        cases, readers = self.patients.number, self.readers.number
+        for_cases, for_readers = divide(cases, cases - 1), divide(readers, readers - 1)
+        by_case = self.patients.squares(influence)
+        shared = np.maximum(by_case - self.readings.squares(influence), 0)
+        a = self.readers.squares(influence) * for_readers
+        variance = np.maximum(a + shared * for_readers * for_cases, by_case * for_cases)
+        df = np.fmin(cases - 1, (readers - 1) * divide(variance**2, a**2))
+        return variance, np.where(readers > 1, df, 0)
+
+    def errors(self, sample: Sample, influence: Array) -> Array:
+        """Each variance is V. The correlations are those with the readers fixed."""
+        sources = self.by_unit(sample, influence)
+        variance, _ = self._variance_and_df(influence)
+        return sources * np.sqrt(divide(variance, (sources**2).sum(axis=1), 1))[:, None]
+
+    def df(self, influence: Array) -> Array:
+        return self._variance_and_df(influence)[1]
+
+    def _scaling_at(self, sample: Sample, quantities: Quantities, totals: Array) -> Scaling:
+        _, _, gradient = point_estimates(totals, quantities)
+        variance, df = self._variance_and_df(sample.influence(gradient))
+        return Scaling(design_effect(sample, quantities, totals, variance), df)
+
+
+class Readers(Clusters):
+    name = "random readers"
+    references: ClassVar[Mapping[str, str]] = {
+        "Hillis 2007": "Hillis SL. A comparison of denominator degrees of freedom methods for "
+        "multiple observer ROC analysis. Stat Med 2007;26:596-619. doi:10.1002/sim.2532",
+    }
+    rows = "Readings"
+    has_joint_tests = False
+    only_score = True
+
+    @property
+    def _reader(self) -> Array:
+        assert self.study._records.reader is not None
+        return self.study._records.reader
+
+    @property
+    def _number(self) -> int:
+        return len(np.unique(self._reader))
+
+    def dependence(self, cell: Array, cells: int, grouping: Grouping) -> Dependence:
+        return SharedReaders(self.study._records, cell, cells, grouping)
+
+    def check(self) -> None:
+        super().check()
+        if self._number < 2:
+            raise NotEstimableError(
+                f"All rows have the same {self.study.reader!r}. One reader is no sample: leave out "
+                "reader= (--reader), and the results will hold for that reader only."
+            )
+
+    def doubts(self, method: str) -> Iterator[Doubt]:
+        yield from super().doubts(method)
+        worth = effective_number(self._reader, self.study._records.size)
+        if self._number < MIN_READERS:
+            fault = f"There are only {self._number} readers ({MIN_READERS} are needed)"
+        elif worth < _UNEVEN * self._number and worth < 2 * MIN_READERS:
+            fault = (
+                f"The {self._number} readers read unequal shares, and are worth {math.floor(worth)}"
+            )
+        else:
+            return
+        yield Doubt(
+            Kind.TOO_SMALL,
+            f"{fault}, too few to estimate how much readers differ. Tests may reject too often, "
+            "and intervals may be too narrow.",
+        )
+
+    def flow(self) -> list[tuple[str, int]]:
+        return [*super().flow(), (f"Readers, by {self.study.reader}", self._number)]
+
+    def methods(self, *, scored: bool) -> list[str]:
+        return [
+            f"The {self.study.n} readings were of {self.study.patients} patients by {self._number} "
+            "readers. Both were treated as random samples: score statistics were divided by their "
+            "design effects, from Obuchowski and Rockette's variance of the pooled estimates, and "
+            "referred to t on Hillis's degrees of freedom (Hillis 2007)."
+        ]
