@@ -14,8 +14,17 @@ class Coding(NamedTuple):
     missing_rows: int = 0
 
 
+class Exclusion(NamedTuple):
+    """The patients who were dropped for one reason, by their reference result."""
+
+    diseased: int
+    healthy: int
+    unknown: int
+
+
 class Provenance(NamedTuple):
     coding: tuple[tuple[str, Coding], ...] = ()  # of the reference standard and of each test
     flow: tuple[tuple[str, int], ...] = ()  # from the rows read to those analysed
     doubts: tuple[str, ...] = ()  # the notes that may well be mistakes, such as an unused code
     warnings: tuple[str, ...] = ()  # issued on reading; they bear on every result
+    exclusions: tuple[tuple[str, Exclusion], ...] = ()  # for some lines of the flow

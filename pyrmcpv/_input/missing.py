@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from .._errors import InvalidInputError
-from .._format import p_clause
 from .._inference.cells import Array
-from .._inference.distributions import chi_square_tail
-from .._records import combination_of
+from .._provenance import Exclusion
 from .levels import Coded
 from .selection import Rows
-from .values import ABSENT, Unreadable
+from .selective import selective_results, selective_verification
+from .values import ABSENT, Column, Unreadable
 from .words import fold
 
 
@@ -33,44 +33,60 @@ def report_unused_codes(rows: Rows) -> None:
                 )
 
 
+class Complete(NamedTuple):
+    kept: Array  # which rows have every value that is needed
+    dropped: int  # the patients in the others
+    exclusions: list[tuple[str, Exclusion]]  # by their lines in the flow
+    warnings: list[str]
+
+
 def complete_rows(
-    rows: Rows, needed: Sequence[Coded], results: Sequence[Coded], sizes: Array | None
-) -> tuple[Array, int]:
-    """The rows with every `needed` value, and the number of patients in the others."""
+    rows: Rows, needed: Sequence[Coded], results: Sequence[Coded], sizes: Array
+) -> Complete:
+    """`results` are the reference standard and the tests, and `sizes` each row's patients."""
+    request, reference = rows.request, results[0]
     incomplete = [coded for coded in needed if (coded.codes < 0).any()]
-    lost = np.zeros(len(rows.numbers), dtype=bool)
+    lost, exclusions = np.zeros(len(rows.numbers), dtype=bool), []
     for coded in incomplete:  # each row is counted once, under its first missing value
-        rows.flow += _dropped_by_value(coded, (coded.codes < 0) & ~lost)
+        for why, own in _by_value(coded.column, (coded.codes < 0) & ~lost).items():
+            rows.flow.append((why, int(own.sum())))
+            by_reference = (
+                int(sizes[own & (reference.codes == side)].sum()) for side in (1, 0, -1)
+            )
+            exclusions.append((why, Exclusion(*by_reference)))
         lost |= coded.codes < 0
     if not incomplete:
-        return ~lost, 0
+        return Complete(~lost, 0, [], [])
     where = ", ".join(f"{(c.codes < 0).sum()} in {c.column.name!r}" for c in incomplete)
     ticked = " ".join(filter(None, map(_ticks_advice, results)))
     if lost.all():
         raise InvalidInputError(f"Every row has a missing value ({where}). {ticked}".strip())
-    if not rows.request.drop:
+    warnings = selective_results(results, sizes)
+    if request.missing == "raise":
         fact = (
             f"Values are missing in {lost.sum()} of the {len(lost)} rows ({where}), first in row "
             f"{rows.numbers[lost].min()}."
         )
-        advice = ticked or _dropping_advice(lacks_reference=incomplete[0] is results[0])
-        raise Unreadable(fact, advice, np.sort(rows.numbers[lost]))
+        advice = " ".join([*warnings, _dropping_advice(lacks_reference=incomplete[0] is reference)])
+        raise Unreadable(fact, ticked or advice, np.sort(rows.numbers[lost]))
     if ticked:
         rows.remarks.warn(ticked)
-    dropped = int(lost.sum() if sizes is None else sizes[lost].sum())
-    unit = "Rows" if rows.request.cluster else "Patients"
+    if not request.unverified:
+        warnings = selective_verification(results, sizes) + warnings
+    dropped, unit = int(sizes[lost].sum()), "Rows" if request.cluster else "Patients"
     rows.remarks.note(f"{unit} dropped for missing values: {dropped} (rows: {where}).")
-    return ~lost, dropped
+    return Complete(~lost, dropped, exclusions, warnings)
 
 
-def _dropped_by_value(coded: Coded, dropped: Array) -> list[tuple[str, int]]:
-    column = coded.column
-    places, numbers = np.unique(column.places[dropped], return_counts=True)
-    by_value: dict[str, int] = {}
-    for text, number in zip(map(column.shown, places), numbers.tolist(), strict=True):
+def _by_value(column: Column, dropped: Array) -> dict[str, Array]:
+    """These rows, by the way that their value is missing."""
+    found: dict[str, Array] = {}
+    for place in np.unique(column.places[dropped]).tolist():
+        text = column.shown(place)
         value = {"": "blank", ABSENT: "in no row"}.get(text, repr(text))
-        by_value[value] = by_value.get(value, 0) + number
-    return [(f"Rows dropped: {column.name} is {value}", n) for value, n in by_value.items()]
+        why = f"Rows dropped: {column.name} is {value}"
+        found[why] = found.get(why, False) | (dropped & (column.places == place))
+    return found
 
 
 def _ticks_advice(coded: Coded) -> str:
@@ -95,27 +111,3 @@ def _dropping_advice(*, lacks_reference: bool) -> str:
             f"Otherwise, to {dropping}"
         )
     return f"To {dropping}"
-
-
-def selective_verification(results: Sequence[Coded], sizes: Array | None) -> list[str]:
-    """A warning if the share with no reference result differs between the tests' results."""
-    reference, *tests = results
-    if reference.codes.min() >= 0:
-        return []
-    outcomes = np.transpose([test.codes for test in tests])
-    known = (outcomes >= 0).all(axis=1)
-    weights = np.ones(known.sum()) if sizes is None else sizes[known]
-    cell = combination_of(outcomes[known].astype(np.int64))
-    total, lost = (np.bincount(cell, weights * w) for w in (1, reference.codes[known] < 0))
-    total, lost = total[total > 0], lost[total > 0]
-    if len(total) < 2 or not 0 < (share := lost.sum() / total.sum()) < 1:
-        return []
-    statistic = ((lost - share * total) ** 2 / (total * share * (1 - share))).sum(keepdims=True)
-    if (pvalue := chi_square_tail(statistic, len(total) - 1)[0]) >= 0.05:
-        return []
-    return [
-        f"The share of rows dropped for a missing {reference.column.name} differs by test result, "
-        f"from {(lost / total).min():.0%} to {(lost / total).max():.0%} ({p_clause(pvalue)}). That "
-        "biases the predictive values and their comparison. If those patients were not verified, "
-        "use unverified=True (--unverified)."
-    ]

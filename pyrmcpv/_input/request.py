@@ -42,7 +42,7 @@ class Request:
         skip_footer: int = 0,
         decimal: str | None = None,
     ) -> None:
-        self.drop = checks.choice(missing, "missing", ("raise", "drop")) == "drop"
+        self.missing = checks.choice(missing, "missing", ("raise", "drop"))
         self.decimal = decimal and checks.choice(decimal, "decimal", (".", ","))
         self.unverified = checks.flag(unverified, "unverified")
         self.positive = _by_column(positive, "positive")

@@ -116,17 +116,16 @@ def _tabulate(rows: Rows) -> Tabulation:
     reference, *tests = results
     covariates = [_covariate(rows, name) for name in request.covariates]
     units = [levels.identities(rows.column(name), remarks) for name in request.units]
-    sizes = levels.weights(rows.column(request.count), remarks) if request.count else None
+    sizes = np.ones(len(rows.numbers), dtype=np.int64)
+    if request.count:
+        sizes = levels.weights(rows.column(request.count), remarks)
     missing.report_unused_codes(rows)
 
     needed = [*(tests if request.unverified else results), *covariates, *units]
-    kept, dropped = missing.complete_rows(rows, needed, results, sizes)
-    selective = []
-    if not request.unverified:
-        selective = missing.selective_verification(results, sizes)
+    kept, dropped, exclusions, selective = missing.complete_rows(rows, needed, results, sizes)
     if kept[-1]:
         _point_out_footer(rows, reference)
-    if sizes is not None:
+    if request.count:
         rows.flow.append(("Rows of counts analysed", int(kept.sum())))
         kept &= sizes > 0
         if not kept.any():
@@ -137,7 +136,7 @@ def _tabulate(rows: Rows) -> Tabulation:
         return [coded.codes[kept] for coded in group]
 
     pattern, values = _patterns(covariates, codes(covariates), int(kept.sum()))
-    records = _records(reference.codes[kept], codes(tests), pattern, codes(units), sizes, kept)
+    records = _records(reference.codes[kept], codes(tests), pattern, codes(units), sizes[kept])
     continuous = [name for name in values if fold(name) in request.continuous]
     for name in values:
         if name not in continuous:
@@ -153,7 +152,9 @@ def _tabulate(rows: Rows) -> Tabulation:
         "corrected": request.unverified,
         **dict(zip(("cluster", "reader"), (unit.column.name for unit in units), strict=False)),
         "dropped": dropped,
-        "provenance": Provenance(tuple(codings), tuple(rows.flow), tuple(remarks.doubts), warnings),
+        "provenance": Provenance(
+            tuple(codings), tuple(rows.flow), tuple(remarks.doubts), warnings, tuple(exclusions)
+        ),
     }
     return Tabulation(records, description)
 
@@ -221,8 +222,7 @@ def _records(
     outcomes: Sequence[Array],
     pattern: Array,
     units: Sequence[Array],
-    sizes: Array | None,
-    kept: Array,
+    sizes: Array,
 ) -> Records:
     """Number each row's units, pattern, results and status as one key, and count the keys."""
     status = np.select([reference == 1, reference == 0], [DISEASED, HEALTHY], UNVERIFIED)
@@ -232,7 +232,7 @@ def _records(
     for outcome in outcomes:
         key = 2 * key + outcome
     kind, keys = pd.factorize(3 * key + status)
-    size = np.bincount(kind, None if sizes is None else sizes[kept]).astype(np.int64)
+    size = np.bincount(kind, sizes).astype(np.int64)
     example = np.zeros(len(keys), dtype=np.int64)  # a row of each kind
     example[kind] = np.arange(len(kind))
     results = np.column_stack([outcome[example] == 1 for outcome in outcomes])

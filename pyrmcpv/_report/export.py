@@ -151,6 +151,7 @@ def _study(study: Study) -> dict[str, Any]:
         "unverified": None if study.unverified is None else study.unverified.tolist(),
         "notes": list(study.notes),
         "coding": {name: code._asdict() for name, code in study._provenance.coding},
+        "exclusions": {why: found._asdict() for why, found in study._provenance.exclusions},
         "flow": dict(study._provenance.flow),
     }
 

@@ -13,6 +13,7 @@ from .._inference.cells import Array
 from .._observations import Observations
 from .._records import cross
 from .document import Block, Heading, Paragraph, Table
+from .tables import tidy_table
 
 _MOST_LINES = 200
 _VALUES_WIDTH = 60  # letters
@@ -25,7 +26,7 @@ def patient_blocks(design: Design) -> list[Block]:
     notes = [note for note in study.notes if note not in study._provenance.doubts]
     return [
         Heading("Patients"),
-        _flow(design),
+        *_flow(design),
         *_coding(study),
         *map(Paragraph, notes),
         _each_test(design),
@@ -50,7 +51,7 @@ def _coding(study: Observations) -> list[Block]:
     return [Table("How the results were coded", lines, 3)] if len(lines) > 1 else []
 
 
-def _flow(design: Design) -> Table:
+def _flow(design: Design) -> list[Block]:
     study, rows = design.study, design.units.rows
     lines = [*study._provenance.flow, (f"{rows} analysed", study.n)]
     diseased, healthy, unverified = study._records.total()
@@ -59,7 +60,11 @@ def _flow(design: Design) -> Table:
         rows = "Verified"
     lines += [(f"{rows} with the disease", diseased), (f"{rows} without the disease", healthy)]
     lines += design.units.flow()
-    return Table("Flow of patients", [("", "Number"), *((step, str(n)) for step, n in lines)])
+    table = [["", "Number", "With the disease", "Without", "No reference"]]
+    exclusions = dict(study._provenance.exclusions)
+    for step, number in lines:
+        table.append([step, str(number), *map(str, exclusions.get(step, ("", "", "")))])
+    return tidy_table("Flow of patients", table, 1)
 
 
 def _side(study: Observations, name: str, positive: bool) -> str:

@@ -17,7 +17,7 @@ def note(*sentences: str | None) -> list[Block]:
     return [Paragraph(text.replace("A blank", f'An "{BLANK}"'), "note")] if text else []
 
 
-def _table(title: str, lines: Sequence[Sequence[str]], labels: int) -> list[Block]:
+def tidy_table(title: str, lines: Sequence[Sequence[str]], labels: int) -> list[Block]:
     """Without the columns that are empty throughout."""
     if len(lines) < 2:
         return []
@@ -69,7 +69,9 @@ class MeasureTables:
                     line = lines.setdefault((self._pattern(measured), test), [])
                     line += [fraction(value), with_interval(value, self._digits[measured.measure])]
         body = [[*key, *cells] for key, cells in lines.items()]
-        return _table(f"{measures_title(measures)} of each test{self._setting}", [header, *body], 2)
+        return tidy_table(
+            f"{measures_title(measures)} of each test{self._setting}", [header, *body], 2
+        )
 
     def _of_contrasts(self) -> list[Block]:
         lines = [["Measure", "Pattern", "Comparison", f"Difference, points ({self._level})"]]
@@ -80,7 +82,7 @@ class MeasureTables:
                 for measured in groups:
                     lines.append(self._line(measured, measured.contrasts[pair]))
         title = f"{measures_title(self._measures)} compared between the tests{self._setting}"
-        return _table(title, lines, 3)
+        return tidy_table(title, lines, 3)
 
     def _line(self, measured: Measured, contrast: Contrast) -> list[str]:
         analysis, digits = self._findings.analysis, self._digits[measured.measure]
@@ -167,7 +169,7 @@ def table_of_tests(
                 test.verdict.value if verdicts and test.verdict else "",
             ]
         )
-    return _table(title, lines, 4)
+    return tidy_table(title, lines, 4)
 
 
 def reasons(found: Sequence[TestLine]) -> list[str]:

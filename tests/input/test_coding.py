@@ -1,12 +1,14 @@
 """What users say of their values, and what the report says back."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
 from known import ROLES
 
-from pyrmcpv import InvalidInputError, ModelWarning, Study, compare
+from pyrmcpv import InvalidInputError, ModelWarning, Study, compare, read_study
 
 GRADES = ["none", "mild", "moderate", "severe"]
 
@@ -256,3 +258,32 @@ def test_a_value_on_any_of_a_patients_rows_counts_in_a_filter_too(patients):
     expected = Study.from_data(patients, **ROLES, where=["diabetes=yes"])
     found = Study.from_data(table, **LONG, where=["diabetes=yes"])
     assert found.counts.tolist() == expected.counts.tolist()
+
+
+INPUTS = Path(__file__).parents[1] / "data" / "inputs"
+COUNTED = {"disease": "d", "tests": ["a", "b"], "count": "n"}
+
+
+def test_a_test_that_was_run_mostly_on_the_others_positives():
+    said = "b is missing in 0% where a is positive, and in 90% where it is negative"
+    with pytest.raises(InvalidInputError, match=f"{said}.*--missing drop"):
+        read_study(INPUTS / "subsampled.csv", **COUNTED)
+    with pytest.warns(ModelWarning, match=said):
+        study = read_study(INPUTS / "subsampled.csv", **COUNTED, missing="drop")
+    assert said in compare(study, method="score").warnings[0]
+
+
+def test_the_flow_shows_each_exclusion_by_reference_result():
+    options = {"missing_values": ["indeterminate"], "missing": "drop"}
+    with pytest.warns(ModelWarning, match="where d is positive"):
+        result = compare(
+            read_study(INPUTS / "indeterminate.csv", **COUNTED, **options), method="score"
+        )
+    found = result.to_dict()["study"]["exclusions"]["Rows dropped: a is 'indeterminate'"]
+    assert found == {"diseased": 20, "healthy": 2, "unknown": 0}
+    assert "a is 'indeterminate' 2 20 2 0" in " ".join(result.summary().split())
+
+
+def test_results_that_are_missing_evenly_get_no_warning(patients):
+    evenly = patients.assign(FIT=patients.FIT.mask(np.arange(168) % 5 == 0))
+    assert Study.from_data(evenly, **ROLES, missing="drop").provenance.warnings == ()
