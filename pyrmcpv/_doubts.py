@@ -9,6 +9,7 @@ class Kind(Enum):
     UNCONFIRMED = auto()  # a second opinion does not bear out a finding
     TOO_SMALL = auto()  # for the large-sample theory that a number rests on
     DESIGN = auto()  # the study may not be of the design that it was analysed as
+    MARGIN = auto()  # it is so wide that showing it says nothing
     POOLING = auto()  # the subgroups point the other way
     NOT_ESTIMABLE = auto()  # a part of the analysis has no answer
     DISAGREEMENT = auto()  # between two results

@@ -12,7 +12,7 @@ import numpy as np
 
 from . import _checks as checks
 from ._designs.design import Design
-from ._designs.screen_positive import ScreenPositive
+from ._designs.screen_positive import has_verified_negatives
 from ._errors import InvalidInputError
 from ._inference.cells import Array, cell_names
 from ._observations import Observations
@@ -263,7 +263,7 @@ class Study(Observations):
 
     @property
     def screen_positive(self) -> bool:
-        return isinstance(Design(self).sampling, ScreenPositive)
+        return self.corrected and not has_verified_negatives(self._records)
 
 
 def read_study(

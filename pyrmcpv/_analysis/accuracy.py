@@ -20,8 +20,9 @@ from .._inference.measures import (
 )
 from .._inference.procedures import Procedure, Score
 from .._regression.wald_tests import global_wald
+from . import second_opinions
 from .estimates import arrange, estimates_of, quantities_of
-from .findings import JointTest, Tables, Test, made
+from .findings import JointTest, Tables, Test, Untested, Verdict, made
 from .global_tests import is_of_accuracy, score_test
 from .options import Extras
 from .pair import Pair
@@ -42,17 +43,43 @@ def accuracy(pair: Pair, extras: Extras) -> Tables:
     procedure = pair.procedure(interval, pair.sample.as_sampled())
     (found,) = estimates_of(procedure, accuracy_quantities(pair), extras)
     tests = _mcnemar_tests(procedure) | _shared_tests(pair, procedure)
-    tests |= _own_tests(procedure, [measure for measure in measures if measure not in tests])
+    own = _own_tests(procedure, [measure for measure in measures if measure not in tests])
+    joint = []
+    if pair.design.units.has_joint_tests and all(measure in measures for measure in CONDITIONAL):
+        joint = _joint_tests(pair, procedure)
     tables = Tables(prevalence=found.get(PREVALENCE))
+    if not isinstance(procedure, Score):
+        own, joint = _checked_by_score(pair, procedure, own, joint)
+        names = [m.word for m, test in own.items() if test.verdict is Verdict.UNCONFIRMED]
+        names += [
+            " with ".join(measure.word for measure in each.measures)
+            for each in joint
+            if each.test.verdict is Verdict.UNCONFIRMED
+        ]
+        tables.second_opinions = second_opinions.unconfirmed(pair, names)
+    tables.joint_accuracy = joint
     for measured in arrange(measures, pair.study.tests, found):
         measure, (contrast,) = measured.measure, measured.contrasts
-        contrast = contrast._replace(
-            test=made(tests[measure]), is_tested_as_ratio=measure.difference is None
-        )
+        test = tests[measure] if measure in tests else own[measure]
+        contrast = contrast._replace(test=test, is_tested_as_ratio=measure.difference is None)
         tables.accuracy.append(measured._replace(contrasts=[contrast]))
-    if pair.design.units.has_joint_tests and all(measure in measures for measure in CONDITIONAL):
-        tables.joint_accuracy = _joint_tests(pair, procedure)
     return tables
+
+
+def _checked_by_score(
+    pair: Pair, procedure: Procedure, own: dict[Measure, Test | Untested], joint: list[JointTest]
+) -> tuple[dict[Measure, Test | Untested], list[JointTest]]:
+    """The score tests are made only if there is a significant Wald test to check."""
+    alpha, score = pair.options.alpha, Score(procedure.sample)
+    significant = [measure for measure, test in own.items() if second_opinions.rejects(test, alpha)]
+    for measure, by_score in _own_tests(score, significant).items():
+        own = own | {measure: second_opinions.checked(own[measure], by_score, alpha)}
+    if any(second_opinions.rejects(each.test, alpha) for each in joint):
+        joint = [
+            each._replace(test=second_opinions.checked(each.test, by_score.test, alpha))
+            for each, by_score in zip(joint, _joint_tests(pair, score), strict=True)
+        ]
+    return own, joint
 
 
 def _has_plain_counts(procedure: Procedure) -> bool:
@@ -91,16 +118,16 @@ def _shared_tests(pair: Pair, procedure: Procedure) -> dict[Measure, Test]:
     }
 
 
-def _own_tests(procedure: Procedure, measures: list[Measure]) -> dict[Measure, Test]:
+def _own_tests(procedure: Procedure, measures: list[Measure]) -> dict[Measure, Test | Untested]:
     if not measures:
         return {}
     tests, found = procedure.tests(contrasts(measures)), {}
     for measure, z, pvalue in zip(measures, tests.z, tests.pvalue, strict=True):
         if isinstance(procedure, Score):
-            found[measure] = Test("Score chi-square", (z**2).item(), pvalue.item())
+            found[measure] = made(Test("Score chi-square", (z**2).item(), pvalue.item()))
         else:
             name = "Wald z" if measure.difference else "Log ratio z"
-            found[measure] = Test(name, z.item(), pvalue.item())
+            found[measure] = made(Test(name, z.item(), pvalue.item()))
     return found
 
 

@@ -194,6 +194,7 @@ class OneSided(NamedTuple):
     test: Test | Untested
     verdict: Verdict
     sentence: str
+    doubts: Sequence[Doubt] = ()
 
 
 class Coefficient(NamedTuple):
@@ -214,6 +215,14 @@ class OddsRatio(NamedTuple):
     interactions: Sequence[Coefficient] = ()
 
 
+class Yield(NamedTuple):
+    """What using one test gives: in every `per` rows, or in the study itself if that is None."""
+
+    cases: float
+    false_positives: float
+    per: int | None
+
+
 @dataclass
 class Tables:
     """The findings of one pair of tests, or of several together."""
@@ -230,6 +239,8 @@ class Tables:
     one_sided: list[OneSided] = field(default_factory=list)
     adjusted: list[OddsRatio] = field(default_factory=list)
     coefficients: list[Coefficient] = field(default_factory=list)
+    yields: dict[str, Yield] = field(default_factory=dict)  # by test
+    second_opinions: list[Doubt] = field(default_factory=list)  # on Wald tests and intervals
 
     def estimates(self) -> Iterator[Estimate]:
         """All but those of the logistic model's coefficients."""
@@ -241,12 +252,11 @@ class Tables:
         yield from (finding.ratio for finding in self.adjusted)
 
     def doubts(self) -> list[Doubt]:
-        found = []
+        found = list(self.second_opinions)
         if any(estimate.limit_failed for estimate in self.estimates()):
             found.append(Doubt(Kind.NOT_ESTIMABLE, NO_LIMIT))
         for finding in self.one_sided:
-            if finding.verdict is Verdict.UNCONFIRMED:
-                found.append(Doubt(Kind.UNCONFIRMED, finding.sentence))
+            found += finding.doubts
         for odds in self.adjusted:
             for term in (odds.log, *odds.interactions):
                 if isinstance(term.test, Untested) and math.isnan(term.estimate.value):

@@ -7,15 +7,17 @@ from typing import TypeVar
 
 from .._covariates import stratum_of
 from .._doubts import Doubt, Kind
+from .._inference.cells import DISEASED, TEST1, TEST2
 from .._inference.measures import NPV, PPV
-from . import accuracy, estimates, models, subgroups
+from . import accuracy, estimates, models, second_opinions, subgroups
 from .analysis import Analysis
-from .findings import Findings, JointTest, Measured, Tables, Test, Verdict
+from .findings import Findings, JointTest, Measured, Tables, Test, Verdict, Yield
 from .one_sided import one_sided
 from .options import Extras
 from .pair import Pair
 
 MAX_PATTERNS_SHOWN = 50
+_PER = 1000
 _ROUNDING = 1e-12
 
 T = TypeVar("T")
@@ -82,6 +84,8 @@ def _tables(analysis: Analysis, pair: Pair, extras: Extras, every_pattern: bool)
         pair.procedure("score", pair.sample).limits(quantities, extras.tail)
     tables = accuracy.accuracy(pair, extras)
     tables.overall = estimates.overall(analysis, pair, extras)
+    tables.second_opinions += second_opinions.short_intervals(pair, tables.overall, extras)
+    tables.yields = _yields(pair)
     tables.model_checks = models.model_checks(pair)
     if subgroups.has_subgroups(pair):
         listed = every_pattern or stratum_of(pair.study).max() < MAX_PATTERNS_SHOWN
@@ -98,6 +102,19 @@ def _tables(analysis: Analysis, pair: Pair, extras: Extras, every_pattern: bool)
     if extras.logistic:
         tables.coefficients = models.coefficients(pair, extras)
     return tables
+
+
+def _yields(pair: Pair) -> dict[str, Yield]:
+    totals, tested = pair.sample.totals[:, 0], pair.design.sampling.population(pair.sample)
+    per, scale = (_PER, _PER / tested) if tested else (None, 1)
+    return {
+        test: Yield(
+            scale * totals[positive & DISEASED].sum(),
+            scale * totals[positive & ~DISEASED].sum(),
+            per,
+        )
+        for test, positive in zip(pair.study.tests, (TEST1, TEST2), strict=False)
+    }
 
 
 def together(analysis: Analysis, parts: Sequence[Tables]) -> Tables:
@@ -122,6 +139,8 @@ def together(analysis: Analysis, parts: Sequence[Tables]) -> Tables:
         one_sided=interleaved(lambda part: part.one_sided),
         adjusted=interleaved(lambda part: part.adjusted),
         coefficients=parts[0].coefficients,
+        yields={test: found for part in parts for test, found in part.yields.items()},
+        second_opinions=[doubt for part in parts for doubt in part.second_opinions],
     )
 
 

@@ -8,9 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .._designs.case_control import at_prevalence
+from .._doubts import Doubt, Kind
 from .._format import p_clause, percent
 from .._inference.delta import proportions
 from .._inference.measures import PREVALENCE, Measure, contrasts
+from .._inference.procedures import Score
 from .._inference.sample import Sample
 from .estimates import estimates_of, score_or_mover
 from .findings import Estimate, Names, OneSided, Test, Untested, Verdict
@@ -75,17 +77,60 @@ def one_sided(pair: Pair, extras: Extras, *, stated: bool) -> list[OneSided]:
         verdict = Verdict.of(pvalue < alpha, tests.shown[i].item())
         title = f"{name}, difference {'>' if claim.greater else '<'} {claim.bound:g}"
         test: Test | Untested = Test(title, tests.z[i].item(), pvalue, verdict=verdict)
+        doubts = _useless_margin(sample, measure, claim)
         if math.isnan(pvalue):
             sentence = f"The {measure.name} difference has no {name}: use its interval."
             test = Untested(title, sentence, verdict=verdict)
         elif verdict is Verdict.UNCONFIRMED:
             sentence = _unconfirmed(claim, measure, difference, pvalue, where)
+            doubts.append(Doubt(Kind.UNCONFIRMED, sentence))
         else:
             sentence = _decided(claim, measure, verdict, alpha, where)
+        if verdict is Verdict.SHOWN:
+            doubts += _second_opinion(sample, measure, claim, alpha, where)
+        names = pair.study.tests
         found.append(
-            OneSided(measure, pair.study.tests, prevalence, difference, test, verdict, sentence)
+            OneSided(measure, names, prevalence, difference, test, verdict, sentence, doubts)
         )
     return found
+
+
+def _useless_margin(sample: Sample, measure: Measure, claim: Claim) -> list[Doubt]:
+    """A test that ignores the disease has the prevalence as its PPV, and the rest as its NPV."""
+    if not claim.margin or not measure.useless or sample.unknown is not None:
+        return []
+    first, second = measure.values
+    standard, prevalence = proportions(
+        sample.totals, [second if claim.greater else first, PREVALENCE]
+    )
+    useless = measure.useless(prevalence.item())
+    if standard.item() - claim.margin >= useless:
+        return []
+    text = (
+        f"A useless test would meet the margin for {measure.word}. At a prevalence of "
+        f"{percent(prevalence.item(), 3)}, one that ignores the disease has {percent(useless, 4)}, "
+        f"against {claim.other}'s {percent(standard.item(), 4)}. So non-inferiority by "
+        f"{100 * claim.margin:g} points says little: choose a smaller margin, or rely on the "
+        "sensitivity and specificity."
+    )
+    return [Doubt(Kind.MARGIN, text)]
+
+
+def _second_opinion(
+    sample: Sample, measure: Measure, claim: Claim, alpha: float, where: str
+) -> list[Doubt]:
+    """With skewed counts, such as a few false positives, one tail of a test is too heavy."""
+    check = Score(sample).likelihood_ratio_tests([measure.contrast], np.array(claim.bound))
+    pvalue = check.tail(check.z if claim.greater else -check.z).item()
+    if pvalue < alpha:
+        return []
+    text = (
+        f"The one-sided finding for {claim.better}'s {measure.word} against {claim.other}'s{where} "
+        "is borderline: the likelihood ratio test does not confirm it "
+        f"({'not estimable' if math.isnan(pvalue) else p_clause(pvalue)}). With few counts, a "
+        "one-sided test can reject twice as often as it should."
+    )
+    return [Doubt(Kind.UNCONFIRMED, text)]
 
 
 def _where(sample: Sample, prevalence: float | None) -> str:

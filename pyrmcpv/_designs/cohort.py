@@ -48,6 +48,10 @@ class Cohort:
         counts = np.bincount(place, self.study._records.size, cells * grouping.batch)
         return counts.astype(float).reshape(cells, grouping.batch)
 
+    def population(self, sample: Sample) -> float | None:
+        """How many rows were tested, on the scale of a sample's totals; None if it is not known."""
+        return sample.totals.sum()
+
     def check(self) -> None:
         """Refuse a study that cannot be analysed in this design."""
 

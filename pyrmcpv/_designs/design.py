@@ -16,16 +16,29 @@ from .clusters import Clusters
 from .cohort import Cohort, Grouping
 from .patients import Patients
 from .readers import Readers
-from .screen_positive import ScreenPositive, lacks_negatives
+from .screen_positive import (
+    NegativesUnverifiedSomewhere,
+    ScreenPositive,
+    has_unverifiable_negatives,
+    has_verified_negatives,
+)
 from .unverified import Unverified
 
 _PAIR_CLASSES = 4  # the results 11, 10, 01 and 00
 
 
+def _verification(study: Observations) -> Cohort:
+    if not study.corrected:
+        return Cohort(study)
+    if not has_verified_negatives(study._records):
+        return ScreenPositive(study)
+    if has_unverifiable_negatives(study._records):
+        return NegativesUnverifiedSomewhere(study)
+    return Unverified(study)
+
+
 def _sampling(study: Observations, prevalence: float | None) -> Cohort:
-    sampling = Cohort(study)
-    if study.corrected:
-        sampling = ScreenPositive(study) if lacks_negatives(study._records) else Unverified(study)
+    sampling = _verification(study)
     if prevalence is None:
         return sampling
     sampling.check_stated_prevalence()

@@ -2,21 +2,33 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
+from .._doubts import Doubt, Kind
 from .._inference.cells import TEST1, TEST2
 from .._inference.measures import RELATIVE_RATES
-from .._records import Records
+from .._inference.sample import Sample
+from .._records import UNVERIFIED, Records
 from .unverified import Unverified
 
 
-def lacks_negatives(records: Records) -> bool:
-    """Whether those who are negative on every test are absent, or somewhere all unverified."""
-    return bool(records.combination.all() or not records.never_verified().combination.all())
+def has_verified_negatives(records: Records) -> bool:
+    return bool(((records.combination == 0) & (records.status != UNVERIFIED)).any())
+
+
+def has_unverifiable_negatives(records: Records) -> bool:
+    """Whether in some pattern those who are negative on every test are all unverified."""
+    return bool((records.never_verified().combination == 0).any())
 
 
 class ScreenPositive(Unverified):
     unknown = ~(TEST1 | TEST2)
     accuracy_measures = RELATIVE_RATES
     estimates_prevalence = False
+
+    def population(self, sample: Sample) -> float | None:
+        """Those negative on every test count too, if the study counted them."""
+        return self.study.n if (self.study._records.combination == 0).any() else None
 
     def remarks(self) -> list[str]:
         cause = "Nobody in the data is negative on every test."
@@ -33,4 +45,30 @@ class ScreenPositive(Unverified):
             "Patients who were negative on every test were not verified, so negative predictive "
             "values, sensitivities and specificities were not estimated.",
             *super().methods(),
+        ]
+
+
+class NegativesUnverifiedSomewhere(ScreenPositive):
+    """They were verified in some patterns, and not in others. It identifies no more."""
+
+    def doubts(self) -> Iterator[Doubt]:
+        yield from super().doubts()
+        records = self.study._records
+        verified = records.size[(records.combination == 0) & (records.status != UNVERIFIED)].sum()
+        yield Doubt(
+            Kind.DESIGN,
+            f"Of those negative on every test, {verified} were verified, but nobody among: "
+            f"{self._name_cells(self._never_verified)}. Without them no NPV, sensitivity or "
+            "specificity can be estimated. If that level did not bear on who was verified, merge "
+            "it with another, or leave the covariate out, and they can.",
+        )
+
+    def remarks(self) -> list[str]:
+        return Unverified.remarks(self)
+
+    def methods(self) -> list[str]:
+        return [
+            "In some covariate patterns no patient who was negative on every test was verified, so "
+            "negative predictive values, sensitivities and specificities were not estimated.",
+            *Unverified.methods(self),
         ]

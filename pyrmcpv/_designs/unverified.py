@@ -12,7 +12,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from .._doubts import Doubt
+from .._doubts import Doubt, Kind
 from .._errors import InvalidInputError, NotEstimableError
 from .._format import in_words
 from .._inference.cells import Array, divide
@@ -20,6 +20,8 @@ from .._inference.sample import Sample
 from .._records import UNVERIFIED, Records, cross
 from .cohort import Cohort, Grouping
 
+MIN_VERIFIED = 10  # in a block of which over a third is unverified
+_THIN_SHARE = 0.1  # of the patients, that blocks with fewer may stand for without a warning
 _MOST_NAMED = 5  # cells, in a message
 
 
@@ -81,13 +83,11 @@ class Unverified(Cohort):
             )
         lost = self._never_verified.take(self._never_verified.combination > 0)
         if len(lost.size):
-            message = (
+            raise NotEstimableError(
                 f"Nobody was verified among: {self._name_cells(lost)}. How many of them are "
                 "diseased cannot be estimated, and leaving them out would bias the comparison."
+                f"{self._merging}"
             )
-            if self.study.covariates:
-                message += " Merge levels that did not bear on who was verified."
-            raise NotEstimableError(message)
 
     def check_stated_prevalence(self) -> None:
         raise InvalidInputError(
@@ -96,7 +96,30 @@ class Unverified(Cohort):
         )
 
     def doubts(self) -> Iterator[Doubt]:
-        yield from ()
+        """A block with few verified has a noisy risk, and no variance at all if they agree."""
+        records = self.study._records
+        examples, block = cross(records.pattern, records.combination)
+        diseased, healthy, unverified = records.tally(block, len(examples)).T
+        verified = diseased + healthy
+        is_thin = (verified > 0) & (verified < MIN_VERIFIED) & (2 * unverified > verified)
+        in_thin_block = (records.status == UNVERIFIED) & is_thin[block]
+        positives = records.results.sum(axis=1)
+        discordant = (positives > 0) & (positives < len(self.study.tests))
+        for among in (discordant, ~discordant):
+            if records.size[in_thin_block & among].sum() > _THIN_SHARE * records.size[among].sum():
+                text = (
+                    f"Fewer than {MIN_VERIFIED} were verified among: "
+                    f"{self._name_cells(records.take(in_thin_block))}. So few cannot stand for the "
+                    "rest: tests may reject too often, and intervals may be too narrow."
+                )
+                yield Doubt(Kind.TOO_SMALL, text + self._merging)
+                return
+
+    @property
+    def _merging(self) -> str:
+        if not self.study.covariates:
+            return ""
+        return " Merge levels that did not bear on who was verified."
 
     def remarks(self) -> list[str]:
         if not self._corrected_for:

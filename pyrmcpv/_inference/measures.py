@@ -95,11 +95,17 @@ class Measure:
     ratio: Quantity
     difference: Quantity | None = None
     define: Definition | None = None
+    useless: Callable[[float], float] | None = None  # a useless test's value, at a prevalence
 
     def difference_in(self, diseased: Array, first: Array, second: Array) -> Quantity:
         """In the totals of any number of tests, between the two that are positive in these."""
         assert self.define is not None
         return Quantity("difference", self.define(diseased, first), self.define(diseased, second))
+
+    @property
+    def word(self) -> str:
+        """Its name within a sentence."""
+        return self.name if self.name.isupper() else self.name.lower()
 
     @property
     def contrast(self) -> Quantity:
@@ -116,11 +122,17 @@ class Measure:
         return _named, (self.name,)
 
 
-def _of_each_test(name: str, phrase: str, define: Definition) -> Measure:
+def _of_each_test(
+    name: str, phrase: str, define: Definition, useless: Callable[[float], float]
+) -> Measure:
     first, second = define(DISEASED, TEST1), define(DISEASED, TEST2)
     difference = Quantity("difference", first, second)
     ratio = Quantity("ratio", first, second, difference)
-    return Measure(name, phrase, (value(first), value(second)), ratio, difference, define)
+    return Measure(name, phrase, (value(first), value(second)), ratio, difference, define, useless)
+
+
+def _coin(prevalence: float) -> float:
+    return 0.5
 
 
 def _likelihood_ratio(name: str, first: Array, second: Array) -> Measure:
@@ -140,10 +152,18 @@ def _relative_rate(name: str, group: Array) -> Measure:
     return Measure(name, name.lower(), (), ratio)
 
 
-PPV = _of_each_test("PPV", "positive predictive value", lambda ill, plus: chance(ill, plus))
-NPV = _of_each_test("NPV", "negative predictive value", lambda ill, plus: chance(~ill, ~plus))
-SENSITIVITY = _of_each_test("Sensitivity", "sensitivity", lambda ill, plus: chance(plus, ill))
-SPECIFICITY = _of_each_test("Specificity", "specificity", lambda ill, plus: chance(~plus, ~ill))
+PPV = _of_each_test(
+    "PPV", "positive predictive value", lambda ill, plus: chance(ill, plus), lambda p: p
+)
+NPV = _of_each_test(
+    "NPV", "negative predictive value", lambda ill, plus: chance(~ill, ~plus), lambda p: 1 - p
+)
+SENSITIVITY = _of_each_test(
+    "Sensitivity", "sensitivity", lambda ill, plus: chance(plus, ill), _coin
+)
+SPECIFICITY = _of_each_test(
+    "Specificity", "specificity", lambda ill, plus: chance(~plus, ~ill), _coin
+)
 LR_POSITIVE = _likelihood_ratio("LR+", TEST1, TEST2)
 LR_NEGATIVE = _likelihood_ratio("LR-", ~TEST1, ~TEST2)
 TRUE_POSITIVE_RATE = _relative_rate("True positive rate", DISEASED)

@@ -17,6 +17,7 @@ from .delta import Estimates, Totals, estimate, point_estimates
 from .distributions import ZTests, normal_quantile, standardise, upper_quantile
 from .measures import RATIOS, Quantities, Quantity, chance, denominators, on_scale
 from .sample import Sample
+from .score_fit import deviance
 
 
 @dataclass(frozen=True)
@@ -122,7 +123,16 @@ class Score:
         return "Score"
 
     def tests(self, quantities: Quantities, null: float | Array = 0) -> ZTests:
-        statistic = score.statistics(self.sample, quantities, np.array(null))
+        return self._signed(
+            score.statistics(self.sample, quantities, np.array(null)), quantities, null
+        )
+
+    def likelihood_ratio_tests(self, quantities: Quantities, null: Array) -> ZTests:
+        """From the same fit. Where counts are skewed, they err on the other side of the score's."""
+        statistic = score.statistics(self.sample, quantities, null, deviance)
+        return self._signed(np.maximum(statistic, 0), quantities, null)
+
+    def _signed(self, statistic: Array, quantities: Quantities, null: float | Array) -> ZTests:
         effects = point_estimates(self.sample.totals, quantities)[1]
         scaling = self.sample.dependence.scaling(self.sample, quantities)
         z = np.where(effects < null, -1, 1) * np.sqrt(statistic / scaling.design_effect)

@@ -7,7 +7,8 @@ allows for patients.
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -20,14 +21,18 @@ from .sample import Sample
 from .score_fit import deviance, pearson, pose, resume, solve, start
 from .score_step import Fits
 
+Distance: TypeAlias = Callable[[Array, Array], Array]  # between observed and fitted counts
+
 
 def _defined(sample: Sample, quantities: Quantities) -> Array:
     hits, misses = sums(sample.totals, quantities)
     return (hits + misses).min(axis=1) > 0
 
 
-def statistics(sample: Sample, quantities: Quantities, effects: Array) -> Array:
-    """X², ``(Q, B)``, for the hypothesis that each quantity has this effect."""
+def statistics(
+    sample: Sample, quantities: Quantities, effects: Array, distance: Distance = pearson
+) -> Array:
+    """X², or another `distance`, ``(Q, B)``, for the hypothesis that each has this effect."""
     observed = point_estimates(sample.totals, quantities)[1]
     defined = _defined(sample, quantities)
     # A ratio of 0 to 0 fits any effect perfectly.
@@ -36,7 +41,7 @@ def statistics(sample: Sample, quantities: Quantities, effects: Array) -> Array:
     if needed.size:
         fits = pose(sample, [[quantity] for quantity in quantities]).take(needed)
         target = np.broadcast_to(effects, found.shape).reshape(1, -1)[:, needed]
-        found.flat[needed] = pearson(fits.counts, solve(fits, target, start(fits)).m)
+        found.flat[needed] = distance(fits.counts, solve(fits, target, start(fits)).m)
     return found
 
 

@@ -46,7 +46,7 @@ def _kinds(findings: Findings, kind: str) -> list[str]:
             kinds.append("prevalence")
         return kinds
     if not has_npv and kind in ("region", "prevalence"):
-        raise NotEstimableError(f"A screen-positive study does not identify the {kind} plot.")
+        raise NotEstimableError(f"This study does not identify the NPVs, or the {kind} plot.")
     if kind == "region" and findings.parts:
         raise InvalidInputError("A joint region is of two tests: plot one of the result's pairs.")
     if kind == "region" and not is_joint:

@@ -80,5 +80,5 @@ def points(share: float) -> str:
 
 def measures_title(measures: Measures) -> str:
     """``PPV and NPV``, or ``Sensitivity and specificity``."""
-    text = in_words([m.name if m.name.isupper() else m.name.lower() for m in measures])
+    text = in_words([measure.word for measure in measures])
     return text[0].upper() + text[1:]

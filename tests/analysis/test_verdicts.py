@@ -65,6 +65,7 @@ def test_a_singular_covariance_is_explained_and_its_advice_works(counts, cause):
 
 
 @pytest.mark.parametrize("method", ["regression", "score"])
+@pytest.mark.filterwarnings("ignore:A useless test")
 def test_non_inferiority_at_a_stated_prevalence(method):
     result = compare(CASE_CONTROL, method=method)
     frame = result.to_frame(prevalence=0.02, margin=0.05)
@@ -86,3 +87,32 @@ def test_a_wald_finding_between_tests_at_chance(method):
         result = compare(counts, method=method)
     assert any(f"better than chance (p = {chance})" in str(w.message) for w in caught)
     assert (result.significant, result.confirmed) == (True, False)
+
+
+def test_a_margin_that_a_coin_would_meet():
+    result = compare([20, 0, 25, 5, 100, 50, 200, 9600], method="score")
+    # The prevalence is 50 in 10,000, and test 2's NPV is 9650 / 9655.
+    with pytest.warns(ModelWarning, match=r"margin for NPV.*has 99.5%, against Test 2's 99.95%"):
+        assert result.one_sided(margin=0.05).verdict["NPV"] == "shown"
+    assert result.one_sided(margin=0.004).verdict["NPV"] == "shown"
+
+
+@pytest.mark.filterwarnings("ignore:A useless test")
+def test_a_one_sided_finding_that_a_few_false_positives_decide():
+    # Drawn from specificities of 95% and 98%, whose PPVs differ by exactly this margin.
+    result = compare([73, 13, 7, 7, 1, 2, 3, 94], prevalence=0.02, alpha=0.025)
+    with pytest.warns(ModelWarning, match=r"PPV .* borderline: the likelihood ratio test"):
+        assert result.one_sided(margin=0.2033).verdict["PPV"] == "shown"
+
+
+def test_a_wald_test_of_accuracy_that_the_score_test_does_not_confirm():
+    counts = [18, 11, 2, 7, 3, 0, 1, 48]
+    with pytest.warns(ModelWarning, match=r"does not confirm the Wald test of LR\+"):
+        row = compare(counts, method="exact").accuracy().loc["LR+", "ratio"]
+    assert row.pvalue < 0.05 < compare(counts, method="score").ppv.pvalue
+    assert row.verdict == "unconfirmed"
+
+
+def test_a_wald_interval_that_is_too_short():
+    with pytest.warns(ModelWarning, match="difference in PPV is much shorter"):
+        compare([400, 90, 60, 50, 1, 0, 2, 400], method="wls").summary(interval="wald")

@@ -97,6 +97,8 @@ def test_bad_input_gives_one_message(cli, words, message):
     assert message in err
 
 
+@pytest.mark.filterwarnings("ignore:For .*, the interval of the difference")
+@pytest.mark.filterwarnings("ignore:A useless test")
 def test_every_option_of_compare_arrives(cli):
     analysis = {"individual": "ratio", "adjust": "sidak", "alpha": 0.01}
     extras = {

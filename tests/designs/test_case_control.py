@@ -6,6 +6,7 @@ from known import CASE_CONTROL
 from pyrmcpv import compare
 
 
+@pytest.mark.filterwarnings("ignore:A useless test")
 def test_case_control():
     wald, score = (compare(CASE_CONTROL, prevalence=0.02, method=m) for m in ("wls", None))
     assert score.estimates[::2] == pytest.approx([0.2794118, 0.4122939])

@@ -99,3 +99,32 @@ def test_three_screen_positive_tests():
     assert two.statistic == pytest.approx(
         compare(study_of(frame[["t1", "t2", "d"]]), individual="leisenring").ppv.statistic
     )
+
+
+def test_one_site_with_no_verified_negatives_is_not_screen_positive():
+    counts = [[60, 9, 12, 8, 7, 10, 15, 344], [5, 2, 1, 0, 1, 1, 2, 0]]
+    study = Study(
+        counts, unverified=[[0, 0, 0, 200], [0, 0, 0, 4]], covariates={"site": "A B".split()}
+    )
+    with pytest.warns(ModelWarning, match=r"352 were verified.*site: B \(4 unverified\).*merge"):
+        result = compare(study)
+    assert not study.screen_positive
+    summary = " ".join(result.summary().split())
+    assert "screen-positive" not in summary
+    assert "on every test were not verified" not in summary
+    merged = compare(Study(np.sum(counts, axis=0), unverified=[0, 0, 0, 204]))
+    assert merged.npv.pvalue > 0
+
+
+def test_few_verified_in_a_block():
+    with pytest.warns(ModelWarning, match=r"Fewer than 10 .*Test 2 positive \(40 unverified\)"):
+        compare(Study([60, 20, 3, 8, 7, 10, 4, 90], unverified=[0, 0, 40, 0]))
+
+
+@quiet
+def test_a_corrected_estimate_has_no_fraction():
+    # Test 1's PPV is 7/9 in each of its blocks, so its corrected estimate happens to be 70/90.
+    table = compare(Study([63, 7, 9, 8, 18, 2, 9, 90], unverified=[0, 500, 0, 0])).to_frame()
+    rows = table.query("measure == 'PPV' and term in ['test1', 'test2']")
+    assert rows.estimate.iloc[0] == pytest.approx(70 / 90)
+    assert rows.n.isna().tolist() == [True, False]

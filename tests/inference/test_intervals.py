@@ -142,6 +142,7 @@ def test_at_prevalence():
 
 
 @pytest.mark.filterwarnings("ignore:The global test")  # these tests are close to chance
+@pytest.mark.filterwarnings("ignore:For .*, the score test does not confirm")
 def test_sensitivities_differ_by_newcombes_paired_interval():
     # Nobody healthy is discordant, where an uncorrected correlation of 1 would leave no width.
     table = compare([20, 12, 2, 16, 10, 0, 0, 10], method="exact").accuracy()

@@ -140,6 +140,7 @@ cells = st.one_of(st.integers(0, 3), st.integers(0, 60), st.integers(0, 10**5))
 
 @settings(max_examples=150)
 @given(st.lists(cells, min_size=8, max_size=8), st.sampled_from([0.2, 0.05, 0.001]))
+@pytest.mark.filterwarnings("ignore:A useless test", "ignore:The one-sided finding")
 def test_each_p_value_agrees_with_its_interval(counts, alpha):
     assume(compare_many([counts], method="wu").estimable[0])
     result = scored(counts, alpha=alpha)

@@ -85,6 +85,8 @@ def test_the_cross_tables_use_the_users_words(patients):
         ({"individual": "ratio"}, {"adjusted": True}, ["Moskowitz", "estimating equations"], []),
     ],
 )
+@pytest.mark.filterwarnings("ignore:For .*, the interval of the difference")
+@pytest.mark.filterwarnings("ignore:A useless test")
 def test_the_methods_are_true_to_the_options(options, extras, said, unsaid):
     summary = compare(COLORECTAL, **options).summary(**extras)
     methods, references = part(summary, "Methods"), part(summary, "References")

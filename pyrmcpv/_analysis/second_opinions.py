@@ -1,0 +1,61 @@
+"""The score method's opinion on the Wald tests and intervals in a report's further tables."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from .._doubts import Doubt, Kind
+from .._format import in_words
+from .._inference.measures import contrasts
+from .findings import Measured, Test, Untested, Verdict
+from .options import Extras
+from .pair import Pair
+
+# An interval whose arm is this share of the right length covers 92% in place of 95%.
+_SHORT = 0.9
+
+
+def checked(test: Test | Untested, by_score: Test | Untested, alpha: float) -> Test | Untested:
+    """A significant test is unconfirmed unless the score test rejects too."""
+    if not rejects(test, alpha) or rejects(by_score, alpha):
+        return test
+    return test._replace(verdict=Verdict.UNCONFIRMED)
+
+
+def rejects(test: Test | Untested | None, alpha: float) -> bool:
+    return isinstance(test, Test) and test.pvalue < alpha
+
+
+def unconfirmed(pair: Pair, names: Sequence[str]) -> list[Doubt]:
+    if not names:
+        return []
+    text = (
+        f"For {in_words(pair.study.tests)}, the score test does not confirm the Wald test of "
+        f'{in_words(names)}, which can reject too often when counts are few. Report the "score" '
+        "method instead."
+    )
+    return [Doubt(Kind.UNCONFIRMED, text)]
+
+
+def short_intervals(pair: Pair, overall: Sequence[Measured], extras: Extras) -> list[Doubt]:
+    """Of the differences. MOVER's need no check in plain counts, where they hold their level."""
+    if extras.interval == "score" or (extras.interval == "mover" and pair.sample.is_simple):
+        return []
+    score = pair.procedure("score", pair.sample)
+    lowers, uppers = score.limits(contrasts(pair.measures), extras.tail)[..., 0]
+    short = []
+    for measured, lower, upper in zip(overall, lowers, uppers, strict=True):
+        own = measured.contrasts[0].difference
+        assert own is not None
+        below = own.value - own.lower < _SHORT * (own.value - lower)
+        above = own.upper - own.value < _SHORT * (upper - own.value)
+        if below or above:
+            short.append(measured.measure.word)
+    if not short:
+        return []
+    text = (
+        f"For {in_words(pair.study.tests)}, the interval of the difference in {in_words(short)} is "
+        'much shorter than the score interval, and may be too narrow. Report interval="score" '
+        "(--interval score) instead."
+    )
+    return [Doubt(Kind.TOO_SMALL, text)]
