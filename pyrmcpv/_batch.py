@@ -138,7 +138,7 @@ def compare_seeds(
     study, alpha = as_study(study), checks.probability(alpha, "alpha")
     if not np.iterable(seeds) or not (chosen := [checks.seed(seed) for seed in seeds]):
         checks.refuse("seeds", "must be a sequence of seeds, such as range(1, 1001)", seeds)
-    options = checked_options(study, "regression", None, "holm", main_effects, alpha, None, None)
+    options = checked_options(study, method="regression", main_effects=main_effects, alpha=alpha)
     require(table_problem(study.counts), study)
     values = np.full((2, len(chosen)), np.nan)
     for i, seed in enumerate(chosen):
@@ -147,5 +147,6 @@ def compare_seeds(
             test = analyse(split, options).global_test
         except NotEstimableError:
             continue
+        assert test is not None
         values[:, i] = test.statistic, test.pvalue
     return SeedComparison(np.array(chosen), values[0], values[1], alpha)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from ._analysis.analysis import analyse
 from ._analysis.gather import study_doubts
 from ._analysis.options import checked_options
 from ._errors import warn
-from ._results import Comparison, MultipleComparison
+from ._results import Comparison, MultipleComparison, SingleTest
 from ._study import Study, as_study
 
 if TYPE_CHECKING:
@@ -25,8 +26,9 @@ def compare(
     alpha: float = 0.05,
     prevalence: float | None = None,
     against: str | None = None,
+    measures: Sequence[str] | None = None,
 ) -> Comparison | Any:
-    """Test whether diagnostic tests differ in their positive or negative predictive values.
+    """Test whether diagnostic tests differ in their predictive values, or in other measures.
 
     Parameters
     ----------
@@ -37,7 +39,7 @@ def compare(
         the paper's "regression" for a plain study of two tests. For any other design it is
         "score", and "wls" is the one alternative.
     individual : {"score", "wald", "kosinski", "leisenring", "ratio"}, optional
-        The test of each predictive value: by default "score" after "score", "wald" after
+        The test of each measure: by default "score" after "score", "wald" after
         "regression" and "wls", and "kosinski" after "wu" and "exact".
     adjust : str
         The adjustment of the individual p-values: "holm", another method of
@@ -51,10 +53,14 @@ def compare(
         For a case-control study: make the whole analysis at this prevalence.
     against : str, optional
         With three or more tests, compare each with this one only, not every pair.
+    measures : sequence of {"ppv", "npv", "sensitivity", "specificity", "accuracy", "f1"}, optional
+        What the study is about. The default is "ppv" and "npv". Naming any makes "score" the
+        default method.
 
     Returns
     -------
-    Comparison, or MultipleComparison for three or more tests
+    Comparison
+        For three or more tests a MultipleComparison, and for one test its values and intervals.
 
     Raises
     ------
@@ -64,7 +70,7 @@ def compare(
     -----
     ModelWarning
         If a second test does not confirm a finding, if there are too few patients or discordant
-        pairs, or if every covariate pattern points against a finding.
+        pairs, or if every subgroup points against a finding.
 
     Examples
     --------
@@ -74,12 +80,22 @@ def compare(
     """
     study = as_study(study)
     options = checked_options(
-        study, method, individual, adjust, main_effects, alpha, prevalence, against
+        study,
+        method=method,
+        individual=individual,
+        adjust=adjust,
+        main_effects=main_effects,
+        alpha=alpha,
+        prevalence=prevalence,
+        against=against,
+        measures=measures,
     )
     analysis = analyse(study, options)
     doubts = study_doubts(analysis)
     for doubt in doubts:
         warn(doubt.text)
+    if len(study.tests) == 1:
+        return SingleTest(analysis, doubts)
     if analysis.has_several_tests:
         return MultipleComparison(analysis, doubts)
     return Comparison(analysis, doubts)

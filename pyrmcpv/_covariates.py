@@ -60,3 +60,18 @@ def design_matrix(study: Observations, *, main_effects: bool) -> Terms:
             names.append(f"{name}: {level}" if main_effects else level)
             columns.append(column == level)
     return Terms(names, np.column_stack(columns), back)
+
+
+def _is_numbered(study: Observations) -> bool:
+    """Whether the rows of counts had no names, and so are "Pattern: 1" and so on."""
+    return all(str(level).isdigit() for level in study.covariates.get("Pattern", ["none"]))
+
+
+def subgroup_name(study: Observations, label: str) -> str:
+    """A pattern's label, as a report writes it."""
+    return label.replace("Pattern: ", "Subgroup ", 1) if _is_numbered(study) else label
+
+
+def covariate_names(study: Observations) -> list[str]:
+    numbered = _is_numbered(study)
+    return ["the subgroup" if numbered and name == "Pattern" else name for name in study.covariates]

@@ -18,3 +18,5 @@ class Kind(Enum):
 class Doubt(NamedTuple):
     kind: Kind
     text: str
+    # Any p-values that the text writes as RMCPV and R do, for a report to write in its own way.
+    pvalues: tuple[float, ...] = ()

@@ -1,5 +1,6 @@
 """Numbers and tables as text. r_reference/rmcpv.R prints its report by the same rules."""
 
+import math
 from collections.abc import Sequence
 from itertools import starmap
 from unicodedata import combining, east_asian_width
@@ -56,3 +57,28 @@ def in_words(items: Sequence[str]) -> str:
 def counted(number: int, noun: str) -> str:
     """``1 row``, or ``2 rows``."""
     return f"1 {noun}" if number == 1 else f"{number} {noun}s"
+
+
+def journal_digits(p: float, alpha: float) -> str:
+    """``0.24``, ``0.004`` or ``< 0.001``, and longer if rounding would reach or cross alpha."""
+    places = max(3, math.ceil(-math.log10(alpha)))
+    if p < 10.0**-places:
+        return f"< {10.0**-places:.{places}f}"
+    if p > 0.99 > alpha:
+        return "> 0.99"
+    for digits in range(2 if p >= 0.01 else max(3, math.ceil(-math.log10(p))), places + 17):
+        rounded = round(p, digits)
+        if rounded == p or (rounded != alpha and (rounded < alpha) == (p < alpha)):
+            break
+    return f"{p:.{digits}f}"
+
+
+def journal_p(p: float, alpha: float) -> str:
+    """``p = 0.24``, or ``p < 0.001``."""
+    text = journal_digits(p, alpha)
+    return f"p {text}" if text[0] in "<>" else f"p = {text}"
+
+
+def capitalised(text: str) -> str:
+    """With its first letter in upper case, and the others as they are."""
+    return text[:1].upper() + text[1:]

@@ -28,3 +28,4 @@ class Provenance(NamedTuple):
     doubts: tuple[str, ...] = ()  # the notes that may well be mistakes, such as an unused code
     warnings: tuple[str, ...] = ()  # issued on reading; they bear on every result
     exclusions: tuple[tuple[str, Exclusion], ...] = ()  # for some lines of the flow
+    counted_wrong: tuple[tuple[str, int], ...] = ()  # each test's results that were not usable

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 from . import _checks as checks
 from ._analysis import accuracy, estimates, gather, models, subgroups
-from ._analysis.analysis import NOT_IDENTIFIED, Analysis, by_wls
+from ._analysis.analysis import NOT_TESTED, Analysis, by_wls
 from ._analysis.findings import Findings, Tables
 from ._analysis.one_sided import one_sided
-from ._analysis.options import Extras, checked_extras
+from ._analysis.options import Extras, Margin, checked_extras
 from ._analysis.pair import FitTest, Pair
 from ._analysis.region import ConfidenceRegion, confidence_region
 from ._doubts import Doubt
@@ -29,33 +29,17 @@ if TYPE_CHECKING:
 
 
 class Result:
-    """What the comparisons of two tests and of more share."""
+    """The tables, report and figure of a study of any number of tests."""
 
     def __init__(self, analysis: Analysis, doubts: Sequence[Doubt] | None = None) -> None:
-        options, test = analysis.options, analysis.global_test
+        options = analysis.options
         self._analysis, self.study = analysis, analysis.study
         self.method, self.individual = options.method, options.individual
         self.adjust, self.main_effects = options.adjust, options.main_effects
         self.alpha, self.prevalence = options.alpha, options.prevalence
-        self.statistic, self.df, self.pvalue = test.statistic, test.df, test.pvalue
         own = analysis.doubts if doubts is None else doubts
         self._doubts = [*own, *gather.input_doubts(analysis)]
         self.warnings = tuple(doubt.text for doubt in self._doubts)
-
-    @property
-    def significant(self) -> bool:
-        """Whether the global test rejects at `alpha`."""
-        return self.pvalue < self.alpha
-
-    @property
-    def confirmed(self) -> bool:
-        """Whether the global test rejects, and no second opinion disagrees."""
-        return self._analysis.overall.shown.item()
-
-    def __repr__(self) -> str:
-        pvalue = f"={format_p(self.pvalue)}".replace("=< ", "<")
-        name = type(self).__name__
-        return f"{name}(method={self.method!r}, statistic={self.statistic:.4f}, pvalue{pvalue})"
 
     def _extras(self, **options: Any) -> Extras:
         return checked_extras(self._analysis.design, self._analysis.options, **options)
@@ -73,7 +57,7 @@ class Result:
     def confidence_intervals(
         self, *, level: float | None = None, interval: str | None = None
     ) -> DataFrame:
-        """The predictive values, their differences and their ratios, with confidence limits.
+        """The study's measures, their differences and their ratios, with confidence limits.
 
         Examples
         --------
@@ -93,11 +77,12 @@ class Result:
         return self._frame(of_pair, "measure", "term")
 
     def one_sided(
-        self, *, margin: float = 0, alternative: str = "greater", prevalence: float | None = None
+        self, *, margin: Margin = 0, alternative: str = "greater", prevalence: float | None = None
     ) -> DataFrame:
-        """One-sided or non-inferiority tests of each predictive value, not adjusted.
+        """One-sided or non-inferiority tests of each of the study's measures, not adjusted.
 
         "greater" seeks to show that test 1 - test 2 > -margin, and "less" that it is < margin.
+        `margin` is one number, or maps measures to theirs, as in ``{"ppv": 0.1, "npv": 0.005}``.
         They are at `prevalence`, if that is given. The limits are those of a ``1 - 2 alpha``
         interval. After score tests both are score. Otherwise they are a z test and MOVER limits,
         and a `ModelWarning` is issued if the test rejects and the limit does not bear it out.
@@ -128,7 +113,7 @@ class Result:
         return self._frame(of_pair, "measure", "term")
 
     def accuracy(self, *, level: float | None = None, interval: str | None = None) -> DataFrame:
-        """Prevalence, sensitivity, specificity and likelihood ratios, with paired comparisons."""
+        """The prevalence and the measures other than the study's own, with comparisons."""
         extras = self._extras(level=level, interval=interval)
         return self._frame(partial(accuracy.accuracy, extras=extras), "measure", "term")
 
@@ -181,7 +166,7 @@ class Result:
         level: float | None = None,
         interval: str | None = None,
     ) -> Any:
-        """Draw the predictive values, their differences, or their change with the prevalence.
+        """Draw the study's measures, their differences, or the predictive values by prevalence.
 
         Parameters
         ----------
@@ -190,8 +175,8 @@ class Result:
             has no region. It is the default, unless `ax` is a single Axes, which gets "forest".
             "all" adds "prevalence".
         ax : Axes or sequence of Axes, optional
-            Where to draw each. By default, a new figure. As PPV and NPV each need a scale, an
-            Axes keeps half of its place for PPV, and a new one for NPV takes the other half.
+            Where to draw each. By default, a new figure. As each measure needs a scale, an Axes
+            keeps a part of its place for the first, and new ones take the rest.
 
         Returns
         -------
@@ -202,8 +187,51 @@ class Result:
         )
 
 
-class Comparison(Result):
-    """The comparison of two tests' predictive values, as `compare` returns it.
+class SingleTest(Result):
+    """The values and intervals of one test alone, as `compare` returns them.
+
+    Attributes
+    ----------
+    estimates, standard_errors : ndarray
+        Of its PPV and its NPV. NaN if the design does not identify one.
+    """
+
+    def __init__(self, analysis: Analysis, doubts: Sequence[Doubt] | None = None) -> None:
+        super().__init__(analysis, doubts)
+        values = analysis.pair.predictive_values
+        self.estimates, self.standard_errors = values.values[:2, 0].copy(), values.error()[:2, 0]
+
+    def __repr__(self) -> str:
+        return f"SingleTest({self.study.tests[0]!r}, n={self.study.n})"
+
+
+class Tested(Result):
+    """A result that has a global test."""
+
+    def __init__(self, analysis: Analysis, doubts: Sequence[Doubt] | None = None) -> None:
+        super().__init__(analysis, doubts)
+        test = analysis.global_test
+        assert test is not None
+        self.statistic, self.df, self.pvalue = test.statistic, test.df, test.pvalue
+
+    @property
+    def significant(self) -> bool:
+        """Whether the global test rejects at `alpha`."""
+        return self.pvalue < self.alpha
+
+    @property
+    def confirmed(self) -> bool:
+        """Whether the global test rejects, and no second opinion disagrees."""
+        return self._analysis.overall.shown.item()
+
+    def __repr__(self) -> str:
+        pvalue = f"={format_p(self.pvalue)}".replace("=< ", "<")
+        name = type(self).__name__
+        return f"{name}(method={self.method!r}, statistic={self.statistic:.4f}, pvalue{pvalue})"
+
+
+class Comparison(Tested):
+    """The comparison of two tests, as `compare` returns it.
 
     Attributes
     ----------
@@ -211,9 +239,12 @@ class Comparison(Result):
         The global test. The statistic of "exact" is Wu's.
     estimates, standard_errors, covariance : ndarray
         In the order ppv1, npv1, ppv2, npv2. NaN if the design does not identify one.
+    measures : dict
+        The test of each of the study's measures by its name, such as "f1".
     ppv, npv
-        The individual tests, each with ``difference`` (test 1 - test 2), its ``standard_error``,
-        ``statistic``, ``pvalue``, ``adjusted_pvalue``, ``significant`` and ``confirmed``.
+        Two of those, whose numbers are NaN if the study is not about them. A test has
+        ``difference`` (test 1 - test 2), its ``standard_error``, ``statistic``, ``pvalue``,
+        ``adjusted_pvalue``, ``significant`` and ``confirmed``.
     wls : Comparison or None
         After "regression", the model-free analysis of the same counts, if it is estimable.
     fit : object or None
@@ -236,7 +267,8 @@ class Comparison(Result):
         super().__init__(analysis, doubts)
         self._pair = analysis.pair
         tests = analysis.individual_tests(self._pair)
-        self.ppv, self.npv = tests.get(PPV, NOT_IDENTIFIED), tests.get(NPV, NOT_IDENTIFIED)
+        self.measures = {measure.name.lower(): test for measure, test in tests.items()}
+        self.ppv, self.npv = tests.get(PPV, NOT_TESTED), tests.get(NPV, NOT_TESTED)
         self.estimates = self._pair.predictive_values.values[:, 0].copy()
         self.covariance = self._pair.predictive_values.covariance()[..., 0]
         self.standard_errors = self.covariance.diagonal() ** 0.5
@@ -271,7 +303,7 @@ class Comparison(Result):
         )
 
 
-class MultipleComparison(Result):
+class MultipleComparison(Tested):
     """The comparison of three or more tests, as `compare` returns it.
 
     Its tables, report and figure show all the tests, as those of a `Comparison` show two.

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 
 class Study(Observations):
-    """The counts of two or more tests against a reference standard, in M covariate patterns.
+    """The counts of one or more tests against a reference standard, in M covariate patterns.
 
     Parameters
     ----------
@@ -79,8 +79,8 @@ class Study(Observations):
         unverified: ArrayLike | bool = False,
     ) -> None:
         names = tuple(map(str, checks.listed(tests)))
-        if not 2 <= len(set(names)) == len(names) <= checks.MAX_TESTS:
-            checks.refuse("tests", f"must be from two to {checks.MAX_TESTS} different names", tests)
+        if not 1 <= len(set(names)) == len(names) <= checks.MAX_TESTS:
+            checks.refuse("tests", f"must be from one to {checks.MAX_TESTS} different names", tests)
         table = checks.tables(counts, "counts", cell_names(len(names)))
         corrected = unverified is not False and unverified is not None
         if corrected:
@@ -155,7 +155,7 @@ class Study(Observations):
             The columns of the reference standard and of the two tests. 1/0, true/false, yes/no,
             positive/negative and the other words in docs/input.md are understood.
         tests : sequence of str, optional
-            Two or more tests, in place of `test1` and `test2`.
+            One or more tests, in place of `test1` and `test2`.
         covariates : sequence of str, optional
             Columns whose combinations of levels make the patterns.
         cuts : mapping of column to numbers, optional

@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 
+from .._doubts import Doubt
 from .._inference import score
 from .._inference.cells import Array
 from .._inference.delta import estimate
 from .._inference.distributions import chi_square_tail
 from .._inference.mcnemar import mcnemar
 from .._inference.measures import (
+    ACCURACY,
     CONDITIONAL,
     LIKELIHOOD_RATIOS,
     PREDICTIVE,
     PREVALENCE,
     Measure,
+    Measures,
     Quantity,
     contrasts,
 )
@@ -22,7 +27,7 @@ from .._inference.procedures import Procedure, Score
 from .._regression.wald_tests import global_wald
 from . import second_opinions
 from .estimates import arrange, estimates_of, quantities_of
-from .findings import JointTest, Tables, Test, Untested, Verdict, made
+from .findings import JointTest, Measured, Tables, Test, Untested, Verdict, made
 from .global_tests import is_of_accuracy, score_test
 from .options import Extras
 from .pair import Pair
@@ -30,40 +35,81 @@ from .pair import Pair
 _NO_JOINT_TEST = "A joint test is blank where a count of 0 leaves it undefined."
 
 
-def accuracy_quantities(pair: Pair) -> list[Quantity]:
-    sampling = pair.design.sampling
-    quantities = quantities_of(sampling.accuracy_measures)
-    return [PREVALENCE, *quantities] if sampling.estimates_prevalence else quantities
+def further_measures(pair: Pair) -> list[Measure]:
+    """Those of the design, and the predictive values unless they are the study's own."""
+    measures = [*pair.design.sampling.accuracy_measures]
+    measures += [measure for measure in PREDICTIVE if measure not in pair.measures]
+    if len(pair.study.tests) == 1:
+        measures = [measure for measure in measures if measure.values]
+    return list(pair.design.identified(measures))
+
+
+def accuracy_quantities(pair: Pair, measures: Measures) -> list[Quantity]:
+    quantities = quantities_of(measures, pair.study.tests)
+    return [PREVALENCE, *quantities] if pair.design.sampling.estimates_prevalence else quantities
 
 
 def accuracy(pair: Pair, extras: Extras) -> Tables:
-    measures, interval = pair.design.sampling.accuracy_measures, extras.interval
+    measures = further_measures(pair)
+    weighted = [measure for measure in measures if measure in (*PREDICTIVE, ACCURACY)]
+    tables = _given_the_disease(pair, [m for m in measures if m not in weighted], extras)
+    if weighted:
+        tables.accuracy += _at_the_prevalence(pair, weighted, extras)
+    return tables
+
+
+def _given_the_disease(pair: Pair, measures: Measures, extras: Extras) -> Tables:
+    """The prevalence, and the measures that it does not change."""
+    if not measures:
+        return Tables()
+    interval = extras.interval
     if interval == "mover" and not any(measure.values for measure in measures):
         interval = "wald"  # MOVER combines the limits of two values, and these have none
     procedure = pair.procedure(interval, pair.sample.as_sampled())
-    (found,) = estimates_of(procedure, accuracy_quantities(pair), extras)
-    tests = _mcnemar_tests(procedure) | _shared_tests(pair, procedure)
+    (found,) = estimates_of(procedure, accuracy_quantities(pair, measures), extras)
+    tables = Tables(prevalence=found.get(PREVALENCE))
+    tables.accuracy = arrange(measures, pair.study.tests, found)
+    if len(pair.study.tests) == 1:
+        return tables
+    tests = {**_mcnemar_tests(procedure, measures), **_shared_tests(pair, procedure)}
     own = _own_tests(procedure, [measure for measure in measures if measure not in tests])
     joint = []
     if pair.design.units.has_joint_tests and all(measure in measures for measure in CONDITIONAL):
         joint = _joint_tests(pair, procedure)
-    tables = Tables(prevalence=found.get(PREVALENCE))
     if not isinstance(procedure, Score):
         own, joint = _checked_by_score(pair, procedure, own, joint)
-        names = [m.word for m, test in own.items() if test.verdict is Verdict.UNCONFIRMED]
-        names += [
-            " with ".join(measure.word for measure in each.measures)
-            for each in joint
-            if each.test.verdict is Verdict.UNCONFIRMED
-        ]
-        tables.second_opinions = second_opinions.unconfirmed(pair, names)
-    tables.joint_accuracy = joint
-    for measured in arrange(measures, pair.study.tests, found):
-        measure, (contrast,) = measured.measure, measured.contrasts
-        test = tests[measure] if measure in tests else own[measure]
-        contrast = contrast._replace(test=test, is_tested_as_ratio=measure.difference is None)
-        tables.accuracy.append(measured._replace(contrasts=[contrast]))
+        tables.second_opinions = _unconfirmed(pair, own, joint)
+    tables.accuracy, tables.joint_accuracy = _tested(tables.accuracy, {**tests, **own}), joint
     return tables
+
+
+def _at_the_prevalence(pair: Pair, measures: list[Measure], extras: Extras) -> list[Measured]:
+    """Those that depend on it, and so in a case-control study on the one that is stated."""
+    procedure, tests = pair.procedure(extras.interval, pair.sample), pair.study.tests
+    (found,) = estimates_of(procedure, quantities_of(measures, tests), extras)
+    if len(tests) == 1:
+        return arrange(measures, tests, found)
+    return _tested(arrange(measures, tests, found), _own_tests(Score(pair.sample), measures))
+
+
+def _tested(found: list[Measured], tests: Mapping[Measure, Test | Untested]) -> list[Measured]:
+    tested = []
+    for measured in found:
+        measure, (contrast,) = measured.measure, measured.contrasts
+        as_ratio = measure.difference is None
+        contrast = contrast._replace(test=tests[measure], is_tested_as_ratio=as_ratio)
+        tested.append(measured._replace(contrasts=[contrast]))
+    return tested
+
+
+def _unconfirmed(
+    pair: Pair, own: Mapping[Measure, Test | Untested], joint: list[JointTest]
+) -> list[Doubt]:
+    names = [measure.word for measure, test in own.items() if test.verdict is Verdict.UNCONFIRMED]
+    for each in joint:
+        if each.test.verdict is Verdict.UNCONFIRMED:
+            names.append(" with ".join(measure.word for measure in each.measures))
+    return second_opinions.unconfirmed(pair, names)
 
 
 def _checked_by_score(
@@ -82,13 +128,9 @@ def _checked_by_score(
     return own, joint
 
 
-def _has_plain_counts(procedure: Procedure) -> bool:
-    return procedure.sample.is_simple and procedure.sample.unknown is None
-
-
-def _mcnemar_tests(procedure: Procedure) -> dict[Measure, Test]:
+def _mcnemar_tests(procedure: Procedure, measures: Measures) -> dict[Measure, Test]:
     """For plain counts, the score test of sensitivity or of specificity is McNemar's."""
-    if not _has_plain_counts(procedure):
+    if not procedure.sample.is_simple or not set(measures) & set(CONDITIONAL):
         return {}
     from .._inference.exact import exact_mcnemar
 
@@ -109,7 +151,7 @@ def _mcnemar_tests(procedure: Procedure) -> dict[Measure, Test]:
 def _shared_tests(pair: Pair, procedure: Procedure) -> dict[Measure, Test]:
     """The score test of two likelihood ratios is that of their predictive values."""
     is_scored = isinstance(procedure, Score) and pair.options.individual == "score"
-    if not (is_scored and _has_plain_counts(procedure) and pair.measures == PREDICTIVE):
+    if not (is_scored and procedure.sample.is_simple and pair.measures == PREDICTIVE):
         return {}
     statistics, pvalues, _ = pair.individual
     return {

@@ -10,7 +10,7 @@ from .._errors import NotEstimableError
 from .._inference import joint_tests
 from .._inference.cells import Array
 from .._inference.joint_tests import ChiSquare
-from .._inference.measures import NPV, Measures
+from .._inference.measures import CONDITIONAL, NPV, PPV, Measures
 from .._inference.sample import Sample
 from .._records import combination_of, results_of
 from .._regression.problems import FIT_FAILED, USE_SCORE
@@ -23,7 +23,9 @@ _LEFT_OUT = "{} always gives the same result, so the global test leaves it out."
 def global_test(design: Design, method: str, measures: Measures) -> tuple[GlobalTest, list[Doubt]]:
     study = design.study
     sample, results = _sample(design)
-    usable = study._records.results.any(axis=0)
+    usable = np.ones(len(study.tests), dtype=bool)
+    if PPV in measures:
+        usable &= study._records.results.any(axis=0)
     if NPV in measures:
         usable &= ~study._records.results.all(axis=0)
     doubts = [
@@ -65,6 +67,8 @@ def _score_test(
     sample: Sample, results: Array, measures: Measures
 ) -> tuple[str, ChiSquare, dict[Opinion, Array]]:
     """Its name, the test, and the p-values of the second opinions on it."""
+    if measures == CONDITIONAL:
+        return "Extended Wu", joint_tests.extended_wu(sample, results), {}
     if NPV not in measures:
         return "Generalised score", joint_tests.equal_ppvs(sample, results), {}
     chance = joint_tests.all_at_chance(sample, results).pvalue

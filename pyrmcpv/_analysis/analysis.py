@@ -6,19 +6,24 @@ tests of every pair and measure are then judged as one family.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import combinations
+from typing import TypeAlias
 
 from .._designs.design import Design
 from .._doubts import Doubt, Kind
 from .._errors import NotEstimableError
-from .._inference.measures import Measure, Measures, identified
+from .._format import in_words
+from .._inference.measures import Measure, Measures
 from .._study import Study
 from . import all_tests, doubts
 from .options import Options
 from .pair import GlobalTest, Pair, examine, has_joint_test, smallest_adjusted
 from .verdicts import Evidence, Verdicts, judge_family, judge_global
+
+Names: TypeAlias = tuple[str, ...]  # of the tests that are compared
 
 
 @dataclass(frozen=True)
@@ -27,7 +32,7 @@ class IndividualTest:
 
     `significant` follows the paper: the global test and the adjusted p-value must both reject.
     `confirmed` is whether it is significant and no second opinion disagrees. The numbers are NaN
-    if the design does not identify this measure.
+    if the study is not about this measure, or its design does not identify it.
     """
 
     difference: float
@@ -40,7 +45,7 @@ class IndividualTest:
 
 
 _NAN = float("nan")
-NOT_IDENTIFIED = IndividualTest(_NAN, _NAN, _NAN, _NAN, _NAN, significant=False, confirmed=False)
+NOT_TESTED = IndividualTest(_NAN, _NAN, _NAN, _NAN, _NAN, significant=False, confirmed=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,14 +54,16 @@ class Analysis:
     design: Design
     options: Options
     measures: Measures  # those that the study is about, and that its design identifies
-    pairs: dict[Pair, Verdicts]  # those that could be examined, with a verdict on each measure
-    failed: dict[tuple[str, str], str]  # why each of the others could not
-    global_test: GlobalTest
-    family: int  # how many individual tests were adjusted together
+    pairs: Sequence[Pair]  # those that could be examined; one test alone is a pair too
+    failed: dict[Names, str] = field(default_factory=dict)  # why each of the others could not
+    global_test: GlobalTest | None = None  # and no verdicts, for one test alone
+    verdicts: dict[Pair, Verdicts] = field(default_factory=dict)  # on each measure
+    family: int = 0  # how many individual tests were adjusted together
     global_doubts: tuple[Doubt, ...] = ()
 
     @cached_property
     def overall(self) -> Verdicts:
+        assert self.global_test is not None
         return judge_global(self.global_test.evidence, self.options.alpha)
 
     @property
@@ -80,14 +87,17 @@ class Analysis:
             self,
             study=pair.study,
             design=pair.design,
-            pairs={pair: self.pairs[pair]},
+            pairs=[pair],
+            verdicts={pair: self.verdicts[pair]},
             failed={},
             global_test=pair.global_test,
             global_doubts=(),
         )
 
     def individual_tests(self, pair: Pair) -> dict[Measure, IndividualTest]:
-        differences, verdicts = pair.outcome.differences, self.pairs[pair]
+        if pair not in self.verdicts:
+            return {}
+        differences, verdicts = pair.outcome.differences, self.verdicts[pair]
         errors, shown = differences.error(), verdicts.shown
         return {
             measure: IndividualTest(
@@ -105,7 +115,7 @@ class Analysis:
     @cached_property
     def doubts(self) -> list[Doubt]:
         found = list(self.global_doubts)
-        for pair, verdicts in self.pairs.items():
+        for pair, verdicts in self.verdicts.items():
             among_others = self.family > len(self.measures)
             for doubt in doubts.about_pair(pair, verdicts, among_others=among_others):
                 if self.has_several_tests:
@@ -115,7 +125,9 @@ class Analysis:
         return found + self.design.doubts(self.options.method)
 
 
-def planned_pairs(study: Study, against: str | None) -> list[tuple[str, str]]:
+def planned_pairs(study: Study, against: str | None) -> list[Names]:
+    if len(study.tests) == 1:
+        return [study.tests]
     if against is None:
         return list(combinations(study.tests, 2))
     return [(name, against) for name in study.tests if name != against]
@@ -124,8 +136,10 @@ def planned_pairs(study: Study, against: str | None) -> list[tuple[str, str]]:
 def analyse(study: Study, options: Options) -> Analysis:
     design = Design(study, options.prevalence)
     design.check()
-    measures = identified(options.measures, design.sampling.unknown)
+    measures = design.identified(options.measures)
     pairs, failed = _examine_pairs(study, design, options, measures)
+    if len(study.tests) == 1:
+        return Analysis(study, design, options, measures, pairs)
     global_doubts: list[Doubt] = []
     if len(study.tests) == 2:
         global_test = pairs[0].global_test
@@ -152,7 +166,7 @@ def by_wls(analysis: Analysis) -> Analysis | None:
 
 def _examine_pairs(
     study: Study, design: Design, options: Options, measures: Measures
-) -> tuple[list[Pair], dict[tuple[str, str], str]]:
+) -> tuple[list[Pair], dict[Names, str]]:
     pairs, failed = [], {}
     for names in planned_pairs(study, options.against):
         two, own_design = study, design
@@ -165,9 +179,9 @@ def _examine_pairs(
             failed[names] = str(error)
     if pairs:
         return pairs, failed
-    (first, second), cause = next(iter(failed.items()))
+    names, cause = next(iter(failed.items()))
     if len(study.tests) > 2:
-        cause = f"No pair can be analysed. For {first} and {second}: {cause}"
+        cause = f"No pair can be analysed. For {in_words(names)}: {cause}"
     if study.seed is not None:
         split = f"The dummy split (seed {study.seed}, gamma {study.gamma:.15g})"
         cause = f"{split} cannot be analysed. {cause}"
@@ -179,7 +193,7 @@ def _judged(
     design: Design,
     options: Options,
     pairs: list[Pair],
-    failed: dict[tuple[str, str], str],
+    failed: dict[Names, str],
     global_test: GlobalTest,
     global_doubts: list[Doubt],
 ) -> Analysis:
@@ -193,9 +207,10 @@ def _judged(
         design,
         options,
         measures,
-        verdicts,
+        pairs,
         failed,
         global_test,
+        verdicts,
         family=len(pairs) * size,
         global_doubts=tuple(global_doubts),
     )

@@ -6,6 +6,7 @@ import math
 
 from .._doubts import Doubt, Kind
 from .._format import p_clause
+from .._inference.measures import PREDICTIVE
 from .options import Options
 from .pair import Pair
 from .verdicts import Opinion, Verdicts, confirming_test, judge_global
@@ -43,7 +44,7 @@ def _on_global(overall: Verdicts, opinion: Opinion, options: Options) -> list[Do
             f"than chance ({_second(other)}). Tests at chance have equal predictive values, and "
             'this test rejects far too often for them. Report the "score" method instead.'
         )
-        return [Doubt(Kind.UNCONFIRMED, text)]
+        return [Doubt(Kind.UNCONFIRMED, text, _known(own, other))]
     text = (
         f"The global test ({p_clause(own)}) shows a difference in sensitivity or specificity "
         "only. The predictive values would still be equal if the tests were no better than "
@@ -51,7 +52,7 @@ def _on_global(overall: Verdicts, opinion: Opinion, options: Options) -> list[Do
     )
     if options.method != "score":
         text += ' The "score" method allows for this.'
-    return [Doubt(Kind.UNCONFIRMED, text)]
+    return [Doubt(Kind.UNCONFIRMED, text, _known(own, other))]
 
 
 def _on_individual(pair: Pair, verdicts: Verdicts, opinion: Opinion) -> list[Doubt]:
@@ -59,15 +60,20 @@ def _on_individual(pair: Pair, verdicts: Verdicts, opinion: Opinion) -> list[Dou
         return []
     found = []
     for i in verdicts.doubted_by(opinion).nonzero()[0].tolist():
-        finding = f"a difference in {pair.measures[i].name}"
+        finding = f"a difference in {pair.measures[i].word}"
         own, other = verdicts.pvalue[i].item(), verdicts.opinions[opinion][i].item()
         if opinion is Opinion.MODEL_FREE:
             found.append(_not_by_wls(finding, own, other))
         else:
             first = "ratio" if pair.options.individual == "ratio" else "Wald"
-            second = "Kosinski's" if confirming_test(pair.sample) == "kosinski" else "the score"
+            by_kosinski = confirming_test(pair.sample, pair.measures) == "kosinski"
+            second = "Kosinski's" if by_kosinski else "the score"
             found.append(_not_under_the_null(finding, first, own, second, other))
     return found
+
+
+def _known(*pvalues: float) -> tuple[float, ...]:
+    return tuple(pvalue for pvalue in pvalues if not math.isnan(pvalue))
 
 
 def _second(pvalue: float) -> str:
@@ -80,6 +86,7 @@ def _not_by_wls(finding: str, own: float, other: float) -> Doubt:
         f"The regression method finds {finding} ({p_clause(own)}) that the model-free WLS test "
         f"does not ({_second(other)}). Its variance is right only if its logistic model fits. "
         'Report the "wls" method instead, or "exact" in a small study.',
+        _known(own, other),
     )
 
 
@@ -89,6 +96,7 @@ def _not_under_the_null(finding: str, first: str, own: float, second: str, other
         f"The {first} test finds {finding} ({p_clause(own)}) that {second} test does not confirm "
         f"({_second(other)}). It can reject far too often when a predictive value is near 100% or "
         'rests on few patients. Report the "score" method, with its own individual tests, instead.',
+        _known(own, other),
     )
 
 
@@ -98,7 +106,8 @@ def _few_discordant(pair: Pair, among_others: bool) -> list[Doubt]:
     discordant = pair.design.units.discordant()
     if discordant >= MIN_DISCORDANT:
         return []
-    method = "score" if pair.design.names or among_others else "exact"
+    has_exact_test = pair.measures == PREDICTIVE and not pair.design.names and not among_others
+    method = "exact" if has_exact_test else "score"
     text = (
         f"The tests disagree on only {discordant} of the patients, too few discordant pairs for a "
         f'chi-square test ({MIN_DISCORDANT} are needed). Use the "{method}" method.'

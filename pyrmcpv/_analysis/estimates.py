@@ -10,10 +10,19 @@ import numpy as np
 from .._designs.case_control import at_prevalence
 from .._inference.cells import divide
 from .._inference.delta import Totals, estimate, sums
-from .._inference.measures import RATIOS, Measures, Quantities, Quantity, denominators, on_scale
+from .._inference.measures import (
+    CONDITIONAL,
+    PREDICTIVE,
+    RATIOS,
+    Measures,
+    Quantities,
+    Quantity,
+    denominators,
+    on_scale,
+)
 from .._inference.procedures import Procedure, Score
-from .analysis import Analysis
-from .findings import Contrast, Counts, Estimate, Measured, Names, Test, Verdict
+from .analysis import Analysis, Names
+from .findings import Contrast, Counts, Estimate, Measured, Test, Verdict
 from .options import INDIVIDUAL_NAMES, Extras
 from .pair import Pair
 
@@ -32,9 +41,8 @@ def estimates_of(
     lower, upper = procedure.limits(quantities, extras.tail)
     hits, misses = sums(sample.observed, quantities)
     hits, sizes = hits[:, 0], hits[:, 0] + misses[:, 0]
-    is_counted = on_scale(quantities, "value") & ~sample.is_scaled_up(
-        denominators(quantities)[:, 0]
-    )
+    is_fraction = np.array([[quantity.is_fraction] for quantity in quantities])
+    is_counted = is_fraction & ~sample.is_scaled_up(denominators(quantities)[:, 0])
     if sample.weight is not None:
         is_counted &= np.abs(divide(hits, sizes) - found.values) < _SAME
     intervals = [procedure.name(quantity) for quantity in quantities]
@@ -58,7 +66,9 @@ def estimates_of(
         yield estimates
 
 
-def quantities_of(measures: Measures, *, ratios: bool = True) -> list[Quantity]:
+def quantities_of(measures: Measures, tests: Names, *, ratios: bool = True) -> list[Quantity]:
+    if len(tests) == 1:
+        return [value for measure in measures for value in measure.values[:1]]
     return [q for m in measures for q in m.quantities if ratios or q is not m.ratio]
 
 
@@ -68,31 +78,36 @@ def arrange(
     arranged = []
     for measure in measures:
         values = {test: found[value] for test, value in zip(tests, measure.values, strict=False)}
-        difference = found[measure.difference] if measure.difference else None
-        contrast = Contrast(measure, tests, difference, found.get(measure.ratio))
-        arranged.append(Measured(measure, values, [contrast], group))
+        contrasts = []
+        if len(tests) == 2:
+            difference = found[measure.difference] if measure.difference else None
+            contrasts = [Contrast(measure, tests, difference, found.get(measure.ratio))]
+        arranged.append(Measured(measure, values, contrasts, group))
     return arranged
 
 
 def in_groups(
-    procedure: Procedure, pair: Pair, extras: Extras, groups: Sequence[str]
+    procedure: Procedure, measures: Measures, tests: Names, extras: Extras, groups: Sequence[str]
 ) -> list[Measured]:
     """The values and differences in each table of a sample."""
-    tables = estimates_of(procedure, quantities_of(pair.measures, ratios=False), extras)
+    tables = estimates_of(procedure, quantities_of(measures, tests, ratios=False), extras)
     return [
         measured
         for group, found in zip(groups, tables, strict=True)
-        for measured in arrange(pair.measures, pair.study.tests, found, group)
+        for measured in arrange(measures, tests, found, group)
     ]
 
 
 def overall(analysis: Analysis, pair: Pair, extras: Extras) -> list[Measured]:
     """The study's own measures in all its patients, with their individual tests."""
     procedure = pair.procedure(extras.interval, pair.sample, pair.outcome)
-    (found,) = estimates_of(procedure, quantities_of(pair.measures), extras, pair.outcome.model)
+    quantities = quantities_of(pair.measures, pair.study.tests)
+    (found,) = estimates_of(procedure, quantities, extras, pair.outcome.model)
     name, individual = pair.options.individual, analysis.individual_tests(pair)
-    tested = []
-    for measured in arrange(pair.measures, pair.study.tests, found):
+    arranged, tested = arrange(pair.measures, pair.study.tests, found), []
+    if not individual:
+        return arranged
+    for measured in arranged:
         own, (contrast,) = individual[measured.measure], measured.contrasts
         test = Test(
             INDIVIDUAL_NAMES[name],
@@ -121,7 +136,10 @@ def prevalence_label(prevalence: float) -> str:
 
 
 def at_stated_prevalence(pair: Pair, extras: Extras) -> list[Measured]:
+    """The predictive values, and those of the study's own measures that the prevalence changes."""
     assert extras.prevalence is not None
     sample = at_prevalence(pair.sample.as_sampled(), extras.prevalence)
     procedure = pair.procedure(score_or_mover(extras), sample)
-    return in_groups(procedure, pair, extras, [prevalence_label(extras.prevalence)])
+    measures = [*PREDICTIVE, *(m for m in pair.measures if m not in (*PREDICTIVE, *CONDITIONAL))]
+    groups = [prevalence_label(extras.prevalence)]
+    return in_groups(procedure, measures, pair.study.tests, extras, groups)

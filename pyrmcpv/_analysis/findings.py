@@ -6,13 +6,13 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from .._doubts import Doubt, Kind
-from .._format import p_clause
+from .._format import journal_p
 from .._inference.measures import Measure
 from .._study import Study
-from .analysis import Analysis
+from .analysis import Analysis, Names
 from .options import Extras, Options
 
 UNDEFINED = "A blank is undefined, because a count is 0."
@@ -21,8 +21,6 @@ _UNCONFIRMED_ODDS = (
     "A significant term of the adjusted odds ratio for {} is not confirmed by a score test. Its "
     "Wald test can reject far too often when few patients, or heavily weighted ones, decide it."
 )
-
-Names: TypeAlias = tuple[str, ...]  # of the tests that are compared
 
 
 class Verdict(Enum):
@@ -123,7 +121,8 @@ class Contrast(NamedTuple):
             f"The interval and the p-value disagree for {self.measure.name}, "
             f"{self.label(estimate)}: the {estimate.interval} interval "
             f"{'excludes' if excludes else 'includes'} {null}, but the {self.test.name} has "
-            f"{p_clause(self.test.pvalue)}. Score tests and score intervals always agree."
+            f"{journal_p(self.test.pvalue, 1 - estimate.level)}. Score tests and score intervals "
+            "always agree."
         )
 
     @property
@@ -189,6 +188,7 @@ class OneSided(NamedTuple):
 
     measure: Measure
     tests: Names
+    margin: float
     prevalence: float | None  # if it is stated
     difference: Estimate
     test: Test | Untested
@@ -274,7 +274,7 @@ class Findings:
 
     analysis: Analysis
     extras: Extras
-    global_test: Test
+    global_test: Test | None  # None for one test alone
     tables: Tables
     doubts: Sequence[Doubt]
     remarks: Sequence[str]  # what a reader must know to read the conclusion rightly

@@ -8,7 +8,7 @@ from typing import TypeVar
 from .._covariates import stratum_of
 from .._doubts import Doubt, Kind
 from .._inference.cells import DISEASED, TEST1, TEST2
-from .._inference.measures import NPV, PPV
+from .._inference.measures import CONDITIONAL, NPV, PPV
 from . import accuracy, estimates, models, second_opinions, subgroups
 from .analysis import Analysis
 from .findings import Findings, JointTest, Measured, Tables, Test, Verdict, Yield
@@ -51,7 +51,9 @@ def gather(
     tables = together(analysis, list(by_pair.values()))
     if analysis.has_several_tests:
         tables.pair_tests = [
-            JointTest(analysis.measures, part.study.tests, part.global_test) for part in parts
+            JointTest(analysis.measures, part.study.tests, part.global_test)
+            for part in parts
+            if part.global_test
         ]
     return _findings(analysis, extras, tables, doubts, parts)
 
@@ -64,13 +66,17 @@ def _findings(
     parts: Sequence[Findings] = (),
 ) -> Findings:
     doubts = list(dict.fromkeys([*doubts, *tables.doubts()]))
-    remarks = _worse_than_chance(tables.overall) + analysis.design.sampling.remarks()
+    remarks = (
+        _worse_than_chance([*tables.overall, *tables.accuracy]) + analysis.design.sampling.remarks()
+    )
     for pair in analysis.pairs:
         remarks += [d.text for d in subgroups.reversals(pair).values() if d not in doubts]
     return Findings(analysis, extras, _global_test(analysis), tables, doubts, remarks, parts)
 
 
-def _global_test(analysis: Analysis) -> Test:
+def _global_test(analysis: Analysis) -> Test | None:
+    if analysis.global_test is None:
+        return None
     test, overall = analysis.global_test, analysis.overall
     df = None if analysis.options.method == "exact" else test.df
     verdict = Verdict.of(overall.significant.item(), overall.shown.item())
@@ -80,7 +86,8 @@ def _global_test(analysis: Analysis) -> Test:
 def _tables(analysis: Analysis, pair: Pair, extras: Extras, every_pattern: bool) -> Tables:
     if extras.interval == "score" and pair.design.sampling.estimates_prevalence:
         # Many limits take no longer than one, so one search serves two tables.
-        quantities = estimates.quantities_of(pair.measures) + accuracy.accuracy_quantities(pair)
+        quantities = estimates.quantities_of(pair.measures, pair.study.tests)
+        quantities += accuracy.accuracy_quantities(pair, accuracy.further_measures(pair))
         pair.procedure("score", pair.sample).limits(quantities, extras.tail)
     tables = accuracy.accuracy(pair, extras)
     tables.overall = estimates.overall(analysis, pair, extras)
@@ -93,9 +100,10 @@ def _tables(analysis: Analysis, pair: Pair, extras: Extras, every_pattern: bool)
         tables.by_pattern, tables.homogeneity = found.by_pattern, found.homogeneity
     if extras.prevalence:
         tables.at_prevalence = estimates.at_stated_prevalence(pair, extras)
-    if extras.margin is not None:
+    if extras.margins:
         tables.one_sided = one_sided(pair, extras, stated=False)
-        if extras.prevalence not in (None, pair.options.prevalence):
+        is_other = extras.prevalence not in (None, pair.options.prevalence)
+        if is_other and not set(extras.margins) <= set(CONDITIONAL):
             tables.one_sided += one_sided(pair, extras, stated=True)
     if extras.adjusted:
         tables.adjusted = models.adjusted(pair, extras)
@@ -154,9 +162,9 @@ def _one_measure(tests: Sequence[str], of_pairs: Sequence[Measured]) -> Measured
     return of_pairs[0]._replace(values=values, contrasts=contrasts)
 
 
-def _worse_than_chance(overall: Sequence[Measured]) -> list[str]:
+def _worse_than_chance(found: Sequence[Measured]) -> list[str]:
     """PPV + NPV is 1 for a test that is no better than chance."""
-    values = {measured.measure: measured.values for measured in overall}
+    values = {measured.measure: measured.values for measured in found}
     if PPV not in values or NPV not in values:
         return []
     return [

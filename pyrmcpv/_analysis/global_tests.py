@@ -12,7 +12,7 @@ from .._inference.cells import RESULTS, Array
 from .._inference.delta import Estimates, Totals, point_estimates
 from .._inference.distributions import chi_square_tail
 from .._inference.joint_tests import extended_wu
-from .._inference.measures import PREDICTIVE, Measures, contrasts
+from .._inference.measures import CONDITIONAL, PREDICTIVE, Measures, contrasts
 from .._inference.procedures import Score
 from .._inference.sample import Sample
 from .._regression.estimates import Regression, regression
@@ -45,10 +45,11 @@ class TwoTests:
         cells: Array | None = None,
         *,
         is_joint: bool = True,
+        alone: bool = False,
     ) -> None:
         self.is_joint = is_joint
         self.sample, self.measures, self._cells = sample, measures, cells
-        self._problem = margin_problems(sample)
+        self._problem = margin_problems(sample, measures, alone=alone)
         self._point = point_estimates(sample.totals, contrasts(measures))
 
     def outcomes(self, methods: Sequence[str]) -> list[Outcome]:
@@ -97,15 +98,21 @@ class TwoTests:
         return statistic, exact_global(self.sample.totals)
 
 
+def has_joint_statistic(measures: Measures) -> bool:
+    return len(measures) == 1 or measures in (PREDICTIVE, CONDITIONAL)
+
+
 def score_test(sample: Sample, measures: Measures, wanted: Array) -> tuple[Array, Array]:
     """The score method's global statistic and p-value, in at least the `wanted` tables."""
     if len(measures) == 1:
         tests = Score(sample).tests(contrasts(measures))
         return tests.z[0] ** 2, tests.pvalue[0]
-    if sample.dependence.is_independent:
-        statistic = score.global_statistic(sample.as_sampled(), wanted)
-    else:
+    if not sample.dependence.is_independent:
         statistic = extended_wu(sample, RESULTS).statistic
+    elif measures == CONDITIONAL:
+        statistic, _ = score.equal_accuracy(sample.as_sampled())
+    else:
+        statistic = score.global_statistic(sample.as_sampled(), wanted)
     return statistic, chi_square_tail(statistic, 2)
 
 

@@ -7,10 +7,10 @@ import numpy as np
 from .._covariates import design_matrix
 from .._errors import InvalidInputError
 from .._inference import intervals
-from .._inference.cells import RESULTS, Array, to_cells
+from .._inference.cells import Array, to_cells
 from .._inference.delta import estimate
 from .._inference.distributions import ZTests, upper_quantile
-from .._inference.measures import PPV, Measure, Quantity
+from .._inference.measures import Measure, Quantity
 from .._inference.procedures import Score
 from .findings import Coefficient, Estimate, ModelChecks, OddsRatio, Test, Untested, Verdict, made
 from .options import Extras
@@ -83,10 +83,8 @@ def adjusted(pair: Pair, extras: Extras, *, interaction: bool = False) -> list[O
     sample = pair.design.sample(4 * records.pattern + records.place, 4 * study.size)
     found = []
     for measure in pair.measures:
-        positive = measure is PPV
-        correct = np.array([positive, not positive])
-        fit = marginal_model(sample, x, correct, np.equal(RESULTS.T, positive), terms)
-        why_not, checked = _NO_ODDS_RATIO.format(measure.name), []
+        fit = marginal_model(sample, x, measure, terms)
+        why_not, checked = _NO_ODDS_RATIO.format(measure.word), []
         for i, name in enumerate(names[:size]):
             df = None if fit.df is None else fit.df[i]
             term = _coefficient(name, fit.values[i], fit.errors[i], extras, why_not, df)

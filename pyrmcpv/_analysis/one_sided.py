@@ -9,13 +9,14 @@ import numpy as np
 
 from .._designs.case_control import at_prevalence
 from .._doubts import Doubt, Kind
-from .._format import p_clause, percent
+from .._format import journal_p, percent
 from .._inference.delta import proportions
 from .._inference.measures import PREVALENCE, Measure, contrasts
 from .._inference.procedures import Score
 from .._inference.sample import Sample
+from .analysis import Names
 from .estimates import estimates_of, score_or_mover
-from .findings import Estimate, Names, OneSided, Test, Untested, Verdict
+from .findings import Estimate, OneSided, Test, Verdict, made
 from .options import Extras
 from .pair import Pair
 from .verdicts import one_sided_tests
@@ -46,7 +47,6 @@ class Claim(NamedTuple):
 
 def one_sided(pair: Pair, extras: Extras, *, stated: bool) -> list[OneSided]:
     """At the analysis's own prevalence, or at the one `stated` in the extras."""
-    assert extras.margin is not None
     sample, outcome, prevalence = pair.sample, pair.outcome, pair.options.prevalence
     if stated:
         assert extras.prevalence is not None
@@ -54,43 +54,53 @@ def one_sided(pair: Pair, extras: Extras, *, stated: bool) -> list[OneSided]:
         sample = at_prevalence(sample.as_sampled(), prevalence)
     own_outcome = None if stated else outcome  # its model is for the study's own prevalence
     interval = "score" if pair.options.scored else score_or_mover(extras)
-    alpha, quantities = pair.options.alpha, contrasts(pair.measures)
+    alpha, measures = pair.options.alpha, list(extras.margins)
     (differences,) = estimates_of(
         pair.procedure(interval, sample, own_outcome),
-        quantities,
+        contrasts(measures),
         extras._replace(level=1 - 2 * alpha, tail=alpha),
         own_outcome.model if own_outcome else None,
     )
-    claim = Claim.of(pair.study.tests, extras.margin, extras.greater)
-    limits = np.transpose([(each.lower, each.upper) for each in differences.values()])[..., None]
-    procedure = pair.procedure("score" if interval == "score" else "wald", sample, own_outcome)
+    claims = [Claim.of(pair.study.tests, extras.margins[m], extras.greater) for m in measures]
     tests = one_sided_tests(
-        procedure, pair.measures, limits, np.array(claim.bound), claim.greater, alpha
+        pair.procedure("score" if interval == "score" else "wald", sample, own_outcome),
+        measures,
+        np.transpose([(each.lower, each.upper) for each in differences.values()])[..., None],
+        np.array([[claim.bound] for claim in claims]),
+        extras.greater,
+        alpha,
     )
     name = "Wald z"
     if interval == "score":
         name = "Score t" if tests.is_t else "Score z"
     where = _where(sample, prevalence) if prevalence or extras.prevalence else ""
     found = []
-    for i, measure in enumerate(pair.measures):
+    for i, (measure, claim) in enumerate(zip(measures, claims, strict=True)):
         difference, pvalue = differences[measure.contrast], tests.pvalue[i].item()
         verdict = Verdict.of(pvalue < alpha, tests.shown[i].item())
         title = f"{name}, difference {'>' if claim.greater else '<'} {claim.bound:g}"
-        test: Test | Untested = Test(title, tests.z[i].item(), pvalue, verdict=verdict)
+        sentence = _decided(claim, measure, verdict, alpha, where)
         doubts = _useless_margin(sample, measure, claim)
         if math.isnan(pvalue):
-            sentence = f"The {measure.name} difference has no {name}: use its interval."
-            test = Untested(title, sentence, verdict=verdict)
+            sentence = f"The {measure.word} difference has no {name}: use its interval."
         elif verdict is Verdict.UNCONFIRMED:
-            sentence = _unconfirmed(claim, measure, difference, pvalue, where)
+            sentence = _unconfirmed(claim, measure, difference, journal_p(pvalue, alpha), where)
             doubts.append(Doubt(Kind.UNCONFIRMED, sentence))
-        else:
-            sentence = _decided(claim, measure, verdict, alpha, where)
-        if verdict is Verdict.SHOWN:
+        elif verdict is Verdict.SHOWN:
             doubts += _second_opinion(sample, measure, claim, alpha, where)
-        names = pair.study.tests
+        test = made(Test(title, tests.z[i].item(), pvalue, verdict=verdict), sentence)
         found.append(
-            OneSided(measure, names, prevalence, difference, test, verdict, sentence, doubts)
+            OneSided(
+                measure,
+                pair.study.tests,
+                claim.margin,
+                prevalence,
+                difference,
+                test,
+                verdict,
+                sentence,
+                doubts,
+            )
         )
     return found
 
@@ -127,8 +137,8 @@ def _second_opinion(
     text = (
         f"The one-sided finding for {claim.better}'s {measure.word} against {claim.other}'s{where} "
         "is borderline: the likelihood ratio test does not confirm it "
-        f"({'not estimable' if math.isnan(pvalue) else p_clause(pvalue)}). With few counts, a "
-        "one-sided test can reject twice as often as it should."
+        f"({'not estimable' if math.isnan(pvalue) else journal_p(pvalue, alpha)}). With few "
+        "counts, a one-sided test can reject twice as often as it should."
     )
     return [Doubt(Kind.UNCONFIRMED, text)]
 
@@ -145,17 +155,17 @@ def _decided(claim: Claim, measure: Measure, verdict: Verdict, alpha: float, whe
     if claim.margin:
         what = f"non-inferior to {claim.other}'s by a margin of {claim.margin:g}"
     return (
-        f"{claim.better}'s {measure.name} is {verdict.value} to be {what}{where}, at one-sided "
+        f"{claim.better}'s {measure.word} is {verdict.value} to be {what}{where}, at one-sided "
         f"alpha = {alpha:g}."
     )
 
 
 def _unconfirmed(
-    claim: Claim, measure: Measure, difference: Estimate, pvalue: float, where: str
+    claim: Claim, measure: Measure, difference: Estimate, pvalue: str, where: str
 ) -> str:
     limit = difference.lower if claim.greater else difference.upper
     return (
-        f"The one-sided z test of {measure.name} rejects ({p_clause(pvalue)}), but the "
+        f"The one-sided z test of {measure.word} rejects ({pvalue}), but the "
         f"{difference.interval} limit of the difference, {limit:.4f}, does not clear "
         f"{claim.bound:g}{where}. Rely on the limit: it holds its level better."
     )

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple, TypeAlias
 
 from .. import _checks as checks
 from .._designs.design import Design
-from .._errors import InvalidInputError
-from .._inference.measures import PREDICTIVE, Measures
+from .._errors import InvalidInputError, NotEstimableError
+from .._inference.measures import CONDITIONAL, PREDICTIVE, QUESTIONS, Measure, Measures
 from .._inference.multiplicity import ADJUSTMENTS
 from .._study import Study
 from .global_tests import METHODS
+
+Margin: TypeAlias = float | Mapping[str, float]
 
 METHOD_NAMES = {
     "regression": "Regression",
@@ -25,13 +28,6 @@ INDIVIDUAL_NAMES = {
     "leisenring": "Leisenring chi-square",
     "ratio": "Moskowitz-Pepe z",
     "score": "Score chi-square",
-}
-USUAL_INDIVIDUAL = {
-    "regression": "wald",
-    "wls": "wald",
-    "wu": "kosinski",
-    "exact": "kosinski",
-    "score": "score",
 }
 INTERVALS = ("mover", "wald", "score")
 ALTERNATIVES = ("greater", "less")
@@ -56,45 +52,96 @@ class Options(NamedTuple):
 
 def checked_options(
     study: Study,
-    method: str | None,
-    individual: str | None,
-    adjust: str,
-    main_effects: bool,
-    alpha: float,
-    prevalence: float | None,
-    against: str | None,
+    *,
+    method: str | None = None,
+    individual: str | None = None,
+    adjust: str = "holm",
+    main_effects: bool = False,
+    alpha: float = 0.05,
+    prevalence: float | None = None,
+    against: str | None = None,
+    measures: Sequence[str] | None = None,
 ) -> Options:
     if prevalence is not None:
         prevalence = checks.probability(prevalence, "prevalence")
-    design = Design(study, prevalence)
-    designs = design.names
+    design, own = Design(study, prevalence), checked_measures(measures)
+    identified = design.identified(own)
+    if not identified or (measures is not None and identified != own):
+        raise NotEstimableError(design.sampling.why_not_identified)
     if method is None:
-        method = "score" if designs else "regression"
-    checks.choice(method, "method", METHODS)
-    _require_score(design, "method", method)
-    if designs:
-        require_method_for(designs[0], method)
+        method = "score" if design.names or measures is not None else "regression"
+    _require_score(design, "method", checks.choice(method, "method", METHODS))
+    if design.names:
+        require_method_for(design.names[0], method)
+    require_method_of(own, method)
     if checks.flag(main_effects, "main_effects") and method != "regression":
         raise InvalidInputError(f'Main effects need method "regression": {method!r} has no model.')
-    if against is not None:
-        if len(study.tests) == 2:
-            checks.refuse("against", "needs three or more tests", against)
-        spelt = {name.casefold(): name for name in study.tests}
-        if against not in study.tests:
-            against = spelt.get(str(against).casefold(), against)
-        checks.choice(against, "against", study.tests)
-    if individual is None:
-        individual = USUAL_INDIVIDUAL[method]
-    _require_score(design, "test", individual)
+    if len(study.tests) == 1 and (individual is not None or adjust != "holm"):
+        raise InvalidInputError("With one test alone there is no comparison to test or to adjust.")
     return Options(
         method,
-        checks.choice(individual, "individual", INDIVIDUAL_NAMES),
+        _checked_individual(design, own, method, individual),
         checks.choice(adjust, "adjust", ADJUSTMENTS),
         method == "regression" and bool(main_effects or study.continuous),
         checks.probability(alpha, "alpha"),
         prevalence,
-        against,
+        None if against is None else _checked_against(study, against),
+        own,
     )
+
+
+def measure_named(name: Any, option: str) -> Measure:
+    key = name.strip().lower() if isinstance(name, str) else name
+    return QUESTIONS[checks.choice(key, option, QUESTIONS)]
+
+
+def checked_measures(names: Sequence[str] | None) -> tuple[Measure, ...]:
+    """In the order of a report, whatever the order given."""
+    if names is None:
+        return PREDICTIVE
+    named = [measure_named(name, "measures") for name in checks.listed(names) or [None]]
+    return tuple(measure for measure in QUESTIONS.values() if measure in named)
+
+
+def require_method_of(measures: Measures, method: str) -> None:
+    """The paper's methods are each a test of one set of measures."""
+    if method == "regression" and measures != PREDICTIVE:
+        raise InvalidInputError(
+            'The "regression" method compares the two predictive values only. Use "score".'
+        )
+    if method in ("wu", "exact") and measures not in (PREDICTIVE, CONDITIONAL):
+        raise InvalidInputError(
+            f'The "{method}" method compares both predictive values, or sensitivity with '
+            'specificity, and no other set. Use "score".'
+        )
+
+
+def are_predictive(measures: Measures) -> bool:
+    return all(measure in PREDICTIVE for measure in measures)
+
+
+def usual_individual(method: str, measures: Measures) -> str:
+    if method in ("regression", "wls"):
+        return "wald"
+    return "kosinski" if method != "score" and are_predictive(measures) else "score"
+
+
+def _checked_individual(design: Design, measures: Measures, method: str, name: str | None) -> str:
+    if name is None:
+        return usual_individual(method, measures)
+    _require_score(design, "test", checks.choice(name, "individual", INDIVIDUAL_NAMES))
+    if name in ("kosinski", "leisenring") and not are_predictive(measures):
+        raise InvalidInputError(f'The "{name}" test is of predictive values only. Use "score".')
+    return name
+
+
+def _checked_against(study: Study, against: str) -> str:
+    if len(study.tests) < 3:
+        checks.refuse("against", "needs three or more tests", against)
+    if against not in study.tests:
+        spelt = {name.casefold(): name for name in study.tests}
+        against = spelt.get(str(against).casefold(), against)
+    return checks.choice(against, "against", study.tests)
 
 
 def require_method_for(design: str, method: str) -> None:
@@ -117,6 +164,22 @@ def require_one_sided(alpha: float) -> None:
         checks.refuse("alpha", "must be below 0.5 for a one-sided test", alpha)
 
 
+def checked_margins(margin: Margin, measures: Measures) -> dict[Measure, float]:
+    """One number serves all the measures."""
+    if not isinstance(margin, Mapping):
+        return dict.fromkeys(measures, checks.margin(margin))
+    given = {measure_named(name, "A measure in margin"): value for name, value in margin.items()}
+    if not given:
+        checks.refuse("margin", "must name at least one measure", margin)
+    for measure in given:
+        if measure not in measures:
+            raise InvalidInputError(
+                f"A margin is given for {measure.word}, which the study is not about. Name it in "
+                f"measures= (--measure {measure.name.lower()})."
+            )
+    return {measure: checks.margin(given[measure]) for measure in measures if measure in given}
+
+
 class Extras(NamedTuple):
     """The options of `Comparison.summary`."""
 
@@ -124,7 +187,7 @@ class Extras(NamedTuple):
     tail: float  # (1 - level) / 2, with all its digits
     interval: str
     prevalence: float | None
-    margin: float | None  # None if no one-sided test is asked for
+    margins: Mapping[Measure, float]  # empty if no one-sided test is asked for
     greater: bool
     logistic: bool
     adjusted: bool
@@ -137,7 +200,7 @@ def checked_extras(
     level: float | None = None,
     interval: str | None = None,
     prevalence: float | None = None,
-    margin: float | None = None,
+    margin: Margin | None = None,
     alternative: str | None = None,
     logistic: bool = False,
     adjusted: bool = False,
@@ -145,9 +208,17 @@ def checked_extras(
     if interval is None:
         interval = "score" if options.scored else "mover"
     _require_score(design, "interval", interval)
+    margins = {}
     if margin is not None or alternative is not None:
-        margin = checks.margin(0 if margin is None else margin)
+        margins = checked_margins(
+            0 if margin is None else margin, design.identified(options.measures)
+        )
         require_one_sided(options.alpha)
+    if len(design.study.tests) == 1 and (margins or adjusted):
+        raise InvalidInputError(
+            "With one test alone there is no comparison for a margin, a one-sided test or an "
+            "adjusted odds ratio. Compare a limit of its interval with the value it must reach."
+        )
     if prevalence is not None:
         design.sampling.check_stated_prevalence()
         prevalence = checks.probability(prevalence, "prevalence")
@@ -157,7 +228,7 @@ def checked_extras(
         outside / 2,
         checks.choice(interval, "interval", INTERVALS),
         prevalence,
-        margin,
+        margins,
         checks.choice(alternative or "greater", "alternative", ALTERNATIVES) == "greater",
         logistic,
         adjusted,

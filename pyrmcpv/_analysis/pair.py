@@ -11,14 +11,14 @@ import numpy as np
 from .._covariates import design_matrix
 from .._designs.design import Design
 from .._errors import InvalidInputError, NotEstimableError
-from .._inference.cells import to_cells
+from .._inference.cells import CELLS, DISCORDANT, to_cells
 from .._inference.delta import Estimates, estimate
 from .._inference.distributions import chi_square_tail
-from .._inference.measures import PREDICTIVE, PREDICTIVE_VALUES, Measures, identified
+from .._inference.measures import CONDITIONAL, PREDICTIVE, PREDICTIVE_VALUES, Measures, identified
 from .._inference.procedures import Procedure, Score
 from .._inference.sample import Sample
 from .._regression.logistic import interaction_test
-from .._regression.problems import Problem, reason, table_problem
+from .._regression.problems import USE_SCORE, Problem, reason, table_problem
 from .._study import Study
 from . import verdicts
 from .global_tests import Outcome, TwoTests, is_of_accuracy
@@ -56,7 +56,7 @@ class FitTest:
 
 
 class Pair:
-    """Its `study` has these two tests only. `model_free` is WLS, after regression."""
+    """Its `study` has these two tests only, or one alone. `model_free` is WLS, after regression."""
 
     def __init__(
         self,
@@ -71,23 +71,31 @@ class Pair:
         self.sample: Sample = tests.sample
         self.measures: Measures = tests.measures
         self.outcome, self.model_free = outcome, model_free
-        require(outcome.problem[0], study)
-        self.individual = verdicts.individual_evidence(
-            options.individual, self.sample, self.measures, outcome, model_free
-        )
-        self._require_individual_tests()
+        self._require(outcome.problem[0])
+        if len(study.tests) == 2:
+            self.individual = self._individual_evidence()
 
-    def _require_individual_tests(self) -> None:
+    def _require(self, problem: int) -> None:
+        if problem == Problem.SINGULAR and self.measures != PREDICTIVE:
+            raise NotEstimableError(f"The covariance of the differences is singular. {USE_SCORE}")
+        require(problem, self.study)
+
+    def _individual_evidence(self) -> Evidence:
         name = self.options.individual
-        statistics = self.individual.statistic[:, 0].tolist()
-        for measure, statistic in zip(self.measures, statistics, strict=True):
+        evidence = verdicts.individual_evidence(
+            name, self.sample, self.measures, self.outcome, self.model_free
+        )
+        for measure, statistic in zip(
+            self.measures, evidence.statistic[:, 0].tolist(), strict=True
+        ):
             if math.isnan(statistic) and name == "score":
-                require(Problem.SCORE_FIT_FAILED, self.study)
+                self._require(Problem.SCORE_FIT_FAILED)
             if math.isnan(statistic):
                 raise NotEstimableError(
-                    f'The "{name}" test of the {measure.name}s is not defined, because one of them '
-                    f'is 0%. The "{verdicts.confirming_test(self.sample)}" test is.'
+                    f'The "{name}" test of the {measure.names} is not defined, because one of them '
+                    f'is 0%. The "{verdicts.confirming_test(self.sample, self.measures)}" test is.'
                 )
+        return evidence
 
     @cached_property
     def global_test(self) -> GlobalTest:
@@ -147,7 +155,11 @@ class Pair:
 
 def require(problem: int, study: Study) -> None:
     if problem:
-        raise NotEstimableError(reason(problem, study.counts, study.tests))
+        counts, tests = study.counts, study.tests
+        if len(tests) == 1:  # it is paired with itself
+            counts, tests = np.zeros((1, len(CELLS))), 2 * tests
+            counts[0, ~DISCORDANT] = study.counts.sum(axis=0)
+        raise NotEstimableError(reason(problem, counts, tests))
 
 
 def has_joint_test(design: Design, options: Options, measures: Measures) -> bool:
@@ -155,7 +167,9 @@ def has_joint_test(design: Design, options: Options, measures: Measures) -> bool
     df = len(measures) * (len(design.study.tests) - 1)
     if df == 1:
         return True
-    if not design.units.has_joint_tests:
+    if df == 0 or not design.units.has_joint_tests:
+        return False
+    if options.measures not in (PREDICTIVE, CONDITIONAL):
         return False
     return options.method != "score" or design.units.joint_test_can_reject(df, options.alpha)
 
@@ -175,7 +189,8 @@ def examine(study: Study, design: Design, options: Options, measures: Measures) 
             f'The "{options.individual}" test assumes plain counts of independent patients, so it '
             f'cannot analyse {design.names[0]}. The "score" test can.'
         )
-    tests = TwoTests(sample, measures, is_joint=has_joint_test(design, options, measures))
+    is_joint, alone = has_joint_test(design, options, measures), len(study.tests) == 1
+    tests = TwoTests(sample, measures, is_joint=is_joint, alone=alone)
     return Pair(study, design, options, tests, tests.outcome(options.method))
 
 

@@ -11,11 +11,11 @@ import numpy as np
 
 from .. import _checks as checks
 from .._doubts import Doubt, Kind
-from .._errors import NotEstimableError
+from .._errors import InvalidInputError, NotEstimableError
 from .._inference.cells import PREDICTED, Array, count, divide
 from .._inference.delta import Estimates, estimate
 from .._inference.distributions import quadratic_form
-from .._inference.measures import DIFFERENCES
+from .._inference.measures import DIFFERENCES, PREDICTIVE
 from .._inference.procedures import Score
 from .._inference.roots import crossing
 from .._inference.score import Joint
@@ -84,6 +84,10 @@ class SingularError(NotEstimableError):
 
 
 def confidence_region(pair: Pair, extras: Extras) -> ConfidenceRegion:
+    if pair.options.measures != PREDICTIVE:
+        raise InvalidInputError(
+            "The joint region is of the PPV and the NPV, as the study's measures."
+        )
     if len(pair.measures) < 2:
         raise NotEstimableError("There is no joint region: this study does not identify the NPVs.")
     if not pair.design.units.has_joint_tests:

@@ -41,6 +41,8 @@ def short_intervals(pair: Pair, overall: Sequence[Measured], extras: Extras) -> 
     """Of the differences. MOVER's need no check in plain counts, where they hold their level."""
     if extras.interval == "score" or (extras.interval == "mover" and pair.sample.is_simple):
         return []
+    if len(pair.study.tests) == 1:
+        return []
     score = pair.procedure("score", pair.sample)
     lowers, uppers = score.limits(contrasts(pair.measures), extras.tail)[..., 0]
     short = []

@@ -28,8 +28,9 @@ def by_pattern(pair: Pair, extras: Extras, *, listed: bool = True) -> Tables:
     sample, alpha, tables = pair.subgroup_sample, pair.options.alpha, Tables()
     procedure = procedure_of(extras.interval, sample)
     if listed:
-        tables.by_pattern = in_groups(procedure, pair, extras, stratum_labels(pair.study))
-    if sample.counts.shape[1] < 2:
+        groups = stratum_labels(pair.study)
+        tables.by_pattern = in_groups(procedure, pair.measures, pair.study.tests, extras, groups)
+    if sample.counts.shape[1] < 2 or len(pair.study.tests) == 1:
         return tables
     for measure in pair.measures:
         if listed and extras.tail == alpha / 2:  # the limits are at hand
@@ -46,7 +47,7 @@ def by_pattern(pair: Pair, extras: Extras, *, listed: bool = True) -> Tables:
 def _homogeneity(sample: Sample, measure: Measure, limits: Array, alpha: float) -> Test | Untested:
     known = np.flatnonzero(~np.isnan(limits.sum(axis=0)))
     if len(known) < 2:
-        return Untested(None, "Fewer than two patterns have a difference to compare.")
+        return Untested(None, "Fewer than two subgroups have a difference to compare.")
     (values,), _, (gradient,) = point_estimates(sample.totals, [measure.contrast])
     correlation = sample.dependence.between_tables(sample, gradient, known)
     found = homogeneity(values[known], limits[:, known], normal_quantile(alpha / 2), correlation)
@@ -60,12 +61,12 @@ def _homogeneity(sample: Sample, measure: Measure, limits: Array, alpha: float) 
         found.df,
         verdict=Verdict.of(pvalue < alpha),
     )
-    return made(test, "There are too few patients to test this many patterns that share them.")
+    return made(test, "There are too few patients to test this many subgroups that share them.")
 
 
 def reversals(pair: Pair) -> dict[Measure, Doubt]:
     """The measures in which every pattern points against the pooled difference."""
-    if not has_subgroups(pair):
+    if not has_subgroups(pair) or len(pair.study.tests) == 1:
         return {}
     within = point_estimates(pair.subgroup_sample.totals, contrasts(pair.measures))[0]
     pooled, found = pair.outcome.differences.values[:, 0], {}
@@ -77,9 +78,9 @@ def reversals(pair: Pair) -> dict[Measure, Doubt]:
                 higher, lower = lower, higher
             found[measure] = Doubt(
                 Kind.POOLING,
-                f"Every pattern points against the pooled result for {measure.name} (Simpson's "
-                f"paradox): {higher} has the higher {measure.name} over all patients, but {lower} "
-                "has within each pattern. The tests give that result to different mixes of "
-                "patients: read the differences by pattern, or the adjusted odds ratio.",
+                f"Every subgroup points against the pooled result for {measure.word} (Simpson's "
+                f"paradox): {higher} has the higher {measure.word} over all patients, but {lower} "
+                "has within each subgroup. The tests give that result to different mixes of "
+                "patients: read the differences by subgroup, or the adjusted odds ratio.",
             )
     return found

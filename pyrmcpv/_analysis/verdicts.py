@@ -23,6 +23,7 @@ from .._inference.sample import Sample
 from .._regression.pooled_tests import better_than_chance, null_variance
 from .._regression.wald_tests import individual_wald
 from .global_tests import Outcome, is_of_accuracy, score_test
+from .options import are_predictive
 
 UNSAFE_ALONE = ("wald", "ratio")  # the individual tests that need a second opinion
 
@@ -113,13 +114,15 @@ def global_evidence(
 ) -> Evidence:
     """A second opinion that is costly is taken only where the global test rejects."""
     rejected, opinions = outcome.pvalue < alpha, {}
+    as_confirmed = "score" if method == "wls" else method
     if model_free:
         opinions[Opinion.MODEL_FREE] = model_free.pvalue
-    if method == "wls" and not sample.is_simple:
+    is_papers = sample.is_simple and measures == PREDICTIVE
+    if method == "wls" and not is_papers:
         opinions[Opinion.NULL_VARIANCE] = score_test(sample, measures, rejected)[1]
-    if method in ("regression", "wls") and sample.is_simple and measures == PREDICTIVE:
+    if method in ("regression", "wls") and is_papers:
         opinions[Opinion.CHANCE] = chi_square_tail(better_than_chance(sample.totals), 2)
-    elif is_of_accuracy("score" if method == "wls" else method, sample, measures):
+    elif measures == PREDICTIVE and is_of_accuracy(as_confirmed, sample, measures):
         opinions[Opinion.CHANCE] = _chance_pvalue(sample, rejected)
     rows = {key: pvalue[None] for key, pvalue in opinions.items()}
     return Evidence(outcome.statistic[None], outcome.pvalue[None], rows)
@@ -148,13 +151,15 @@ def individual_tests(
     if name == "ratio":
         tests = Wald(sample, outcome.model).tests([measure.ratio for measure in measures])
         return tests.z, tests.pvalue
-    variance = null_variance(name, sample.totals)[: len(measures)]
+    variance = null_variance(name, sample.totals)[
+        [PREDICTIVE.index(measure) for measure in measures]
+    ]
     z = standardise(outcome.differences.effects, np.sqrt(variance))
     return z**2, two_sided(z)
 
 
-def confirming_test(sample: Sample) -> str:
-    return "kosinski" if sample.is_simple else "score"
+def confirming_test(sample: Sample, measures: Measures) -> str:
+    return "kosinski" if sample.is_simple and are_predictive(measures) else "score"
 
 
 def individual_evidence(
@@ -170,7 +175,7 @@ def individual_evidence(
         _, check = individual_tests(name, sample, measures, model_free)
         opinions[Opinion.MODEL_FREE] = np.where(model_free.problem, 0, check)
     if name in UNSAFE_ALONE:
-        _, check = individual_tests(confirming_test(sample), sample, measures, outcome)
+        _, check = individual_tests(confirming_test(sample, measures), sample, measures, outcome)
         opinions[Opinion.NULL_VARIANCE] = check
     return Evidence(statistic, pvalue, opinions)
 

@@ -13,6 +13,7 @@ from .._compare import compare
 from .._errors import InvalidInputError
 from .._inference.multiplicity import ADJUSTMENTS
 from .._study import Study
+from .measures import add_margin, add_measures, margin_of
 from .output import add_output, check_output, emit
 from .paper import add_dummy
 from .parsing import add_command, given, number
@@ -32,6 +33,7 @@ def add_commands(commands: Any) -> None:
         f"{_COLUMNS}\n--positive biopsy=malignant --margin 0.05 --alpha 0.025 --plot figure.pdf",
         "trial.csv --disease biopsy --test fit --test fobt --test cholesterol\n"
         "--threshold 'cholesterol<180' --where diabetes=yes",
+        f"{_COLUMNS}\n--measure sensitivity --measure specificity --margin sensitivity=0.05",
     )
     add_input(parser)
 
@@ -41,6 +43,7 @@ def add_commands(commands: Any) -> None:
         choices=METHODS,
         help="score is advised (default: regression for a plain study of two tests, else score)",
     )
+    add_measures(group)
     group.add_argument("--individual", choices=INDIVIDUAL_NAMES, help="the test of each value")
     group.add_argument(
         "--adjust", choices=ADJUSTMENTS, metavar="NAME", help="%(choices)s (default holm)"
@@ -60,7 +63,7 @@ def add_commands(commands: Any) -> None:
     group.add_argument(
         "--prevalence", type=number, help="add the predictive values at this prevalence"
     )
-    group.add_argument("--margin", type=number, help="add non-inferiority tests with this margin")
+    add_margin(group, "add non-inferiority tests")
     group.add_argument(
         "--alternative", choices=ALTERNATIVES, help="add one-sided tests of test 1 - test 2"
     )
@@ -90,6 +93,7 @@ def _compare(arguments: Namespace) -> None:
         main_effects=arguments.main_effects,
         prevalence=arguments.prevalence if arguments.case_control else None,
         against=arguments.against,
+        measures=arguments.measures,
         **given(adjust=arguments.adjust, alpha=arguments.alpha),
     )
     emit(
@@ -98,7 +102,7 @@ def _compare(arguments: Namespace) -> None:
         level=arguments.level,
         interval=arguments.interval,
         prevalence=None if arguments.case_control else arguments.prevalence,
-        margin=arguments.margin,
+        margin=margin_of(arguments),
         alternative=arguments.alternative,
         adjusted=arguments.adjusted,
         logistic=arguments.logistic,
@@ -106,7 +110,7 @@ def _compare(arguments: Namespace) -> None:
 
 
 def _split(study: Study, arguments: Namespace) -> Study:
-    if arguments.method not in (None, "regression") or arguments.case_control:
+    if arguments.method not in (None, "regression") or arguments.case_control or arguments.measures:
         raise InvalidInputError("A dummy covariate matters only to --method regression.")
     split = study.with_dummy(**given(seed=arguments.seed, gamma=arguments.gamma))
     if arguments.seeds is not None:

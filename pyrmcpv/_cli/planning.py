@@ -13,6 +13,7 @@ from .._report.export import to_csv
 from ..simulation import Scenario
 from ..simulation._goal import SIDES, TARGETS
 from ..simulation._runner import DESIGNS
+from .measures import add_margin, add_measures, margin_of
 from .output import STANDARD_OUTPUT, check_targets, to_json, write
 from .parsing import Parser, add_command, given, number
 
@@ -45,6 +46,7 @@ def add_commands(commands: Any) -> None:
         f"{_EXAMPLE}\n--power 0.9",
         f"{_EXAMPLE}\n--target ppv --margin 0.05 --alpha 0.025",
         f"{_EXAMPLE}\n--cases 100 --controls 200",
+        f"{_EXAMPLE}\n--measure sensitivity --measure specificity --margin 0.05 --alpha 0.025",
     )
     goal = parser.add_mutually_exclusive_group()
     goal.add_argument("--power", type=number, help="the power wanted (default 0.8)")
@@ -52,9 +54,12 @@ def add_commands(commands: Any) -> None:
     goal.add_argument("--cases", type=number, help="or of this many cases, with --controls")
     parser.add_argument("--controls", type=number)
     parser.add_argument("--controls-per-case", type=number, help="size a case-control study")
-    parser.add_argument("--target", choices=TARGETS, help="the test to plan for (default global)")
+    parser.add_argument(
+        "--target", choices=TARGETS, help="default global, or all with --measure and --margin"
+    )
     parser.add_argument("--method", choices=METHODS, help="default wls, or score for case-control")
-    parser.add_argument("--margin", type=number, help="the non-inferiority margin")
+    add_measures(parser)
+    add_margin(parser, "plan for non-inferiority")
     parser.add_argument(
         "--alternative", choices=SIDES, help="default two-sided, or greater with a margin"
     )
@@ -148,7 +153,8 @@ def _sample_size(arguments: Namespace) -> None:
         target=arguments.target,
         method=arguments.method,
         alternative=arguments.alternative,
-        margin=arguments.margin,
+        margin=margin_of(arguments),
+        measures=arguments.measures,
         alpha=arguments.alpha,
     )
     size = given(n=arguments.n, cases=arguments.cases, controls=arguments.controls)

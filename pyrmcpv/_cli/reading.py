@@ -41,7 +41,7 @@ def add_input(parser: Parser) -> None:
 
     group = parser.add_argument_group("columns and codes (each may be repeated)")
     for flag, metavar, meaning in [
-        ("--test", "COLUMN", "one of two or more tests, in place of --test1 and --test2"),
+        ("--test", "COLUMN", "each of one or more tests, in place of --test1 and --test2"),
         ("--id", "COLUMN", "with --long: says which rows belong together"),
         ("--covariate", "COLUMN", "a categorical covariate"),
         ("--continuous", "COLUMN", "a covariate to keep as a number"),

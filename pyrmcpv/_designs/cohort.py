@@ -9,7 +9,7 @@ import numpy as np
 
 from .._doubts import Doubt, Kind
 from .._inference.cells import Array
-from .._inference.measures import CONDITIONAL, LIKELIHOOD_RATIOS, Measures
+from .._inference.measures import ACCURACY, CONDITIONAL, LIKELIHOOD_RATIOS, Measures
 from .._inference.sample import Sample
 from .._observations import Observations
 
@@ -30,7 +30,10 @@ class Cohort:
     name: str | None = None  # as a refusal says it, of a design that only some methods can analyse
     references: ClassVar[Mapping[str, str]] = {}  # by the names that `methods` gives them
     unknown: Array | None = None  # which of two tests' eight totals it cannot estimate
-    accuracy_measures: Measures = (*CONDITIONAL, *LIKELIHOOD_RATIOS)
+    why_not_identified = ""  # the measures that need those totals
+    accuracy_measures: Measures = (*CONDITIONAL, *LIKELIHOOD_RATIOS, ACCURACY)  # a report adds them
+    counts_cases = counts_false_positives = True  # in saying what choosing a test costs
+    who = ""  # the patients whom that is counted among, if they are of one kind
     estimates_prevalence = True
     pools_covariates = True  # whether the overall estimates are those of the pooled counts
     has_unverified = False
@@ -60,10 +63,10 @@ class Cohort:
 
     def doubts(self) -> Iterator[Doubt]:
         if self.study._records.combination.all():
-            tests = "both" if len(self.study.tests) == 2 else "all the"
+            tests = {1: "the test", 2: "both tests"}.get(len(self.study.tests), "all the tests")
             yield Doubt(
                 Kind.DESIGN,
-                f"Nobody is negative on {tests} tests. If such patients were left out or not "
+                f"Nobody is negative on {tests}. If such patients were left out or not "
                 "verified, this is a screen-positive study, and its NPVs, sensitivities and "
                 "specificities are wrong: analyse it with unverified=True (--unverified).",
             )

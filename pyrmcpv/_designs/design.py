@@ -9,11 +9,13 @@ import numpy as np
 from .._covariates import stratum_of
 from .._doubts import Doubt
 from .._inference.cells import Array
+from .._inference.measures import Measures, identified
 from .._inference.sample import Sample
 from .._observations import Observations
 from .case_control import CaseControl
 from .clusters import Clusters
 from .cohort import Cohort, Grouping
+from .one_group import OneGroup
 from .patients import Patients
 from .readers import Readers
 from .screen_positive import (
@@ -28,6 +30,9 @@ _PAIR_CLASSES = 4  # the results 11, 10, 01 and 00
 
 
 def _verification(study: Observations) -> Cohort:
+    diseased, healthy, unverified = study._records.total()
+    if not unverified and bool(diseased) != bool(healthy):
+        return OneGroup(study, diseased=bool(diseased))
     if not study.corrected:
         return Cohort(study)
     if not has_verified_negatives(study._records):
@@ -60,7 +65,7 @@ class Design:
     @property
     def names(self) -> list[str]:
         """The ways in which it is not a plain study of two tests."""
-        several = "three or more tests" if len(self.study.tests) > 2 else None
+        several = {1: "one test alone", 2: None}.get(len(self.study.tests), "three or more tests")
         return [name for name in (several, self.units.name, self.sampling.name) if name]
 
     @property
@@ -71,6 +76,9 @@ class Design:
     def has_effective_sizes(self) -> bool:
         """Whether a proportion may be worth fewer patients than its rows."""
         return self.sampling.has_unverified or self.units.name is not None
+
+    def identified(self, measures: Measures) -> Measures:
+        return identified(measures, self.sampling.unknown)
 
     def check(self) -> None:
         self.units.check()
@@ -84,16 +92,21 @@ class Design:
         one_table = np.zeros_like(classes)
         return self._sample(Grouping(classes, size, one_table, 1, self.study._records.pattern))
 
+    @property
+    def _pair_classes(self) -> Array:
+        records = self.study._records
+        return records.of_tests([0, 0]).place if len(self.study.tests) == 1 else records.place
+
     def pair_sample(self) -> Sample:
-        """The eight totals of a study of two tests."""
-        sample = self.sample(self.study._records.place, _PAIR_CLASSES)
+        """The eight totals of a study of two tests. One test alone is paired with itself."""
+        sample = self.sample(self._pair_classes, _PAIR_CLASSES)
         return replace(sample, unknown=self.sampling.unknown)
 
     def subgroup_sample(self) -> Sample:
         """As `pair_sample`, with a table for each pattern of the categorical covariates."""
         records, strata = self.study._records, stratum_of(self.study)
         tables, batch = strata[records.pattern], int(strata.max()) + 1
-        grouping = Grouping(records.place, _PAIR_CLASSES, tables, batch, np.zeros_like(tables))
+        grouping = Grouping(self._pair_classes, _PAIR_CLASSES, tables, batch, np.zeros_like(tables))
         return replace(self._sample(grouping), unknown=self.sampling.unknown)
 
     def _sample(self, grouping: Grouping) -> Sample:

@@ -23,6 +23,11 @@ def has_unverifiable_negatives(records: Records) -> bool:
 
 class ScreenPositive(Unverified):
     unknown = ~(TEST1 | TEST2)
+    why_not_identified = (
+        "Patients who were negative on every test went unverified, so only the PPVs can be "
+        'compared: use measures=["ppv"] (--measure ppv). The report then gives the ratios of true '
+        "and of false positive rates too."
+    )
     accuracy_measures = RELATIVE_RATES
     estimates_prevalence = False
 
@@ -51,6 +56,11 @@ class ScreenPositive(Unverified):
 class NegativesUnverifiedSomewhere(ScreenPositive):
     """They were verified in some patterns, and not in others. It identifies no more."""
 
+    why_not_identified = (
+        "In some subgroup nobody who was negative on every test was verified, so only the PPVs can "
+        "be compared. Merge levels that did not bear on who was verified."
+    )
+
     def doubts(self) -> Iterator[Doubt]:
         yield from super().doubts()
         records = self.study._records
@@ -68,7 +78,7 @@ class NegativesUnverifiedSomewhere(ScreenPositive):
 
     def methods(self) -> list[str]:
         return [
-            "In some covariate patterns no patient who was negative on every test was verified, so "
+            "In some subgroups no patient who was negative on every test was verified, so "
             "negative predictive values, sensitivities and specificities were not estimated.",
             *Unverified.methods(self),
         ]

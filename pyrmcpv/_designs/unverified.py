@@ -12,6 +12,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from .._covariates import covariate_names, subgroup_name
 from .._doubts import Doubt, Kind
 from .._errors import InvalidInputError, NotEstimableError
 from .._format import in_words
@@ -79,7 +80,7 @@ class Unverified(Cohort):
         if self.study.continuous:
             raise InvalidInputError(
                 "Unverified patients cannot be combined with a continuous covariate, because the "
-                "correction is made within each pattern. Cut it with cuts= (--cut)."
+                "correction is made within each subgroup. Cut it with cuts= (--cut)."
             )
         lost = self._never_verified.take(self._never_verified.combination > 0)
         if len(lost.size):
@@ -141,7 +142,7 @@ class Unverified(Cohort):
     @property
     def _what_guided(self) -> str:
         if self.study.covariates:
-            return f"the tests' results and on {in_words(list(self.study.covariates))}"
+            return f"the tests' results and on {in_words(covariate_names(self.study))}"
         return "the tests' results"
 
     def _name_cells(self, records: Records) -> str:
@@ -155,7 +156,7 @@ class Unverified(Cohort):
                 for test, result in zip(study.tests, records.results[row], strict=True)
             ]
             if study.covariates:
-                parts.append(labels[records.pattern[row]])
+                parts.append(subgroup_name(study, labels[records.pattern[row]]))
             names.append(f"{', '.join(parts)} ({tally[UNVERIFIED]} unverified)")
         if len(examples) > _MOST_NAMED:
             names.append(f"and {len(examples) - _MOST_NAMED} more")

@@ -1,6 +1,6 @@
 """The marginal model of Leisenring, Alonzo and Pepe (2000), for one study.
 
-Each positive result (for NPV, each negative one) is a row, and the model is
+Each result in a measure's denominator, such as each positive one, is a row, and the model is
 ``correct ~ test + covariates``, with the logit link, by GEE with independence as its working
 correlation. Identical rows are fitted once, with a weight. statsmodels would count such a group as
 one patient, so the sandwich comes from the design, which knows the patients.
@@ -17,6 +17,7 @@ from statsmodels.genmod.generalized_estimating_equations import GEE
 
 from .cells import Array
 from .grouped_logit import fit_logit, row_and_null_space
+from .measures import Measure, stack
 from .sample import Sample
 
 
@@ -26,15 +27,16 @@ class Terms(NamedTuple):
     df: Array | None  # of their Wald statistics; None for the normal
 
 
-def marginal_model(sample: Sample, x: Array, correct: Array, rows: Array, terms: Array) -> Terms:
+def marginal_model(sample: Sample, x: Array, measure: Measure, terms: Array) -> Terms:
     """The estimates of the linear combinations `terms` of the coefficients.
 
-    `x` is ``(2, M, p)``: the model's row for each test in each pattern. The design's totals are
-    ``(status, pattern, results)``. `correct` marks a status, and `rows`, ``(2, 4)``, the results
-    that give each test a row. A term that is infinite or not determined is NaN.
+    `x` is ``(2, M, p)``: the model's row for each test in each pattern. The sample's totals are
+    ``(status, pattern, results)``. A term that is infinite or not determined is NaN.
     """
     totals = sample.totals.reshape(2, -1, 4)
-    outcomes = np.einsum("smc,tc->tms", totals, rows).reshape(-1, 2)[:, np.argsort(correct)]
+    masks = stack(measure.contrast).masks.reshape(2, 2, 2, 4)  # test, hit or miss, status, results
+    hits, misses = masks[:, 0], masks[:, 1]
+    outcomes = np.einsum("smc,otsc->tmo", totals, [misses, hits]).reshape(-1, 2)
     flat: Array = x.reshape(len(outcomes), -1)
     size = outcomes.sum(axis=1)
     risk = fit_logit(outcomes, flat)
@@ -56,8 +58,8 @@ def marginal_model(sample: Sample, x: Array, correct: Array, rows: Array, terms:
     p[used] = fit.fittedvalues
     information = flat.T * (size * p * (1 - p)) @ flat
     leverage = (terms @ spanned) @ np.linalg.solve(information, flat.T * used)
-    residuals = correct[:, None, None] - p.reshape(2, -1)
-    gradient = np.einsum("qtm,stm,tc->qsmc", leverage.reshape(len(terms), 2, -1), residuals, rows)
+    residuals = hits[..., None] - (hits + misses)[..., None] * p.reshape(2, 1, 1, -1)
+    gradient = np.einsum("qtm,tscm->qsmc", leverage.reshape(len(terms), 2, -1), residuals)
     gradient = gradient.reshape(len(terms), -1, 1)
     errors = np.sqrt((sample.sources(gradient) ** 2).sum(axis=(1, 2)))
     df = sample.dependence.df(sample.influence(gradient))

@@ -6,6 +6,7 @@ that the delta method and the score fit know of it, so a new measure is one more
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -17,7 +18,7 @@ from .cells import DISEASED, TEST1, TEST2, Array
 
 
 class Proportion(NamedTuple):
-    """hits / (hits + misses), each a mask of the totals that it sums."""
+    """hits / (hits + misses), each a mask of the totals that it sums, or a multiple of one."""
 
     hits: Array
     misses: Array
@@ -41,6 +42,11 @@ class Quantity:
     second: Proportion
     twin: Quantity | None = None  # the difference that is 0 exactly when this ratio is 1
     is_of_one_test: bool = False  # and so is a value, even if it is a ratio as LR+ is
+
+    @property
+    def is_fraction(self) -> bool:
+        """Whether it is n/N of some patients. F1 counts its hits twice, and is not."""
+        return self.scale == "value" and self.first.hits.max() <= 1
 
     @cached_property
     def parts(self) -> tuple[Quantity, Quantity]:
@@ -101,6 +107,16 @@ class Measure:
         """In the totals of any number of tests, between the two that are positive in these."""
         assert self.define is not None
         return Quantity("difference", self.define(diseased, first), self.define(diseased, second))
+
+    @property
+    def plural(self) -> str:
+        """Of its phrase."""
+        return re.sub("ys$", "ies", f"{self.phrase}s")
+
+    @property
+    def names(self) -> str:
+        """The plural of its `word`."""
+        return re.sub("ys$", "ies", f"{self.word}s")
 
     @property
     def word(self) -> str:
@@ -164,6 +180,18 @@ SENSITIVITY = _of_each_test(
 SPECIFICITY = _of_each_test(
     "Specificity", "specificity", lambda ill, plus: chance(~plus, ~ill), _coin
 )
+ACCURACY = _of_each_test(
+    "Accuracy",
+    "accuracy",
+    lambda ill, plus: Proportion(ill == plus, ill != plus),
+    lambda p: max(p, 1 - p),  # always giving the commoner answer
+)
+F1 = _of_each_test(
+    "F1",
+    "F1 score",
+    lambda ill, plus: Proportion(2 * (ill & plus), ill != plus),  # 2 TP / (2 TP + FP + FN)
+    lambda p: 2 * p / (1 + p),  # always positive
+)
 LR_POSITIVE = _likelihood_ratio("LR+", TEST1, TEST2)
 LR_NEGATIVE = _likelihood_ratio("LR-", ~TEST1, ~TEST2)
 TRUE_POSITIVE_RATE = _relative_rate("True positive rate", DISEASED)
@@ -174,7 +202,9 @@ PREDICTIVE = (PPV, NPV)
 CONDITIONAL = (SENSITIVITY, SPECIFICITY)  # given the disease, so the same at any prevalence
 LIKELIHOOD_RATIOS = (LR_POSITIVE, LR_NEGATIVE)
 RELATIVE_RATES = (TRUE_POSITIVE_RATE, FALSE_POSITIVE_RATE)
-_MEASURES = (*PREDICTIVE, *CONDITIONAL, *LIKELIHOOD_RATIOS, *RELATIVE_RATES)
+# Those that a study can be about, by the names that users give, in the order of a report.
+QUESTIONS = {measure.name.lower(): measure for measure in (*CONDITIONAL, *PREDICTIVE, ACCURACY, F1)}
+_MEASURES = (*QUESTIONS.values(), *LIKELIHOOD_RATIOS, *RELATIVE_RATES)
 
 Measures: TypeAlias = Sequence[Measure]
 

@@ -31,9 +31,15 @@ class _Normal:
         found = estimate(self.model, quantities)
         return ZTests(standardise(found.effects - null, found.error()))
 
-    @property
-    def _value_name(self) -> str:
-        return "MOVER" if self.sample.prevalence else "Wilson"
+    def _is_by_bayes(self, value: Quantity) -> bool:
+        """Whether it is a predictive value, one group against the other, at a stated prevalence."""
+        if not self.sample.prevalence:
+            return False
+        hits, misses = (set(DISEASED[mask > 0]) for mask in value.first)
+        return not hits & misses
+
+    def _value_name(self, value: Quantity) -> str:
+        return "MOVER" if self._is_by_bayes(value) else "Wilson"
 
     def _wald(self, quantities: Quantities, z: float) -> Array:
         found = estimate(self.model, quantities)
@@ -52,8 +58,8 @@ class _Normal:
         at_the_ends = self.sample.effective_size(denominators(values)[:, 0])
         size = np.where(variance > 0, divide(p * (1 - p), variance), at_the_ends)
         limits = intervals.wilson(p, size, z)
-        if self.sample.prevalence:
-            for i, value in enumerate(values):
+        for i, value in enumerate(values):
+            if self._is_by_bayes(value):
                 limits[:, i] = self._by_bayes(value, z)
         return found, size, limits
 
@@ -73,7 +79,9 @@ class Wald(_Normal):
     """The estimate plus or minus z standard errors. A proportion gets Wilson's limits."""
 
     def name(self, quantity: Quantity) -> str:
-        return {"value": self._value_name, "difference": "Wald"}.get(quantity.scale, "log Wald")
+        if quantity.scale == "value":
+            return self._value_name(quantity)
+        return "Wald" if quantity.scale == "difference" else "log Wald"
 
     def limits(self, quantities: Quantities, tail: float) -> Array:
         z = normal_quantile(tail)
@@ -85,7 +93,9 @@ class Mover(_Normal):
     """Limits combined from those of the two proportions. An odds ratio gets Wald's."""
 
     def name(self, quantity: Quantity) -> str:
-        return {"value": self._value_name, "odds ratio": "log Wald"}.get(quantity.scale, "MOVER")
+        if quantity.scale == "value":
+            return self._value_name(quantity)
+        return "log Wald" if quantity.scale == "odds ratio" else "MOVER"
 
     def limits(self, quantities: Quantities, tail: float) -> Array:
         z, size = normal_quantile(tail), len(quantities)
@@ -140,7 +150,7 @@ class Score:
 
     def limits(self, quantities: Quantities, tail: float) -> Array:
         """They are remembered: many take no longer than one, so it pays to ask for all at once."""
-        if new := [(q, tail) for q in quantities if (q, tail) not in self._known]:
+        if new := [(q, tail) for q in dict.fromkeys(quantities) if (q, tail) not in self._known]:
             found = self._search([quantity for quantity, _ in new], tail)
             self._known.update(zip(new, found.swapaxes(0, 1), strict=True))
         return np.stack([self._known[quantity, tail] for quantity in quantities], axis=1)

@@ -161,10 +161,10 @@ def _names(given: Any) -> list[str]:
 
 def _tests(test1: str | None, test2: str | None, tests: Sequence[str]) -> list[str]:
     pair, names = [name for name in (test1, test2) if name is not None], _names(tests)
-    if (pair and names) or len(pair or names) < 2:
+    if (pair and names) or (len(pair) < 2 and not names):
         raise InvalidInputError(
             "Name the tests either with test1= and test2= (--test1, --test2), or with tests= "
-            "(--test, twice or more)."
+            "(--test, once for each)."
         )
     checks.whole(len(names), "The number of tests", high=checks.MAX_TESTS)
     return _names(pair or names)

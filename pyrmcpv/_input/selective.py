@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._format import p_clause
+from .._format import journal_p
 from .._inference.cells import Array
 from .._inference.distributions import chi_square_tail
 from .._records import combination_of
@@ -28,9 +28,9 @@ def selective_verification(results: Sequence[Coded], sizes: Array) -> list[str]:
         return []
     return [
         f"The share of rows dropped for a missing {reference.column.name} differs by test result, "
-        f"from {shares.min():.0%} to {shares.max():.0%} ({p_clause(pvalue)}). That biases the "
-        "predictive values and their comparison. If those patients were not verified, use "
-        "unverified=True (--unverified)."
+        f"from {shares.min():.0%} to {shares.max():.0%} ({journal_p(pvalue, _LEVEL)}). That "
+        "biases the predictive values and their comparison. If those patients were not verified, "
+        "use unverified=True (--unverified)."
     ]
 
 
@@ -53,8 +53,8 @@ def selective_results(results: Sequence[Coded], sizes: Array) -> list[str]:
             pvalue, name, (if_negative, if_positive) = min(found, key=lambda each: each[0])
             warnings.append(
                 f"{test.column.name} is missing in {if_positive:.0%} where {name} is positive, and "
-                f"in {if_negative:.0%} where it is negative ({p_clause(pvalue)}). Dropping those "
-                "rows biases the estimates and the comparison, and can make equal tests differ."
+                f"in {if_negative:.0%} where it is negative ({journal_p(pvalue, _LEVEL)}). "
+                "Dropping those rows biases the estimates, and can make equal tests differ."
             )
     return warnings
 

@@ -170,7 +170,7 @@ def _point_out_footer(rows: Rows, reference: Coded) -> None:
 def _advise_on_many_levels(name: str, number: int, remarks: Remarks) -> None:
     if number > MANY_LEVELS:
         advice = (
-            f"Covariate {name!r} has {number} levels, and each makes a pattern. If it is a "
+            f"Covariate {name!r} has {number} levels, and each makes a subgroup. If it is a "
             "measurement, cut it with cuts= (--cut COLUMN=POINTS) or keep it as a number with "
             "continuous= (--continuous). Otherwise consider merging rare levels."
         )

@@ -16,7 +16,7 @@ def wu(pooled: Array) -> Array:
 
 
 def null_variance(name: str, pooled: Array) -> Array:
-    """The variances of the PPV and NPV differences when both tests share one predictive value.
+    """The variances of the PPV and the NPV differences when both tests share one predictive value.
 
     Kosinski's and Leisenring's tests sum the same squared residuals, with different weights.
     """

@@ -2,12 +2,22 @@
 
 from collections.abc import Sequence
 from enum import IntEnum
+from functools import cache
 
 import numpy as np
 
 from .._inference.cells import DISCORDANT, DISEASED, RESULT, Array, count, to_cells
 from .._inference.delta import proportions
-from .._inference.measures import PREDICTIVE_VALUES
+from .._inference.measures import (
+    NPV,
+    PPV,
+    PREDICTIVE,
+    PREDICTIVE_VALUES,
+    SENSITIVITY,
+    SPECIFICITY,
+    Measure,
+    Measures,
+)
 from .._inference.sample import Sample
 
 
@@ -31,16 +41,37 @@ class Problem(IntEnum):
 
 # The groups that must not be empty, in the order of the problems.
 _GROUPS = np.array([DISEASED, ~DISEASED, *RESULT, DISCORDANT])
-_CODES = np.arange(1, len(_GROUPS) + 1, dtype=np.uint8)[:, None]
+_BOTH_GROUPS = {Problem.NO_DISEASED, Problem.NO_HEALTHY}
+_PREDICTING = {*_BOTH_GROUPS, Problem.NEVER_DISAGREE}
+# The problems that leave each measure with nothing to compare.
+_FATAL = {
+    PPV: {*_PREDICTING, Problem.TEST1_NEVER_POSITIVE, Problem.TEST2_NEVER_POSITIVE},
+    NPV: {*_PREDICTING, Problem.TEST1_NEVER_NEGATIVE, Problem.TEST2_NEVER_NEGATIVE},
+    SENSITIVITY: {Problem.NO_DISEASED},
+    SPECIFICITY: {Problem.NO_HEALTHY},
+}
 
 
-def margin_problems(sample: Sample) -> Array:
-    """The problem, if any, that shows in each table's totals."""
+@cache
+def _fatal(measures: tuple[Measure, ...], alone: bool) -> tuple[Array, Array]:
+    """The groups that must not be empty, and the problem that each would be."""
+    problems = set().union(*(_FATAL.get(measure, _BOTH_GROUPS) for measure in measures))
+    if alone:
+        problems.discard(Problem.NEVER_DISAGREE)
+    codes = np.array(sorted(problems), dtype=np.uint8)
+    return _GROUPS[codes - 1], codes[:, None]
+
+
+def margin_problems(
+    sample: Sample, measures: Measures = PREDICTIVE, *, alone: bool = False
+) -> Array:
+    """The problem, if any, that shows in each table's totals. `alone` is for a single test."""
     totals = sample.as_sampled().totals
     if sample.unknown is not None:  # what was not observed is not known to be empty
         totals = totals + sample.unknown[:, None]
+    groups, codes = _fatal(tuple(measures), alone)
     beyond = np.uint8(len(_GROUPS) + 1)
-    first = np.where(count(_GROUPS, totals) == 0, _CODES, beyond).min(axis=0)
+    first = np.where(count(groups, totals) == 0, codes, beyond).min(axis=0)
     return np.where(first == beyond, np.uint8(Problem.NONE), first)
 
 

@@ -2,32 +2,39 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from itertools import groupby
+from collections.abc import Iterator
 
-from .._analysis.findings import Estimate, Findings, Measured, OneSided, Test, Verdict
-from .._analysis.one_sided import Claim
-from .._format import in_words, p_clause, percent
-from .._inference.measures import NPV
-from .numbers import ci, decimals, points, printed
+from .._analysis.findings import Estimate, Findings, Measured, Test, Verdict
+from .._covariates import subgroup_name
+from .._format import capitalised, counted, in_words, journal_p, percent
+from .._inference.measures import CONDITIONAL, PREDICTIVE, Measure
+from .claims import is_shown_higher, one_sided_paragraphs
+from .costs import cost_paragraphs
+from .document import MINUS
+from .main_table import usual_measures
+from .numbers import ci, decimals, measures_phrase, printed
 
-_MOST_LISTED = 12  # findings among three or more tests; the table has them all
+MOST_LISTED = 12  # findings among three or more tests; the tables have them all
 
 
 def conclusion(findings: Findings) -> list[str]:
     """Its paragraphs."""
-    paragraphs = _of_several(findings) if findings.parts else _of_two(findings)
-    verdicts = [_test(m).verdict for pair in findings.pairs for m in pair.tables.overall]
-    if findings.global_test.verdict is Verdict.SHOWN and set(verdicts) == {Verdict.NOT_SHOWN}:
-        paragraphs.append(
-            "The global test finds a difference that no individual test confirms. It judges the "
-            "differences together, with their correlation, so it can show that the tests differ "
-            "without showing in which value. Claim no difference in any one value."
-        )
-    paragraphs += [text for pair in findings.pairs for text in _one_sided(pair)]
+    if findings.global_test is None:
+        paragraphs = [_of_one(findings)]
+    elif findings.parts:
+        paragraphs = _of_several(findings, findings.global_test)
+    else:
+        paragraphs = _of_two(findings, findings.global_test)
     if findings.doubts or findings.study._provenance.doubts:
         paragraphs[0] += " Read the warnings before relying on this."
-    return [*paragraphs, *_misfit(findings), *findings.remarks]
+    return [
+        *paragraphs,
+        *one_sided_paragraphs(findings),
+        *cost_paragraphs(findings),
+        *_subgroups_that_differ(findings),
+        *_misfit(findings),
+        *findings.remarks,
+    ]
 
 
 def _test(measured: Measured) -> Test:
@@ -37,78 +44,152 @@ def _test(measured: Measured) -> Test:
     return contrast.test
 
 
-def _of_two(findings: Findings) -> list[str]:
-    overall = findings.tables.overall
-    individual = [_individual(findings, measured) for measured in overall]
-    if len(overall) == 1 and findings.global_test.verdict is _test(overall[0]).verdict:
-        return individual  # the global test is the individual one
-    return [_global(findings), *individual]
+def _adjusted_pvalue(measured: Measured) -> float:
+    pvalue = _test(measured).adjusted_pvalue
+    assert pvalue is not None
+    return pvalue
 
 
-def _of_several(findings: Findings) -> list[str]:
+def _with_setting(findings: Findings, text: str) -> str:
+    prevalence = findings.options.prevalence
+    if prevalence and not set(findings.analysis.measures) <= set(CONDITIONAL):
+        text = f"at a prevalence of {percent(prevalence)}, {text}"
+    return capitalised(text)
+
+
+def _value(estimate: Estimate, digits: int) -> str:
+    value, lower, upper = printed(estimate, digits)
+    return f"{value}% ({ci(estimate.level)} {lower} to {upper})"
+
+
+def _of_one(findings: Findings) -> str:
+    (test,), parts = findings.study.tests, []
+    for measured in usual_measures(findings):
+        estimate = measured.values[test]
+        if estimate.is_complete:
+            parts.append(f"the {measured.measure.word} is {_value(estimate, decimals([estimate]))}")
+    text = f"for {test}, {in_words(parts or ['no measure has an interval'])}."
+    if prevalence := findings.options.prevalence:
+        text = f"at a prevalence of {percent(prevalence)} and {text}"
+    return capitalised(text)
+
+
+def _of_two(findings: Findings, overall: Test) -> list[str]:
+    own = findings.tables.overall
+    individual = [_individual(findings, measured) for measured in own]
+    if len(own) > 1 or overall.verdict is not _test(own[0]).verdict:
+        return [_global(findings, overall), *individual, *_global_alone(findings, overall)]
+    if findings.options.prevalence and own[0].measure not in CONDITIONAL:
+        individual[0] += f" That is at a prevalence of {percent(findings.options.prevalence)}."
+    return individual  # the global test is the individual one
+
+
+def _of_several(findings: Findings, overall: Test) -> list[str]:
     tested = [(pair, measured) for pair in findings.parts for measured in pair.tables.overall]
     found = [(pair, m) for pair, m in tested if _test(m).verdict is not Verdict.NOT_SHOWN]
-    shown = sum(_test(measured).verdict is Verdict.SHOWN for _, measured in found)
+    found.sort(key=lambda each: _test(each[1]).pvalue)
+    count = _count(findings, [measured for _, measured in tested])
+    if len(found) > MOST_LISTED:
+        count += f" The {MOST_LISTED} strongest follow, and Table 2 has them all."
+    return [
+        _global(findings, overall),
+        " ".join(map(_range, findings.tables.overall)),
+        count,
+        *(_individual(pair, measured, named=True) for pair, measured in found[:MOST_LISTED]),
+        *_global_alone(findings, overall),
+    ]
+
+
+def _count(findings: Findings, tested: list[Measured]) -> str:
+    small = [m for m in tested if _adjusted_pvalue(m) < findings.options.alpha]
+    verdicts = [_test(measured).verdict for measured in small]
     adjusted = "with no" if findings.options.adjust == "none" else "after"
-    count = (
-        f"Of the {len(tested)} comparisons of pairs, {shown or 'none'} "
-        f"{'shows' if shown < 2 else 'show'} a difference {adjusted} adjustment for their number."
+    subject = f"Of the {counted(len(tested), 'comparison')} of pairs,"
+    if Verdict.NOT_SHOWN in verdicts:
+        smallest = journal_p(min(map(_adjusted_pvalue, small)), findings.options.alpha)
+        return (
+            f"{subject} {len(small)} would be significant {adjusted} adjustment for their number "
+            f"(the smallest has {smallest}), but none counts, because the global test does not "
+            "reject."
+        )
+    shown = verdicts.count(Verdict.SHOWN)
+    text = (
+        f"{subject} {shown or 'none'} {'shows' if shown < 2 else 'show'} a difference {adjusted} "
     )
-    if len(found) > _MOST_LISTED:
-        count += " The tables have them all."
-    listed = [_individual(pair, measured, named=True) for pair, measured in found[:_MOST_LISTED]]
-    return [_global(findings), " ".join(map(_range, findings.tables.overall)), *listed, count]
+    text += "adjustment for their number"
+    if unconfirmed := verdicts.count(Verdict.UNCONFIRMED):
+        return f"{text}, and a second test does not confirm {unconfirmed} that the first finds."
+    return f"{text}."
 
 
-def _global(findings: Findings) -> str:
-    options, test = findings.options, findings.global_test
-    values = "predictive values"
-    if NPV not in findings.analysis.measures:
-        values = "positive predictive values"
-    subject = f"the {values} of {in_words(findings.study.tests)}"
-    result = f"({p_clause(test.pvalue)}, alpha = {options.alpha:g})"
+def _has_one_sided_finding(findings: Findings) -> bool:
+    measures = findings.analysis.measures
+    return any(is_shown_higher(pair, measure) for pair in findings.pairs for measure in measures)
+
+
+def _global(findings: Findings, test: Test) -> str:
+    alpha = findings.options.alpha
+    subject = (
+        f"the {measures_phrase(findings.analysis.measures)} of {in_words(findings.study.tests)}"
+    )
+    result = f"({journal_p(test.pvalue, alpha)}, alpha = {alpha:g})"
     if test.verdict is Verdict.SHOWN:
         text = f"{subject} differ significantly {result}."
+        if len(findings.analysis.measures) > 1 and findings.analysis.measures != PREDICTIVE:
+            text = f"taken together, {text}"
     elif test.verdict is Verdict.UNCONFIRMED:
         text = (
             f"a difference in {subject} is unconfirmed: the global test rejects {result}, but a "
             "second test does not bear it out."
         )
+    elif _has_one_sided_finding(findings):
+        text = f"the two-sided global test of {subject} is not significant {result}."
     else:
         text = f"{subject} do not differ significantly {result}. That does not show that they are "
         text += "equal."
-    if options.prevalence:
-        text = f"at a prevalence of {percent(options.prevalence)}, {text}"
-    return text[0].upper() + text[1:]
+    if list(_varying(findings)):
+        text = f"pooled over the subgroups, {text}"
+    return _with_setting(findings, text)
+
+
+def _global_alone(findings: Findings, overall: Test) -> Iterator[str]:
+    verdicts = {_test(m).verdict for pair in findings.pairs for m in pair.tables.overall}
+    if overall.verdict is not Verdict.SHOWN or verdicts != {Verdict.NOT_SHOWN}:
+        return
+    text = (
+        "The global test finds a difference that no individual test confirms. It judges the "
+        "differences together, with their correlation, so it can show that the tests differ "
+        "without showing in which value."
+    )
+    if _has_one_sided_finding(findings):
+        yield text.replace("no individual test", "no two-sided individual test")
+    else:
+        yield f"{text} Claim no difference in any one value."
 
 
 def _range(measured: Measured) -> str:
-    lowest, *_, highest = sorted(measured.values, key=lambda test: measured.values[test].value)
-    digits = decimals(measured.values.values())
-
-    def end(test: str) -> str:
-        estimate = measured.values[test]
-        value, lower, upper = printed(estimate, digits)
-        return f"{value}% ({ci(estimate.level)} {lower} to {upper}) for {test}"
-
-    return f"The {measured.measure.name} ranges from {end(lowest)} to {end(highest)}."
+    values, digits = measured.values, decimals(measured.values.values())
+    lowest, *_, highest = sorted(values, key=lambda test: values[test].value)
+    return (
+        f"The {measured.measure.word} ranges from {_value(values[lowest], digits)} for {lowest} to "
+        f"{_value(values[highest], digits)} for {highest}."
+    )
 
 
 def _individual(pair: Findings, measured: Measured, *, named: bool = False) -> str:
-    (contrast,), test = measured.contrasts, _test(measured)
+    (contrast,), alpha = measured.contrasts, pair.options.alpha
     assert contrast.difference is not None
-    assert test.adjusted_pvalue is not None
     first, second = contrast.tests
     digits = decimals(measured.values.values())
     values = {name: printed(value, digits).value for name, value in measured.values.items()}
     difference, lower, upper = printed(contrast.difference, digits)
-    order = f" ({first} minus {second})" if difference.startswith("-") else ""
-    pvalue = p_clause(test.adjusted_pvalue)
+    order = f" ({first} minus {second})" if difference.startswith(MINUS) else ""
+    pvalue = journal_p(_adjusted_pvalue(measured), alpha)
     if pair.analysis.is_adjusted:
         pvalue = f"adjusted {pvalue}"
     sentences = [
-        _verdict(measured, contrast.difference, named),
-        f"The {measured.measure.name} is {values[first]}% for {first} and {values[second]}% for "
+        _verdict(pair, measured, contrast.difference, named),
+        f"The {measured.measure.word} is {values[first]}% for {first} and {values[second]}% for "
         f"{second}, a difference{order} of {difference} percentage points "
         f"({ci(contrast.difference.level)} {lower} to {upper}; {pvalue}).",
     ]
@@ -116,94 +197,88 @@ def _individual(pair: Findings, measured: Measured, *, named: bool = False) -> s
         sentences.append(
             "The interval and the p-value disagree, because they come from different methods."
         )
-    elif test.verdict is Verdict.NOT_SHOWN:
-        if test.adjusted_pvalue < pair.options.alpha:
+    if _test(measured).verdict is Verdict.NOT_SHOWN:
+        if _adjusted_pvalue(measured) < alpha:
             sentences.append("That p-value counts only when the global test rejects.")
-        elif len(pair.analysis.measures) == 1:
-            sentences.append("That does not show that they are equal.")
-        elif contrast.difference.excludes(0):
+        elif contrast.difference.excludes(0) and _test(measured).pvalue < alpha:
             sentences.append(
                 "The interval excludes 0, but it makes no allowance for the other comparisons."
             )
+        elif pair.analysis.family == 1 and not is_shown_higher(pair, measured.measure):
+            sentences.append("That does not show that they are equal.")
     return " ".join(sentences)
 
 
-def _verdict(measured: Measured, difference: Estimate, named: bool) -> str:
-    phrase, verdict = measured.measure.phrase, _test(measured).verdict
+def _verdict(pair: Findings, measured: Measured, difference: Estimate, named: bool) -> str:
+    measure, verdict = measured.measure, _test(measured).verdict
+    if verdict is Verdict.NOT_SHOWN and is_shown_higher(pair, measure):
+        return f"The two-sided test of the {measure.plural} is not significant."
     if verdict is Verdict.NOT_SHOWN:
-        return f"The {phrase}s do not differ significantly."
+        return f"The {measure.plural} do not differ significantly."
     if verdict is Verdict.UNCONFIRMED:
-        return f"A difference in {phrase} is unconfirmed: one test finds it, and a second does not."
+        return (
+            f"A difference in {measure.phrase} is unconfirmed: one test finds it, and a second "
+            "does not."
+        )
     higher, lower = measured.values
     if difference.value < 0:
         higher, lower = lower, higher
     if named:
-        return f"{higher} has a higher {phrase} than {lower}."
-    return f"{higher} has the higher {phrase}."
+        return f"{higher} has a higher {measure.phrase} than {lower}."
+    return f"{higher} has the higher {measure.phrase}."
 
 
-def _one_sided(pair: Findings) -> Iterator[str]:
-    """A paragraph for each prevalence."""
-    if pair.extras.margin is None:
-        return
-    claim = Claim.of(pair.study.tests, pair.extras.margin, pair.extras.greater)
-    groups = [list(found) for _, found in groupby(pair.tables.one_sided, lambda f: f.prevalence)]
-    for found in groups:
-        setting = [f"a margin of {points(claim.margin)}"] if claim.margin else []
-        if prevalence := found[0].prevalence:
-            setting.append(f"a prevalence of {percent(prevalence)}")
-        elif len(groups) > 1:
-            setting.append("the study's own prevalence")
-        setting.append(f"an unadjusted one-sided alpha of {pair.options.alpha:g}")
-        claims = " It ".join(_claimed(claim, finding) for finding in found)
-        text = f"At {in_words(setting)}, {claim.better} {claims}"
-        if claim.margin and len(found) == 2:
-            text += " " + _both(pair, claim, found, headline=found is groups[0])
-        yield text
+def _varying(findings: Findings) -> Iterator[tuple[Findings, Measure, float]]:
+    """The differences that vary between subgroups, allowing for the number of pairs."""
+    for pair in findings.pairs:
+        for measure, _, test in pair.tables.homogeneity:
+            if (
+                isinstance(test, Test)
+                and test.pvalue * len(findings.pairs) < findings.options.alpha
+            ):
+                yield pair, measure, test.pvalue
 
 
-def _claimed(claim: Claim, finding: OneSided) -> str:
-    what = f"non-inferior to {claim.other}" if claim.margin else f"higher than {claim.other}"
-    verb = "is shown" if finding.verdict is Verdict.SHOWN else "is not shown"
-    value, lower, upper = printed(finding.difference, decimals([finding.difference]))
-    numbers = (
-        f"difference {value} percentage points, {ci(finding.difference.level)} {lower} to {upper}"
-    )
-    if finding.verdict is Verdict.UNCONFIRMED:
-        numbers += "; the z test alone rejects, unconfirmed"
-    return f"{verb} to be {what} in {finding.measure.name} ({numbers})."
+def _subgroups_that_differ(findings: Findings) -> Iterator[str]:
+    sentences = []
+    for pair, measure, pvalue in list(_varying(findings))[:MOST_LISTED]:
+        first, second = pair.study.tests
+        sentences.append(
+            f"The difference in {measure.word} ({first} minus {second}) varies between subgroups "
+            f"(homogeneity {journal_p(pvalue, findings.options.alpha)}){_extremes(pair, measure)}."
+        )
+    if sentences:
+        yield " ".join([*sentences, "So the overall result may not hold in every subgroup."])
 
 
-def _both(pair: Findings, claim: Claim, found: Sequence[OneSided], *, headline: bool) -> str:
-    if any(finding.verdict is not Verdict.SHOWN for finding in found):
-        return f"So {claim.better} is not shown to be non-inferior in both predictive values."
-    text = f"So {claim.better} is non-inferior in both predictive values"
-    if not headline:
-        return f"{text}."
-    tests = pair.analysis.individual_tests(pair.analysis.pair)
-    superior = [
-        m.name for m, t in tests.items() if t.confirmed and (t.difference > 0) == claim.greater
-    ]
-    if superior:
-        return f"{text} and superior in {in_words(superior)}."
-    return f"{text}, but is not shown to be superior in either."
+def _extremes(pair: Findings, measure: Measure) -> str:
+    differences = {}
+    for measured in pair.tables.by_pattern:
+        difference = measured.contrasts[0].difference
+        if measured.measure is measure and measured.group and difference and difference.is_complete:
+            differences[subgroup_name(pair.study, measured.group)] = difference
+    if len(differences) < 2:  # there are too many to list
+        return ""
+    lowest, *_, highest = sorted(differences, key=lambda name: differences[name].value)
+    digits = decimals(differences.values())
+    low, high = (printed(differences[name], digits).value for name in (lowest, highest))
+    return f", from {low} points ({lowest}) to {high} ({highest})"
 
 
 def _misfit(findings: Findings) -> Iterator[str]:
-    checks = findings.tables.model_checks
+    checks, alpha = findings.tables.model_checks, findings.options.alpha
     if not checks or not isinstance(checks.fit, Test) or checks.fit.verdict is not Verdict.SHOWN:
         return
     harm = "its estimates and variances" if findings.options.main_effects else "its variances"
     text = (
-        f"The logistic model does not fit ({p_clause(checks.fit.pvalue)}): the two tests depend "
-        "on each other differently in the diseased and the healthy. The regression method takes "
-        f"{harm} from that model, so they may be wrong."
+        f"The logistic model does not fit ({journal_p(checks.fit.pvalue, alpha)}): the two tests "
+        "depend on each other differently in the diseased and the healthy. The regression method "
+        f"takes {harm} from that model, so they may be wrong."
     )
-    if isinstance(checks.wls, Test):
-        alpha = findings.options.alpha
+    if isinstance(checks.wls, Test) and findings.global_test:
         agrees = (checks.wls.pvalue < alpha) == (findings.global_test.pvalue < alpha)
         text += (
             f" The global WLS test needs no model, and {'agrees' if agrees else 'does not agree'} "
-            f"({p_clause(checks.wls.pvalue)})."
+            f"({journal_p(checks.wls.pvalue, alpha)})."
         )
     yield f'{text} Report the "score" method, which needs none.'

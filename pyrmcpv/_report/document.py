@@ -11,6 +11,35 @@ from typing import NamedTuple, TypeAlias
 from .._errors import MissingExtraError, warn
 from .._format import table_lines
 
+# A minus sign that is ours, and no user's. Each format writes it in its own way.
+MINUS = "\ufdd0"
+
+
+def as_ascii(text: str) -> str:
+    return text.replace(MINUS, "-")
+
+
+def typeset(text: str) -> str:
+    return printable(text).replace(MINUS, "\u2212")
+
+
+class Lines(str):
+    """A table's cell, which the formats that can will break between these parts."""
+
+    parts: tuple[str, ...]
+
+    def __new__(cls, *parts: str) -> Lines:
+        cell = super().__new__(cls, " ".join(filter(None, parts)))
+        cell.parts = tuple(filter(None, parts))
+        return cell
+
+    def __getnewargs__(self) -> tuple[str, ...]:  # type: ignore[override]
+        return self.parts
+
+
+def lines_of(cell: str) -> Sequence[str]:
+    return cell.parts if isinstance(cell, Lines) else [cell]
+
 
 class Heading(NamedTuple):
     text: str
@@ -47,14 +76,15 @@ Block: TypeAlias = Heading | Table | Paragraph | Figure
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff;
        max-width: 54em; margin: 2em auto; padding: 0 1em; }
-h1 { font-size: 1.5em; line-height: 1.25; } h2 { font-size: 1.1em; margin: 1.8em 0 .5em; }
+h1 { font-size: 1.5em; line-height: 1.25; } h2 { font-size: 1.15em; margin: 1.8em 0 .5em; }
+h3 { font-size: 1em; margin: 1.6em 0 .4em; }
 p { margin: .5em 0; overflow-wrap: break-word; }
 .note, figcaption { font-size: .87em; color: #444; } .note { margin: .3em 0; }
 .title { font-weight: 600; font-size: .93em; margin: 1.4em 0 0; break-after: avoid; }
 .warning { border-left: 4px solid #b35900; background: #fdf5ec; padding: .4em .8em; }
 table { display: block; width: fit-content; max-width: 100%; overflow-x: auto; margin: .3em 0 .5em;
         border-collapse: collapse; border-block: 2px solid; font-variant-numeric: tabular-nums; }
-th, td { padding: .25em .7em; text-align: right; } td { white-space: nowrap; }
+th, td { padding: .25em .7em; text-align: right; vertical-align: top; } td { white-space: nowrap; }
 thead th { border-bottom: 1px solid; vertical-align: bottom; }
 th.label { text-align: left; } tbody th { font-weight: normal; }
 figure { margin: 1.5em 0; } img { width: 100%; max-width: 50em; }
@@ -84,15 +114,19 @@ def to_text(blocks: Sequence[Block]) -> str:
             if not isinstance(before, Heading):
                 lines.append("")
             lines.append(f"  {printable(block.title)}")
-            lines += table_lines([list(map(printable, row)) for row in block.rows], block.labels)
+            lines += table_lines(
+                [[as_ascii(printable(c)) for c in row] for row in block.rows], block.labels
+            )
         elif isinstance(block, Paragraph):
             lines += wrapped(block.text, "  ")
-    return "\n".join(lines).lstrip("\n")
+    return as_ascii("\n".join(lines).lstrip("\n"))
 
 
 def to_markdown(blocks: Sequence[Block]) -> str:
     def escape(text: str) -> str:
-        text = re.sub(r"[\\`*_\[\]|~$#@]|:(?=//)|(?<=www)\.", r"\\\g<0>", printable(text).strip())
+        text = re.sub(
+            r"[\\`*_\[\]|~$#@]|:(?=//)|(?<=www)\.", r"\\\g<0>", as_ascii(printable(text)).strip()
+        )
         return html.escape(text, quote=False)
 
     def render(block: Heading | Table | Paragraph) -> str:
@@ -111,7 +145,8 @@ def to_markdown(blocks: Sequence[Block]) -> str:
 
 def _tag(name: str, text: str, style: str = "") -> str:
     # Notebooks would typeset the text between two dollar signs, unless each stands alone.
-    safe = html.escape(printable(text)).replace("$", "<span>$</span>")
+    safe = " <br>".join(html.escape(typeset(line)) for line in lines_of(text))
+    safe = safe.replace("$", "<span>$</span>")
     return f'<{name} class="{style}">{safe}</{name}>' if style else f"<{name}>{safe}</{name}>"
 
 
@@ -148,6 +183,6 @@ def to_page(blocks: Sequence[Block]) -> str:
     return (
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
-        f"<title>{html.escape(printable(title))}</title>\n<style>{_STYLE}</style>\n</head>\n"
+        f"<title>{html.escape(typeset(title))}</title>\n<style>{_STYLE}</style>\n</head>\n"
         f"<body>\n{body}\n</body>\n</html>"
     )

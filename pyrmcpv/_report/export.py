@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._analysis.analysis import NOT_IDENTIFIED, Analysis, by_wls, planned_pairs
+from .._analysis.analysis import NOT_TESTED, Analysis, by_wls, planned_pairs
 from .._analysis.findings import Findings
 from .._format import SMALLEST_P, in_words
 from .._inference.cells import VALUES, cell_names
@@ -19,6 +19,7 @@ from .._inference.measures import NPV, PPV
 from .._study import Study
 from .._version import __version__
 from .conclusion import conclusion
+from .document import as_ascii
 from .rows import Row, all_rows
 
 if TYPE_CHECKING:
@@ -74,6 +75,8 @@ def _json_rows(rows: Sequence[Row]) -> list[dict[str, Any]]:
 
 def _global_test(analysis: Analysis) -> dict[str, Any]:
     test = analysis.global_test
+    if test is None:
+        return dict.fromkeys(("statistic", "pvalue", "df", "significant", "confirmed"))
     return {
         **_bounded({"statistic": test.statistic, "pvalue": test.pvalue}),
         "df": test.df,
@@ -86,8 +89,9 @@ def _tests(analysis: Analysis) -> dict[str, Any]:
     tests = analysis.individual_tests(analysis.pair)
     return {
         **_global_test(analysis),
-        "ppv": _bounded(asdict(tests.get(PPV, NOT_IDENTIFIED))),
-        "npv": _bounded(asdict(tests.get(NPV, NOT_IDENTIFIED))),
+        "ppv": _bounded(asdict(tests.get(PPV, NOT_TESTED))),
+        "npv": _bounded(asdict(tests.get(NPV, NOT_TESTED))),
+        "measures": {m.name.lower(): _bounded(asdict(test)) for m, test in tests.items()},
     }
 
 
@@ -122,7 +126,8 @@ def _of_several(findings: Findings) -> dict[str, Any]:
 
 def _predictive_values(findings: Findings) -> dict[str, float | None]:
     """ppv1, npv1, ppv2, ..."""
-    values = {measured.measure: measured.values for measured in findings.tables.overall}
+    tables = findings.tables
+    values = {measured.measure: measured.values for measured in (*tables.overall, *tables.accuracy)}
     found = {}
     for k, test in enumerate(findings.study.tests, 1):
         for measure in (PPV, NPV):
@@ -156,17 +161,26 @@ def _study(study: Study) -> dict[str, Any]:
     }
 
 
+def _results(findings: Findings) -> dict[str, Any]:
+    analysis = findings.analysis
+    if len(analysis.study.tests) == 1:
+        return {**_global_test(analysis), "estimates": _predictive_values(findings)}
+    return _of_several(findings) if analysis.has_several_tests else _of_two(analysis)
+
+
 def record(findings: Findings) -> dict[str, Any]:
-    analysis, study = findings.analysis, findings.study
+    study, options = findings.study, findings.options._asdict()
+    del options["measures"]  # that key is for their tests
     return {
         "version": __version__,
         "tests": list(study.tests),
-        **{key: value for key, value in findings.options._asdict().items() if key != "measures"},
+        **options,
+        "own_measures": [measure.name.lower() for measure in findings.analysis.measures],
         "seed": study.seed,
         "gamma": study.gamma,
-        **(_of_several(findings) if analysis.has_several_tests else _of_two(analysis)),
+        **_results(findings),
         "warnings": list(findings.warnings),
-        "conclusion": " ".join(conclusion(findings)),
+        "conclusion": as_ascii(" ".join(conclusion(findings))),
         "study": _study(study),
         "rows": _json_rows(all_rows(findings)),
     }

@@ -12,9 +12,10 @@ from .. import _checks as checks
 from .._analysis.findings import Findings
 from .._errors import InvalidInputError, NotEstimableError, optional_module
 from .._format import percent
-from .._inference.measures import NPV
+from .._inference.measures import PREDICTIVE
 from . import panels
 from .lettering import SIZE, Lettering
+from .numbers import measures_phrase
 
 _PANELS = {
     "forest": panels.forest,
@@ -23,43 +24,59 @@ _PANELS = {
     "prevalence": panels.prevalence,
 }
 _WIDTH = 7.2  # inches: a journal's two columns
+_PADDING = 0.08  # inches at each side of a panel
 _MOST_PAIRS = 15  # in the whole figure
 _CAPTIONS = {
-    "forest": "Each test's predictive values, with {0} confidence intervals.",
-    "region": "The {0} joint confidence region of the two differences.",
-    "differences": "The differences, in percentage points, with {0} confidence intervals.",
-    "prevalence": "Predictive values against prevalence, with pointwise {0} confidence bands, "
+    "forest": "Each test's {measures}, with {level} confidence intervals.",
+    "region": "The {level} joint confidence region of the two differences.",
+    "differences": "The differences, in percentage points, with {level} confidence intervals.",
+    "prevalence": "Predictive values against prevalence, with pointwise {level} confidence bands, "
     "if sensitivity and specificity stay the same. A dashed vertical line marks the prevalence "
     "of this report.",
 }
 
 
-def _kinds(findings: Findings, kind: str) -> list[str]:
-    has_npv = NPV in findings.analysis.measures
-    is_joint = findings.analysis.design.units.has_joint_tests and not findings.parts
-    second = "region" if has_npv and is_joint else "differences"
-    if kind == "all":
-        kinds = ["forest"]
-        if len(findings.pairs) <= _MOST_PAIRS:
-            kinds.append(second)
-        if has_npv:
-            kinds.append("prevalence")
-        return kinds
-    if not has_npv and kind in ("region", "prevalence"):
-        raise NotEstimableError(f"This study does not identify the NPVs, or the {kind} plot.")
+def _why_not(findings: Findings, kind: str) -> Exception | None:
+    """The refusal of a kind of panel that this study does not have."""
+    analysis, design = findings.analysis, findings.analysis.design
+    if kind in ("region", "differences") and len(findings.study.tests) == 1:
+        return InvalidInputError(f"One test alone has no {kind} plot.")
+    if kind in ("region", "prevalence") and design.identified(PREDICTIVE) != PREDICTIVE:
+        return NotEstimableError(f"This study does not identify the NPVs, or the {kind} plot.")
     if kind == "region" and findings.parts:
-        raise InvalidInputError("A joint region is of two tests: plot one of the result's pairs.")
-    if kind == "region" and not is_joint:
-        raise NotEstimableError(
-            f"There is no joint region with {findings.analysis.design.names[0]}."
+        return InvalidInputError("A joint region is of two tests: plot one of the result's pairs.")
+    if kind == "region" and analysis.measures != PREDICTIVE:
+        return InvalidInputError(
+            "The joint region is of the PPV and the NPV, as the study's measures."
         )
-    return ["forest", second] if kind == "both" else [kind]
+    if kind == "region" and not design.units.has_joint_tests:
+        return NotEstimableError(f"There is no joint region with {design.units.name}.")
+    return None
+
+
+def _kinds(findings: Findings, kind: str) -> list[str]:
+    if kind in _PANELS:
+        if refusal := _why_not(findings, kind):
+            raise refusal
+        return [kind]
+    kinds = ["forest"]
+    second = [each for each in ("region", "differences") if not _why_not(findings, each)]
+    if second and (kind == "both" or len(findings.pairs) <= _MOST_PAIRS):
+        kinds.append(second[0])
+    is_predictive = any(measure in PREDICTIVE for measure in findings.analysis.measures)
+    if kind == "all" and is_predictive and not _why_not(findings, "prevalence"):
+        kinds.append("prevalence")
+    return kinds
 
 
 def caption(findings: Findings) -> str:
     texts = [_CAPTIONS[kind] for kind in _kinds(findings, "all")]
-    lettered = [f"({letter}) {text}" for letter, text in zip("ABC", texts, strict=False)]
-    return " ".join(["Figure.", *lettered]).format(percent(findings.extras.level))
+    if len(texts) > 1:
+        texts = [f"({letter}) {text}" for letter, text in zip("ABC", texts, strict=False)]
+    measures = measures_phrase(findings.analysis.measures, plural=False)
+    return " ".join(["Figure.", *texts]).format(
+        measures=measures, level=percent(findings.extras.level)
+    )
 
 
 def plot(findings: Findings, kind: str | None, ax: Any) -> Any:
@@ -84,8 +101,9 @@ def figure_bytes(findings: Findings, file_format: str) -> bytes:
     kinds = _kinds(findings, "all")
     figure, places = _new_figure(Figure, findings, kinds)
     parts = list(map(figure.add_subfigure, places))
+    figure.get_layout_engine().set(w_pad=_PADDING)
     text = _draw(findings, kinds, [part.add_subplot() for part in parts])
-    for letter, part in zip("ABC", parts, strict=False):
+    for letter, part in zip("ABC" if len(parts) > 1 else "", parts, strict=False):
         part.suptitle(letter, x=0.005, ha="left", fontsize=SIZE + 2, fontweight="bold")
     if file_format == "eps":
         _without_transparency(figure)
@@ -117,28 +135,34 @@ def _draw(findings: Findings, kinds: Sequence[str], axes: Sequence[Any]) -> Lett
     patterns = [line.pattern for line in lines if line.pattern]
     text = Lettering([*findings.study.tests, *patterns])
     for kind, ax in zip(kinds, axes, strict=True):
-        halves = [ax]
-        if kind != "region" and len(findings.analysis.measures) > 1:
-            halves.append(_halve(ax, (1, 2) if kind == "prevalence" else (2, 1)))
-        _PANELS[kind](halves, findings, text)
-        for half in halves:
-            half.tick_params(labelsize=SIZE)
-            half.spines[["top", "right"]].set_visible(False)
+        parts = [ax]
+        if kind == "prevalence":
+            parts = _split(ax, 1, len(PREDICTIVE))
+        elif kind != "region":
+            parts = _split(ax, len(findings.analysis.measures), 1)
+        _PANELS[kind](parts, findings, text)
+        for part in parts:
+            part.tick_params(labelsize=SIZE)
+            part.spines[["top", "right"]].set_visible(False)
     return text
 
 
-def _halve(ax: Any, shape: tuple[int, int]) -> Any:
-    """Leave `ax` the first half of its place, for PPV, and give a new Axes the rest, for NPV."""
-    place = ax.get_subplotspec()
+def _split(ax: Any, rows: int, columns: int) -> list[Any]:
+    """Each measure needs a scale. `ax` keeps the first part of its place, and new Axes the rest."""
+    if rows == columns == 1:
+        return [ax]
+    place, spacing = ax.get_subplotspec(), {"hspace": 0.6, "wspace": 0.4}
     if place is None:
-        box = ax.get_position()
-        first, _, second = box.splitx(0.42, 0.58) if shape[1] == 2 else box.splity(0.4, 0.6)[::-1]
-        ax.set_position(first)
-        return ax.figure.add_axes(second.bounds)
-    managed = ax.figure.get_layout_engine() is not None
-    first, second = place.subgridspec(*shape, **{} if managed else {"hspace": 0.6, "wspace": 0.4})
+        left, bottom, right, top = ax.get_position().extents
+        edges = {"left": left, "bottom": bottom, "right": right, "top": top}
+        grid = ax.figure.add_gridspec(rows, columns, **edges, **spacing)
+    elif ax.figure.get_layout_engine() is None:
+        grid = place.subgridspec(rows, columns, **spacing)
+    else:
+        grid = place.subgridspec(rows, columns)
+    first, *others = grid
     ax.set_subplotspec(first)
-    return ax.figure.add_subplot(second)
+    return [ax, *map(ax.figure.add_subplot, others)]
 
 
 def _new_figure(new_figure: Any, findings: Findings, kinds: Sequence[str]) -> tuple[Any, list[Any]]:
@@ -155,7 +179,7 @@ def _new_figure(new_figure: Any, findings: Findings, kinds: Sequence[str]) -> tu
             3.2 + 0.07 * longest,
             0.3 + measures * (0.8 + (0.08 + 0.14 * max(map(len, pairs))) * len(pairs)),
         ),
-        "region": (3.0, 3.3),
+        "region": (3.1, 3.3),
     }
     above = [sizes[kind] for kind in kinds if kind in sizes]
     widths = [width for width, _ in above]

@@ -2,49 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
-from .._analysis.findings import Findings, Test
+from .._analysis.findings import Estimate, Findings, Measured
 from .._analysis.pair import SMALLEST_ADJUSTED
-from .._analysis.verdicts import UNSAFE_ALONE, confirming_test
+from .._analysis.verdicts import UNSAFE_ALONE, Opinion, confirming_test
+from .._covariates import covariate_names
 from .._format import in_words, percent
-from .._inference.measures import NPV
+from .._inference.measures import (
+    CONDITIONAL,
+    LIKELIHOOD_RATIOS,
+    PREDICTIVE,
+    RELATIVE_RATES,
+    Measure,
+)
+from .._study import Study
 from .._version import __version__
 from .document import Block, Heading, Paragraph
-from .numbers import points
+from .numbers import measures_phrase, points, signed
+from .references import REFERENCES
 
-# By the name that the paragraph gives each.
-REFERENCES = {
-    "Cochran 1954": "Cochran WG. The combination of estimates from different experiments. "
-    "Biometrics 1954;10:101-129. doi:10.2307/3001666",
-    "Holm 1979": "Holm S. A simple sequentially rejective multiple test procedure. Scand J Stat "
-    "1979;6:65-70.",
-    "Kosinski 2013": "Kosinski AS. A weighted generalized score statistic for comparison of "
-    "predictive values of diagnostic tests. Stat Med 2013;32:964-977. doi:10.1002/sim.5587",
-    "Lang 2008": "Lang JB. Score and profile likelihood confidence intervals for contingency table "
-    "parameters. Stat Med 2008;27:5975-5990. doi:10.1002/sim.3391",
-    "Leisenring et al. 2000": "Leisenring W, Alonzo T, Pepe MS. Comparisons of predictive values "
-    "of binary medical diagnostic tests for paired designs. Biometrics 2000;56:345-351. "
-    "doi:10.1111/j.0006-341X.2000.00345.x",
-    "McNemar 1947": "McNemar Q. Note on the sampling error of the difference between correlated "
-    "proportions or percentages. Psychometrika 1947;12:153-157. doi:10.1007/BF02295996",
-    "Moskowitz and Pepe 2006": "Moskowitz CS, Pepe MS. Comparing the predictive values of "
-    "diagnostic tests: sample size and analysis for paired study designs. Clin Trials "
-    "2006;3:272-279. doi:10.1191/1740774506cn147oa",
-    "Newcombe 1998": "Newcombe RG. Improved confidence intervals for the difference between "
-    "binomial proportions based on paired data. Stat Med 1998;17:2635-2650. "
-    "doi:10.1002/(SICI)1097-0258(19981130)17:22<2635::AID-SIM954>3.0.CO;2-C",
-    "Roldán-Nofuentes and Regad 2025": "Roldán-Nofuentes JA, Regad SB. Simultaneous comparison of "
-    "the predictive values of two binary diagnostic tests in the presence of categorical "
-    "covariates. J Biopharm Stat 2025. doi:10.1080/10543406.2025.2547589",
-    "Roldán Nofuentes et al. 2012": "Roldán Nofuentes JA, Luna del Castillo JD, Montero Alonso MA. "
-    "Global hypothesis test to simultaneously compare the predictive values of two binary "
-    "diagnostic tests. Comput Stat Data Anal 2012;56:1161-1173. doi:10.1016/j.csda.2011.06.003",
-    "Wilson 1927": "Wilson EB. Probable inference, the law of succession, and statistical "
-    "inference. J Am Stat Assoc 1927;22:209-212. doi:10.1080/01621459.1927.10502953",
-    "Zou and Donner 2008": "Zou GY, Donner A. Construction of confidence limits about effect "
-    "measures: a general approach. Stat Med 2008;27:1693-1702. doi:10.1002/sim.3095",
-}
 _PAPER = "Roldán-Nofuentes and Regad 2025"
 _WU = f"Wu's extension of McNemar's test (described by {_PAPER})"
 _GLOBAL = {
@@ -65,6 +42,12 @@ _INDIVIDUAL = {
     "ratio": "a Wald test of the log ratio (Moskowitz and Pepe 2006)",
     "score": "a score test (Lang 2008)",
 }
+_SECONDARY = {
+    "McNemar chi-square": "McNemar's test (McNemar 1947)",
+    "Score chi-square": "score tests (Lang 2008)",
+    "Wald z": "Wald tests",
+    "Log ratio z": "Wald tests",
+}
 _ADJUSTMENTS = {"holm": "Holm's method (Holm 1979)", "bonferroni": "Bonferroni's method"}
 
 
@@ -79,14 +62,18 @@ def methods_blocks(findings: Findings) -> list[Block]:
 
 
 def _design(findings: Findings) -> Iterator[str]:
-    study, design = findings.study, findings.analysis.design
-    values = "positive and negative" if NPV in findings.analysis.measures else "positive"
-    yield (
-        f"The {values} predictive values of {in_words(study.tests)}, applied to the same "
-        f"patients, were compared against {study.disease}."
-    )
-    if rules := [f"{name} {c.positive}" for name, c in study._provenance.coding if c.threshold]:
-        yield f"A positive result was defined as {in_words(rules)}."
+    study, design, measures = findings.study, findings.analysis.design, findings.analysis.measures
+    values = "positive and negative predictive values"
+    if measures != PREDICTIVE:
+        values = measures_phrase(measures)
+    if len(study.tests) == 1:
+        yield f"The diagnostic accuracy of {study.tests[0]} was estimated against {study.disease}."
+    else:
+        yield (
+            f"The {values} of {in_words(study.tests)}, applied to the same patients, were compared "
+            f"against {study.disease}."
+        )
+    yield from _coding(study)
     if study.dropped:
         yield f"{design.units.rows} with missing values (n = {study.dropped}) were excluded."
     yield from design.sampling.methods()
@@ -94,38 +81,68 @@ def _design(findings: Findings) -> Iterator[str]:
     yield from design.units.methods(scored=scored)
 
 
+def _coding(study: Study) -> Iterator[str]:
+    rules = {name: coding.positive for name, coding in study._provenance.coding if coding.threshold}
+    if reference := rules.pop(study.disease, None):
+        yield f"The disease was defined as {study.disease} {reference}."
+    if len(rules) == 1:
+        yield from (
+            f"A positive result was defined as {name} {rule}." for name, rule in rules.items()
+        )
+    elif rules:
+        each = in_words([f"for {name} as {rule}" for name, rule in rules.items()])
+        yield f"A positive result was defined {each}."
+    if wrong := study._provenance.counted_wrong:
+        counts = in_words([f"{number} of {test}" for test, number in wrong])
+        yield f"A result that was not usable counted as an error (intention to diagnose): {counts}."
+
+
 def _global_test(findings: Findings) -> Iterator[str]:
-    study, options = findings.study, findings.options
-    text = f"Their equality was tested by {_GLOBAL[findings.global_test.name]}"
-    if options.method == "regression":
-        names = [f"{k} (continuous)" if k in study.continuous else k for k in study.covariates]
-        if names:
-            text += f", with {in_words(names)}"
-        if names and options.main_effects:
-            text += " as main effects"
-        elif len(names) > 1:
-            text += " cross-classified"
-        text += ", and checked by the weighted least squares test"
-    if findings.parts or len(findings.analysis.measures) > 1:
+    analysis, study, options = findings.analysis, findings.study, findings.options
+    if analysis.global_test and (analysis.family > 1 or findings.parts):
+        text = f"Their equality was tested by {_GLOBAL[analysis.global_test.name]}"
+        if options.method == "regression":
+            text += (
+                f"{_covariates_in_model(findings)}, and checked by the weighted least squares test"
+            )
+        opinions = analysis.global_test.evidence.opinions
         yield f"{text}."
+        if Opinion.NULL_VARIANCE in opinions:
+            yield "A global finding had to be confirmed by a score test."
+        if Opinion.CHANCE in opinions:
+            yield "A global finding counted only if the tests were shown to be better than chance."
     if study.seed is not None:
         yield f"The dummy covariate was drawn with seed {study.seed} and gamma {study.gamma:g}."
-    if study.covariates and findings.analysis.design.sampling.pools_covariates:
+    if study.covariates and analysis.design.sampling.pools_covariates:
         yield "The overall values are pooled over the covariates, not adjusted for them."
+
+
+def _covariates_in_model(findings: Findings) -> str:
+    continuous = findings.study.continuous
+    names = [f"{k} (continuous)" if k in continuous else k for k in covariate_names(findings.study)]
+    if not names:
+        return ""
+    if findings.options.main_effects:
+        return f", with {in_words(names)} as main effects"
+    return f", with {in_words(names)} cross-classified" if names[1:] else f", with {names[0]}"
 
 
 def _individual_tests(findings: Findings) -> Iterator[str]:
     analysis, options = findings.analysis, findings.options
-    text = "Each predictive value was compared"
-    if len(analysis.measures) == 1:
+    if analysis.global_test is None:
+        return
+    text = "Each measure was compared"
+    if analysis.measures == PREDICTIVE:
+        text = "Each predictive value was compared"
+    elif len(analysis.measures) == 1:
         text = "The values were compared"
     if analysis.has_several_tests:
         pairs = f"each test and {options.against}" if options.against else "each pair of tests"
         text += f" between {pairs}"
     text += f" by {_INDIVIDUAL[options.individual]}"
     if options.individual in UNSAFE_ALONE:
-        sample = next(iter(analysis.pairs)).sample
-        text += f", confirmed by {_INDIVIDUAL[confirming_test(sample)]}"
+        second = confirming_test(analysis.pairs[0].sample, analysis.measures)
+        text += f", confirmed by {_INDIVIDUAL[second]}"
     yield f"{text}."
     if analysis.family > 1:
         method = _ADJUSTMENTS.get(options.adjust, f'the "{options.adjust}" method of statsmodels')
@@ -138,43 +155,56 @@ def _individual_tests(findings: Findings) -> Iterator[str]:
 
 
 def _intervals(findings: Findings) -> Iterator[str]:
-    level, interval = percent(findings.extras.level), findings.extras.interval
-    if interval == "score":
+    """By the kinds that the report's own estimates have."""
+    level = percent(findings.extras.level)
+    if findings.extras.interval == "score":
         yield f"Confidence intervals ({level}) were found by inverting score tests (Lang 2008)."
         return
+    tables, uses = findings.tables, dict[str, dict[str, None]]()
+    for measured in (*tables.overall, *tables.accuracy, *tables.at_prevalence):
+        for estimate in measured.estimates():
+            uses.setdefault(estimate.interval, {})[_what_it_is(measured, estimate)] = None
     wilson = "Wilson's (Wilson 1927)"
     if findings.analysis.design.has_effective_sizes or findings.options.main_effects:
         wilson += ", at the effective sample size,"
-    mover = "by the method of variance estimates recovery (MOVER; Zou and Donner 2008)"
-    text = f"Confidence intervals ({level}) were {wilson} for proportions, and "
-    if interval == "wald":
-        text += "Wald intervals for differences and log ratios."
-        if any(estimate.interval == "MOVER" for estimate in findings.tables.estimates()):
-            text += f" Those marked MOVER were {mover}."
-    elif findings.tables.joint_accuracy:
-        text += (
-            f"{mover} for their differences and ratios, in its paired form for sensitivities and "
-            "specificities (Newcombe 1998). Ratios of likelihood ratios had Wald intervals on the "
-            "log scale."
-        )
-    else:
-        text += f"{mover} for their differences and ratios. Ratios of positive rates had Wald "
-        text += "intervals on the log scale."
-    yield text
+    kinds = {
+        "Wilson": wilson,
+        "MOVER": "by the method of variance estimates recovery (MOVER; Zou and Donner 2008)",
+        "Wald": "Wald's",
+        "log Wald": "Wald's on the log scale",
+    }
+    parts = [f"{kinds[kind]} for {in_words(list(uses[kind]))}" for kind in kinds if kind in uses]
+    yield f"Confidence intervals ({level}) were {'; '.join(parts)}."
+    paired = [m for m in (*tables.overall, *tables.accuracy) if m.measure in CONDITIONAL]
+    if findings.extras.interval == "mover" and paired and paired[0].contrasts:
+        yield "For proportions of the same patients, MOVER had its paired form (Newcombe 1998)."
+
+
+def _what_it_is(measured: Measured, estimate: Estimate) -> str:
+    is_value = any(estimate is value for value in measured.values.values())
+    if measured.measure in LIKELIHOOD_RATIOS:
+        return "likelihood ratios" if is_value else "ratios of likelihood ratios"
+    if measured.measure in RELATIVE_RATES:
+        return "ratios of positive rates"
+    if is_value and estimate.interval == "MOVER":
+        return "predictive values at a stated prevalence"
+    if is_value and measured.measure in PREDICTIVE:
+        return "predictive values"
+    if is_value:
+        return measured.measure.word
+    return "differences" if estimate.scale == "difference" else "ratios"
 
 
 def _further(findings: Findings) -> Iterator[str]:
     extras, tables = findings.extras, findings.tables
-    tests = [c.test for measured in tables.accuracy for c in measured.contrasts]
-    if any(isinstance(test, Test) and test.exact_pvalue is not None for test in tests):
-        yield "Sensitivities and specificities were compared by McNemar's test (McNemar 1947)."
+    yield from _secondary(findings)
     if any(found.test.name for found in tables.homogeneity):
         text = (
-            "Whether a difference varied between covariate patterns was tested by Cochran's Q "
-            "(Cochran 1954), with variances recovered from the confidence limits"
+            "Whether a difference varied between subgroups was tested by Cochran's Q (Cochran "
+            "1954), with variances recovered from the confidence limits"
         )
-        if not next(iter(findings.analysis.pairs)).sample.dependence.is_independent:
-            text += ", allowing for patterns that share patients, and referred to F"
+        if not findings.analysis.pairs[0].sample.dependence.is_independent:
+            text += ", allowing for subgroups that share patients, and referred to F"
         yield f"{text}."
     if extras.prevalence:
         yield (
@@ -182,20 +212,39 @@ def _further(findings: Findings) -> Iterator[str]:
             "Bayes' theorem, assuming that sensitivities and specificities carry over."
         )
     if tables.one_sided:
-        what = "Superiority"
-        if extras.margin:
-            what = f"Non-inferiority, at a margin of {points(extras.margin)},"
         rule = "score tests"
         if tables.one_sided[0].difference.interval != "Score":
             rule = "Wald tests, and was accepted only if the MOVER confidence limit agreed"
         yield (
-            f"{what} was tested, at {findings.options.alpha:g} and without adjustment, by "
-            f"one-sided {rule}."
+            f"{_claims(extras.margins)} was tested, at {findings.options.alpha:g} and without "
+            f"adjustment, by one-sided {rule}."
         )
     if extras.adjusted:
         yield (
             f"Odds ratios of a correct result, adjusted for "
-            f"{in_words(list(findings.study.covariates))}, came from a marginal logistic model "
+            f"{in_words(covariate_names(findings.study))}, came from a marginal logistic model "
             "fitted by generalised estimating equations with an independence working correlation "
             "and sandwich variances (Leisenring et al. 2000)."
         )
+
+
+def _secondary(findings: Findings) -> Iterator[str]:
+    by_test: dict[str, list[str]] = {}
+    for measured in findings.tables.accuracy:
+        test = measured.contrasts[0].test if measured.contrasts else None
+        if test and test.name and measured.measure not in findings.analysis.measures:
+            by_test.setdefault(_SECONDARY[test.name], []).append(signed(measured.measure.word))
+    if by_test:
+        parts = "; ".join(f"{in_words(words)} by {test}" for test, words in by_test.items())
+        yield f"Secondary comparisons were not adjusted: {parts}."
+
+
+def _claims(margins: Mapping[Measure, float]) -> str:
+    distinct = set(margins.values())
+    if distinct == {0}:
+        return "Superiority"
+    if len(distinct) == 1:
+        words = in_words([measure.word for measure in margins])
+        return f"Non-inferiority in {words}, at a margin of {points(distinct.pop())},"
+    each = in_words([f"{points(margin)} for {m.word}" for m, margin in margins.items()])
+    return f"Non-inferiority, at margins of {each},"

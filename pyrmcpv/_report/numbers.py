@@ -7,8 +7,9 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from .._analysis.findings import Estimate
-from .._format import fixed, in_words, percent
-from .._inference.measures import Measures
+from .._format import capitalised, fixed, in_words, percent
+from .._inference.measures import PREDICTIVE, Measures
+from .document import MINUS
 
 BLANK = "n/a"
 _MOST_DECIMALS, _MOST_RATIO_DECIMALS = 7, 9
@@ -18,6 +19,11 @@ class Printed(NamedTuple):
     value: str
     lower: str
     upper: str
+
+
+def signed(text: str) -> str:
+    """For text that is ours, in which every hyphen is a minus sign."""
+    return text.replace("-", MINUS)
 
 
 def is_percentage(estimate: Estimate) -> bool:
@@ -54,7 +60,7 @@ def printed(estimate: Estimate, digits: int) -> Printed:
     def text(number: float) -> str:
         if math.isnan(number):
             return BLANK
-        return "infinite" if math.isinf(number) else fixed(number * scale, digits)
+        return "infinite" if math.isinf(number) else signed(fixed(number * scale, digits))
 
     return Printed(text(estimate.value), text(estimate.lower), text(estimate.upper))
 
@@ -80,5 +86,11 @@ def points(share: float) -> str:
 
 def measures_title(measures: Measures) -> str:
     """``PPV and NPV``, or ``Sensitivity and specificity``."""
-    text = in_words([measure.word for measure in measures])
-    return text[0].upper() + text[1:]
+    return capitalised(in_words([measure.word for measure in measures]))
+
+
+def measures_phrase(measures: Measures, *, plural: bool = True) -> str:
+    """``predictive values``, or ``sensitivities and specificities``."""
+    if measures == PREDICTIVE:
+        return "predictive values"
+    return in_words([measure.plural if plural else measure.phrase for measure in measures])

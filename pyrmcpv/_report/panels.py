@@ -10,10 +10,12 @@ import numpy as np
 from .._analysis.curves import PREVALENCES, prevalence_curves
 from .._analysis.findings import Estimate, Findings, Measured
 from .._analysis.region import SingularError, confidence_region
+from .._covariates import subgroup_name
 from .._doubts import Kind
 from .._errors import NotEstimableError, warn
 from .._format import percent
 from .._inference.measures import Measure
+from .document import typeset
 from .lettering import SIZE, Lettering
 from .numbers import ci, decimals, with_interval
 
@@ -52,7 +54,11 @@ def forest_lines(findings: Findings, measure: Measure) -> list[Line]:
 
     def lines(found: Sequence[Measured]) -> list[Line]:
         own = [measured for measured in found if measured.measure is measure]
-        return [Line(test, m.group, value) for m in own for test, value in m.values.items()]
+        return [
+            Line(test, m.group and subgroup_name(findings.study, m.group), value)
+            for m in own
+            for test, value in m.values.items()
+        ]
 
     overall, patterns = lines(findings.tables.overall), lines(findings.tables.by_pattern)
     if len(overall) < len(patterns) <= _MOST_LINES:
@@ -73,7 +79,7 @@ def _intervals(
     place = {"xycoords": ax.get_yaxis_transform(), "va": "center", "annotation_clip": False}
     for (_, pattern, found), height, style in zip(lines, heights, styles, strict=True):
         ax.annotate(
-            with_interval(found, digits, "").replace("-", "\u2212"),
+            typeset(with_interval(found, digits, "")),
             (1.07, height),
             **place,
             **text.style,
@@ -111,7 +117,7 @@ def pattern_name(pattern: str | None) -> list[str]:
 
 
 def pair_name(tests: Sequence[str]) -> list[str]:
-    lines = [f"{tests[0]} \u2212", tests[1]]
+    lines = [*(f"{test} \u2212" for test in tests[:-1]), tests[-1]]
     return lines if sum(map(len, tests)) > 14 else [" ".join(lines)]
 
 

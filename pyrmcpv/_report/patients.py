@@ -6,7 +6,7 @@ import textwrap
 
 import numpy as np
 
-from .._covariates import stratum_labels, stratum_of
+from .._covariates import stratum_labels, stratum_of, subgroup_name
 from .._designs.design import Design
 from .._format import percent
 from .._inference.cells import Array
@@ -15,23 +15,24 @@ from .._records import cross
 from .document import Block, Heading, Paragraph, Table
 from .tables import tidy_table
 
-_MOST_LINES = 200
+_MOST_LINES = 64
 _VALUES_WIDTH = 60  # letters
 _LONGEST_SIDE = 24  # letters
 _MOST_SPELT_OUT = 3  # tests whose results fit in a line as words
 
 
-def patient_blocks(design: Design) -> list[Block]:
+def flow_blocks(design: Design) -> list[Block]:
     study = design.study
     notes = [note for note in study.notes if note not in study._provenance.doubts]
-    return [
-        Heading("Patients"),
-        *_flow(design),
-        *_coding(study),
-        *map(Paragraph, notes),
-        _each_test(design),
-        *_together(design),
-    ]
+    return [Heading("Patients"), *_flow(design), *map(Paragraph, notes)]
+
+
+def data_blocks(design: Design) -> list[Block]:
+    """The coding and the cross-tables, to check against the data."""
+    blocks = [*_coding(design.study), _each_test(design)]
+    if len(design.study.tests) > 1 or stratum_of(design.study).any():
+        blocks += _together(design)
+    return blocks
 
 
 def _coding(study: Observations) -> list[Block]:
@@ -115,18 +116,18 @@ def _together(design: Design) -> list[Block]:
     stratum, notes = strata[records.pattern], []
     examples, line = cross(stratum, records.place)
     if strata.max() and len(examples) > _MOST_LINES:
-        text = f"The {strata.max() + 1} patterns are too many to print; the JSON output has them."
+        text = f"The {strata.max() + 1} subgroups are too many to print; the JSON output has them."
         notes, stratum = [Paragraph(text, "note")], np.zeros_like(stratum)
         examples, line = cross(stratum, records.place)
     if len(examples) > _MOST_LINES:
         return [Paragraph(f"The JSON output has the {len(examples)} combinations of results.")]
     patterns = stratum_labels(study) if stratum.any() else None
-    labels = ["Pattern", *study.tests] if patterns else list(study.tests)
+    labels = ["Subgroup", *study.tests] if patterns else list(study.tests)
     plus, minus = ("positive", "negative") if len(study.tests) <= _MOST_SPELT_OUT else ("+", "-")
     lines = [[*labels, *_status_header(design)]]
     for row, tally in zip(examples, records.tally(line, len(examples)), strict=True):
         cells = [plus if result else minus for result in records.results[row]]
         if patterns:
-            cells.insert(0, patterns[stratum[row]])
+            cells.insert(0, subgroup_name(study, patterns[stratum[row]]))
         lines.append([*cells, *_status_cells(design, tally)])
     return [Table(f"The tests together against {study.disease}", lines, len(labels)), *notes]

@@ -79,7 +79,9 @@ def _of_test(test: Test | Untested) -> dict[str, Any]:
 
 def all_rows(findings: Findings) -> list[Row]:
     measures, tables = measures_title(findings.analysis.measures), findings.tables
-    rows = [Row("global", measures, "global", **_of_test(findings.global_test))]
+    rows = []
+    if findings.global_test:
+        rows.append(Row("global", measures, "global", **_of_test(findings.global_test)))
     rows += _joint_rows("global", "pair", tables.pair_tests)
     if checks := tables.model_checks:
         rows.append(Row("global", measures, "check", **_of_test(checks.wls)))

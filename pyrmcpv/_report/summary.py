@@ -3,23 +3,22 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from itertools import count
 
-from .._analysis.estimates import prevalence_label
-from .._analysis.findings import Findings, Untested, joined
-from .._analysis.gather import MAX_PATTERNS_SHOWN
-from .._format import in_words, percent
+from .._analysis.findings import Findings
+from .._format import capitalised, in_words, journal_p, p_clause
 from . import document
 from .conclusion import conclusion
 from .document import Block, Figure, Heading, Paragraph, Table
 from .figure import caption, figure_bytes
+from .main_table import main_tables
 from .methods import methods_blocks
-from .numbers import decimals, fraction, measures_title, points, with_interval
-from .patients import patient_blocks
+from .numbers import measures_phrase
+from .patients import flow_blocks
 from .saving import write_file
-from .tables import MeasureTables, TestLine, note, reasons, table_of_tests
+from .supplement import supplement
 from .word import to_word
 
 
@@ -53,114 +52,40 @@ class Summary(str):
 
 
 def summary_blocks(findings: Findings) -> list[Block]:
-    study = findings.study
-    blocks: list[Block] = [
-        Heading(f"Predictive values of {in_words(study.tests)} against {study.disease}", 1),
+    study, design = findings.study, findings.analysis.design
+    subject = measures_phrase(findings.analysis.measures, plural=False)
+    if len(study.tests) == 1:
+        subject = "diagnostic accuracy"
+    blocks = [
+        Heading(f"{capitalised(subject)} of {in_words(study.tests)} against {study.disease}", 1),
         Heading("Conclusion"),
         *map(Paragraph, conclusion(findings)),
         *_warnings(findings),
-        Heading("Predictive values"),
-        *MeasureTables(
-            findings, findings.tables.overall, _at(findings.options.prevalence)
-        ).blocks(),
-        *_global_tests(findings),
+        Heading("Results"),
+        *main_tables(findings),
         Figure(partial(figure_bytes, findings), caption(findings)),
-        *_further(findings),
-        *_covariates(findings),
-        *_accuracy(findings),
-        *patient_blocks(findings.analysis.design),
+        *flow_blocks(design),
         *methods_blocks(findings),
     ]
-    numbers = count(1)
-    return [
-        block._replace(title=f"Table {next(numbers)}. {block.title}")
-        if isinstance(block, Table)
-        else block
-        for block in blocks
-    ]
+    return _numbered(blocks, "") + _numbered(supplement(findings), "S")
 
 
-def _at(prevalence: float | None) -> str:
-    return f" at a prevalence of {percent(prevalence)}" if prevalence else ""
-
-
-def _tests(title: str, lines: Sequence[TestLine], heading: str = "") -> list[Block]:
-    return table_of_tests(title, lines, heading) + note(*reasons(lines))
+def _numbered(blocks: Iterable[Block], prefix: str) -> list[Block]:
+    numbered, tables = [], count(1)
+    for block in blocks:
+        if isinstance(block, Table):
+            block = block._replace(title=f"Table {prefix}{next(tables)}. {block.title}")
+        numbered.append(block)
+    return numbered
 
 
 def _warnings(findings: Findings) -> Iterator[Block]:
-    if texts := dict.fromkeys([*findings.warnings, *findings.study._provenance.doubts]):
+    texts = []
+    for doubt in findings.doubts:
+        text = doubt.text
+        for pvalue in doubt.pvalues:
+            text = text.replace(p_clause(pvalue), journal_p(pvalue, findings.options.alpha))
+        texts.append(text)
+    if shown := dict.fromkeys([*texts, *findings.study._provenance.doubts]):
         yield Heading("Warnings")
-        yield from (Paragraph(text, "warning") for text in texts)
-
-
-def _global_tests(findings: Findings) -> Iterator[Block]:
-    if len(findings.analysis.measures) == 1 and not findings.parts:
-        return  # the global test is the individual one
-    lines = [TestLine("Global", findings.global_test)]
-    if checks := findings.tables.model_checks:
-        lines.append(TestLine("Global, model-free check", checks.wls))
-        lines.append(TestLine("Logistic model's fit", checks.fit))
-    yield from _tests("Global test of equal predictive values", lines)
-    if findings.options.method == "exact":
-        yield from note("Only the global test is exact.")
-
-
-def _further(findings: Findings) -> Iterator[Block]:
-    extras, tables = findings.extras, findings.tables
-    if tables.at_prevalence:
-        yield from MeasureTables(findings, tables.at_prevalence, _at(extras.prevalence)).blocks()
-    if not tables.one_sided:
-        return
-    lines = []
-    for found in tables.one_sided:
-        setting = prevalence_label(found.prevalence) if found.prevalence else ""
-        pair = " - ".join(found.tests)
-        lines.append(TestLine(found.measure.name, found.test, pair, setting, found.difference))
-    title = "One-sided tests"
-    if extras.margin:
-        title = f"Non-inferiority, at a margin of {points(extras.margin)}"
-    yield from table_of_tests(title, lines, "Difference, points", verdicts=True)
-    last = tables.one_sided[-1]
-    untested = [f for f in tables.one_sided if isinstance(f.test, Untested)]
-    yield from note(
-        f"Test: {last.test.name}. Intervals: {last.difference.interval}.",
-        *(joined(found.difference.note, found.sentence) for found in untested),
-    )
-
-
-def _covariates(findings: Findings) -> Iterator[Block]:
-    tables = findings.tables
-    if tables.by_pattern or tables.homogeneity:
-        yield Heading("Covariates")
-        if tables.by_pattern:
-            yield from MeasureTables(findings, tables.by_pattern, ", by pattern").blocks()
-        else:
-            yield from note(f"Over {MAX_PATTERNS_SHOWN} patterns are listed only in JSON and CSV.")
-        lines = [TestLine(h.measure.name, h.test, " - ".join(h.tests)) for h in tables.homogeneity]
-        yield from _tests("Whether the differences vary between patterns", lines)
-    if tables.adjusted:
-        lines = [
-            TestLine(odds.measure.name, odds.log.test, " / ".join(odds.tests), estimate=odds.ratio)
-            for odds in tables.adjusted
-        ]
-        title = f"Odds of a correct result, adjusted for {in_words([*findings.study.covariates])}"
-        yield from _tests(title, lines, "Odds ratio")
-    lines = [TestLine(term.name, term.test, estimate=term.estimate) for term in tables.coefficients]
-    yield from _tests("The logistic model", lines, "Log odds")
-
-
-def _accuracy(findings: Findings) -> Iterator[Block]:
-    tables = findings.tables
-    yield Heading("Accuracy")
-    if prevalence := tables.prevalence:
-        counted = f"{fraction(prevalence)}, " if prevalence.counts else ""
-        yield Paragraph(
-            f"Prevalence: {counted}{with_interval(prevalence, decimals([prevalence]))}."
-        )
-    yield from MeasureTables(findings, tables.accuracy).blocks()
-    lines = [
-        TestLine(measures_title(joint.measures), joint.test, " and ".join(joint.tests))
-        for joint in tables.joint_accuracy
-    ]
-    yield from _tests("Joint tests of accuracy", lines)
+        yield from (Paragraph(text, "warning") for text in shown)

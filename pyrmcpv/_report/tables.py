@@ -5,11 +5,21 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from .._analysis.findings import Contrast, Estimate, Findings, Measured, Test, Untested
-from .._format import fixed, format_p
+from .._analysis.findings import Contrast, Estimate, Findings, Measured, Test, Untested, Verdict
+from .._covariates import subgroup_name
+from .._format import fixed, journal_digits
 from .._inference.measures import Measure, Measures
 from .document import Block, Paragraph, Table
-from .numbers import BLANK, ci, decimals, fraction, is_percentage, measures_title, with_interval
+from .numbers import (
+    BLANK,
+    ci,
+    decimals,
+    fraction,
+    is_percentage,
+    measures_title,
+    signed,
+    with_interval,
+)
 
 
 def note(*sentences: str | None) -> list[Block]:
@@ -26,13 +36,13 @@ def tidy_table(title: str, lines: Sequence[Sequence[str]], labels: int) -> list[
     return [Table(title, kept, sum(used[:labels]))]
 
 
-def _p(pvalue: float | None) -> str:
-    return "" if pvalue is None else format_p(pvalue)
+def _p(pvalue: float | None, alpha: float) -> str:
+    return "" if pvalue is None else journal_digits(pvalue, alpha)
 
 
 def _statistic(test: Test | Untested | None) -> str:
     if isinstance(test, Test):
-        return fixed(test.statistic, 4)
+        return signed(fixed(test.statistic, 4))
     return BLANK if test and test.name else ""
 
 
@@ -46,22 +56,33 @@ class MeasureTables:
         self._level = ci(findings.extras.level)
         self._by_pattern = found is findings.tables.by_pattern
 
+    def values(self) -> Iterator[Block]:
+        measures = [measure for measure in self._measures if measure.values]
+        for i in range(0, len(measures), 2):
+            yield from self._of_values(measures[i : i + 2])
+
+    def contrasts(self) -> Iterator[Block]:
+        if self._found and self._found[0].contrasts:
+            yield from self._of_contrasts()
+        if self._found:
+            yield from self._key()
+
     def blocks(self) -> Iterator[Block]:
-        for i in range(0, len(self._measures), 2):
-            yield from self._of_values(self._measures[i : i + 2])
-        yield from self._of_contrasts()
-        yield from self._key()
+        yield from self.values()
+        yield from self.contrasts()
 
     def _values(self, measure: Measure) -> list[Estimate]:
         return [e for m in self._found if m.measure is measure for e in m.values.values()]
 
     def _pattern(self, measured: Measured) -> str:
-        return measured.group if self._by_pattern and measured.group else ""
+        if self._by_pattern and measured.group:
+            return subgroup_name(self._findings.study, measured.group)
+        return ""
 
     def _of_values(self, measures: Measures) -> list[Block]:
-        header = ["Pattern", "Test"]
+        header = ["Subgroup", "Test"]
         for measure in measures:
-            header += ["n/N", f"{measure.name} ({self._level})"]
+            header += ["n/N", f"{signed(measure.name)} ({self._level})"]
         lines: dict[tuple[str, str], list[str]] = {}
         for measured in self._found:
             if measured.measure in measures:
@@ -70,71 +91,88 @@ class MeasureTables:
                     line += [fraction(value), with_interval(value, self._digits[measured.measure])]
         body = [[*key, *cells] for key, cells in lines.items()]
         return tidy_table(
-            f"{measures_title(measures)} of each test{self._setting}", [header, *body], 2
+            f"{signed(measures_title(measures))} of each test{self._setting}", [header, *body], 2
         )
 
     def _of_contrasts(self) -> list[Block]:
-        lines = [["Measure", "Pattern", "Comparison", f"Difference, points ({self._level})"]]
+        lines = [["Measure", "Subgroup", "Comparison", f"Difference, points ({self._level})"]]
         lines[0] += [f"Ratio ({self._level})", "Statistic", "p", "Adjusted p", "Exact p"]
         for measure in self._measures:
             groups = [measured for measured in self._found if measured.measure is measure]
-            for pair in range(len(self._findings.pairs)):
+            for pair in range(len(groups[0].contrasts)):
                 for measured in groups:
                     lines.append(self._line(measured, measured.contrasts[pair]))
-        title = f"{measures_title(self._measures)} compared between the tests{self._setting}"
+        subject = (
+            signed(measures_title(self._measures)) if len(self._measures) < 4 else "Each measure"
+        )
+        title = f"{subject} compared between the tests{self._setting}"
         return tidy_table(title, lines, 3)
 
     def _line(self, measured: Measured, contrast: Contrast) -> list[str]:
         analysis, digits = self._findings.analysis, self._digits[measured.measure]
         pair = " vs ".join(contrast.tests) if analysis.has_several_tests else ""
-        line = [measured.measure.name, self._pattern(measured), pair]
+        line = [signed(measured.measure.name), self._pattern(measured), pair]
         for estimate in (contrast.difference, contrast.ratio):
             line.append(with_interval(estimate, digits) if estimate else "")
         line.append(_statistic(contrast.test))
         if not isinstance(contrast.test, Test):
             return [*line, "", "", ""]
         adjusted = contrast.test.adjusted_pvalue if analysis.is_adjusted else None
-        return [*line, _p(contrast.test.pvalue), _p(adjusted), _p(contrast.test.exact_pvalue)]
+        pvalues = contrast.test.pvalue, adjusted, contrast.test.exact_pvalue
+        return [*line, *(_p(pvalue, analysis.options.alpha) for pvalue in pvalues)]
 
     def _key(self) -> Iterator[Block]:
         findings, sentences = self._findings, []
         contrasts = [contrast for measured in self._found for contrast in measured.contrasts]
-        values = [value for measured in self._found for value in measured.values.values()]
         first, second = "the first test", "the second"
-        if not findings.analysis.has_several_tests:
+        if len(findings.study.tests) == 2:
             first, second = findings.study.tests
         if any(contrast.difference for contrast in contrasts):
             sentences.append(f"Differences are {first} minus {second}, in percentage points.")
         if any(contrast.ratio for contrast in contrasts):
             sentences.append(f"Ratios are {first} over {second}.")
-        if any(is_percentage(value) and not value.counts for value in values):
-            sentences.append("Estimates that are weighted for the design have no n/N.")
+        sentences += without_fraction(self._found)
         intervals = [e.interval for measured in self._found for e in measured.estimates()]
         sentences.append(f"Intervals: {', '.join(dict.fromkeys(intervals))}.")
         if names := _test_names(contrasts):
             sentences.append(f"Tests: {names}.")
-        if findings.analysis.is_adjusted and self._found is findings.tables.overall:
+        if findings.analysis.is_adjusted and any(map(_is_adjusted, contrasts)):
             sentences.append(f"Adjustment: {findings.options.adjust.capitalize()}.")
         yield from note(*sentences)
-        for text in dict.fromkeys(text for measured in self._found for text in _notes(measured)):
+        for text in dict.fromkeys(text for measured in self._found for text in notes_on(measured)):
             yield from note(text)
+
+
+def _is_adjusted(contrast: Contrast) -> bool:
+    return isinstance(contrast.test, Test) and contrast.test.adjusted_pvalue is not None
+
+
+def without_fraction(found: Sequence[Measured]) -> list[str]:
+    """Why some proportions have no n/N."""
+    for measured in found:
+        lacking = [value for value in measured.values.values() if not value.counts]
+        if any(map(is_percentage, lacking)) and measured.measure.values[0].is_fraction:
+            return ["Estimates that are weighted for the design have no n/N."]
+    return []
 
 
 def _test_names(contrasts: Sequence[Contrast]) -> str:
     measures: dict[str, dict[str, None]] = {}
     for contrast in contrasts:
         if contrast.test and contrast.test.name:
-            measures.setdefault(contrast.test.name, {})[contrast.measure.name] = None
+            measures.setdefault(contrast.test.name, {})[signed(contrast.measure.name)] = None
     if len(measures) == 1:
         return next(iter(measures))
     return "; ".join(f"{test} ({', '.join(of)})" for test, of in measures.items())
 
 
-def _notes(measured: Measured) -> Iterator[str | None]:
+def notes_on(measured: Measured, *, ratios: bool = True) -> Iterator[str | None]:
     for value in measured.values.values():
         yield value.note
     for contrast in measured.contrasts:
-        yield from map(contrast.note, contrast.estimates)
+        for estimate in contrast.estimates:
+            if ratios or estimate is contrast.difference:
+                yield contrast.note(estimate)
 
 
 class TestLine(NamedTuple):
@@ -148,7 +186,12 @@ class TestLine(NamedTuple):
 
 
 def table_of_tests(
-    title: str, found: Sequence[TestLine], heading: str = "", *, verdicts: bool = False
+    title: str,
+    found: Sequence[TestLine],
+    alpha: float,
+    heading: str = "",
+    *,
+    verdicts: bool = False,
 ) -> list[Block]:
     """`heading` is that of the estimates. With `verdicts`, the caller says what the test was."""
     levels = [line.estimate.level for line in found if line.estimate]
@@ -156,6 +199,7 @@ def table_of_tests(
     lines = [["", "Comparison", "", "Test", heading, "Statistic", "df", "p", "Verdict"]]
     named = bool(levels) or len({line.comparison for line in found}) > 1
     for name, test, comparison, setting, estimate in found:
+        shows_verdict = verdicts or test.verdict is Verdict.UNCONFIRMED
         lines.append(
             [
                 name,
@@ -165,8 +209,8 @@ def table_of_tests(
                 with_interval(estimate, decimals([estimate])) if estimate else "",
                 _statistic(test),
                 str(test.df) if test.df else "",
-                _p(test.pvalue) if isinstance(test, Test) else "",
-                test.verdict.value if verdicts and test.verdict else "",
+                _p(test.pvalue, alpha) if isinstance(test, Test) else "",
+                test.verdict.value if test.verdict and shows_verdict else "",
             ]
         )
     return tidy_table(title, lines, 4)

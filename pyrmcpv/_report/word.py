@@ -8,7 +8,7 @@ from datetime import datetime, timezone
 from typing import Any
 
 from .._errors import optional_module
-from .document import Block, Figure, Heading, Paragraph, Table, printable
+from .document import Block, Figure, Heading, Paragraph, Table, lines_of, typeset
 
 _FONT, _TABLE_POINTS = "Times New Roman", 9
 _TEXT_WIDTH = 470  # points; it fits both A4 and Letter
@@ -25,14 +25,14 @@ def to_word(blocks: Sequence[Block]) -> bytes:
     about.created = about.modified = datetime.now(timezone.utc)
     for before, block in zip([None, *blocks], blocks, strict=False):
         if isinstance(block, Heading):
-            document.add_heading(printable(block.text), block.rank)
+            document.add_heading(typeset(block.text), block.rank)
         elif isinstance(block, Paragraph):
             style = {"note": "Table note", "warning": "Warning"}.get(block.style)
-            paragraph = document.add_paragraph(printable(block.text), style)
+            paragraph = document.add_paragraph(typeset(block.text), style)
             if isinstance(before, Table):
                 paragraph.paragraph_format.space_before = Pt(4)
         elif isinstance(block, Table):
-            document.add_paragraph(printable(block.title), "Caption")
+            document.add_paragraph(typeset(block.title), "Caption")
             _add_table(document, block)
         elif isinstance(block, Figure) and (image := block.image("png")):
             picture = document.add_picture(io.BytesIO(image))
@@ -40,7 +40,7 @@ def to_word(blocks: Sequence[Block]) -> bytes:
             picture.width, picture.height = int(picture.width * scale), int(picture.height * scale)
             spacing = document.paragraphs[-1].paragraph_format
             spacing.keep_with_next, spacing.space_before = True, Pt(14)
-            document.add_paragraph(printable(block.caption), "Table note")
+            document.add_paragraph(typeset(block.caption), "Table note")
     file = io.BytesIO()
     document.save(file)
     return file.getvalue()
@@ -58,6 +58,7 @@ def _set_styles(document: Any) -> None:
         ]
     # The size of the type, and the space before and after, in points.
     sizes = {"Normal": (11, 0, 6), "Heading 1": (15, 0, 8), "Heading 2": (12, 14, 4)}
+    sizes |= {"Heading 3": (11, 12, 2)}
     sizes |= {"Table text": (_TABLE_POINTS, 2, 2), "Table note": (9, 0, 6), "Warning": (11, 0, 6)}
     sizes |= {"Caption": (10, 12, 3)}
     for name, (size, before, after) in sizes.items():
@@ -85,6 +86,7 @@ def _widths(block: Table) -> list[float]:
     """They fill the page. Numbers stay on one line; headers and labels wrap if they must."""
     needed, wanted = [], []
     for i, (head, *cells) in enumerate(zip(*block.rows, strict=True)):
+        cells = [line for cell in cells for line in lines_of(cell)]
         pieces = [1.25 * len(word) for word in " ".join([head, *cells]).split()]  # bold is wider
         pieces += [len(cell) for cell in cells if i >= block.labels or len(cell) < 18]
         needed.append(_PADDING + _LETTER_WIDTH * min(34, max(pieces, default=1)))
@@ -111,7 +113,7 @@ def _add_table(document: Any, block: Table) -> None:
         for j, (cell, text) in enumerate(zip(row.cells, texts, strict=True)):
             paragraph = cell.paragraphs[0]
             paragraph.style = style
-            paragraph.add_run(printable(text)).bold = i == 0 or None
+            paragraph.add_run("\n".join(map(typeset, lines_of(text)))).bold = i == 0 or None
             paragraph.paragraph_format.keep_with_next = i < last < 30 or i == 0
             if j >= block.labels:
                 paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT

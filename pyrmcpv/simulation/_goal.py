@@ -3,23 +3,23 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from .. import _checks as checks
-from .._analysis import verdicts
-from .._analysis.global_tests import METHODS, Outcome, TwoTests
-from .._analysis.options import USUAL_INDIVIDUAL, require_method_for, require_one_sided
+from .._analysis import options, verdicts
+from .._analysis.global_tests import METHODS, Outcome, TwoTests, has_joint_statistic
 from .._designs import case_control
 from .._errors import InvalidInputError, NotEstimableError
 from .._inference.cells import Array, to_cells
 from .._inference.distributions import normal_quantile, normal_tail
-from .._inference.measures import DIFFERENCES, PREDICTIVE
+from .._inference.measures import PREDICTIVE, QUESTIONS, Measure, Measures, contrasts
 from .._inference.sample import Sample
 from .._regression.problems import reason
 
-TARGETS = ("global", "ppv", "npv")
+TARGETS = ("global", "all", *QUESTIONS)
 SIDES = ("two-sided", "greater", "less")
 _LARGE = 1e6  # the size of the study whose expected counts give the effect
 
@@ -28,42 +28,58 @@ class Goal(NamedTuple):
     target: str
     method: str
     alternative: str
-    margin: float
     alpha: float
     prevalence: float | None  # of the population, in a case-control study
+    measures: Measures  # that the study is about
+    margins: Mapping[Measure, float]  # of those that must be shown; none for the global test
 
     @property
-    def _row(self) -> int:
-        """The place of the target among the measures."""
-        return [measure.name.lower() for measure in PREDICTIVE].index(self.target)
+    def _greater(self) -> bool:
+        return self.alternative == "greater"
+
+    @property
+    def _individual(self) -> str:
+        return options.usual_individual(self.method, self.measures)
 
     def _two_tests(self, cells: Array) -> TwoTests:
         sample = Sample(cells.sum(axis=1))
         if self.prevalence:
             sample = case_control.at_prevalence(sample, self.prevalence)
-        return TwoTests(sample, PREDICTIVE, cells)
+        return TwoTests(sample, self.measures, cells, is_joint=has_joint_statistic(self.measures))
 
     def _one_sided(self, sample: Sample, outcome: Outcome) -> verdicts.OneSidedTests:
-        greater, limits = self.alternative == "greater", None
-        procedure = verdicts.procedure_of("score", sample)
-        if self.method != "score":
+        measures, margins = list(self.margins), np.array([[*self.margins.values()]], dtype=float).T
+        procedure, limits = verdicts.procedure_of("score", sample), None
+        if self._individual != "score":
             procedure = verdicts.procedure_of("wald", sample, outcome)
-            limits = verdicts.procedure_of("mover", sample, outcome).limits(DIFFERENCES, self.alpha)
-        bound = np.array(-self.margin if greater else self.margin)
-        return verdicts.one_sided_tests(procedure, PREDICTIVE, limits, bound, greater, self.alpha)
+            mover = verdicts.procedure_of("mover", sample, outcome)
+            limits = mover.limits(contrasts(measures), self.alpha)
+        bounds = -margins if self._greater else margins
+        return verdicts.one_sided_tests(
+            procedure, measures, limits, bounds, self._greater, self.alpha
+        )
 
     def _shown(self, tests: TwoTests, outcome: Outcome) -> Array:
-        sample, method = tests.sample, self.method
+        sample, measures, alpha = tests.sample, self.measures, self.alpha
         if self.alternative != "two-sided":
-            return self._one_sided(sample, outcome).shown[self._row]
-        check = tests.outcome("wls") if method == "regression" else None
-        evidence = verdicts.global_evidence(sample, PREDICTIVE, method, self.alpha, outcome, check)
-        overall = verdicts.judge_global(evidence, self.alpha)
+            return np.asarray(self._one_sided(sample, outcome).shown.all(axis=0))
+        check = tests.outcome("wls") if self.method == "regression" else None
+
+        def individual() -> verdicts.Evidence:
+            return verdicts.individual_evidence(self._individual, sample, measures, outcome, check)
+
+        if tests.is_joint:
+            evidence = verdicts.global_evidence(
+                sample, measures, self.method, alpha, outcome, check
+            )
+        else:
+            evidence = verdicts.smallest_adjusted(individual(), "holm", alpha)
+        overall = verdicts.judge_global(evidence, alpha)
         if self.target == "global":
             return overall.shown[0]
-        name = USUAL_INDIVIDUAL[method]
-        evidence = verdicts.individual_evidence(name, sample, PREDICTIVE, outcome, check)
-        return verdicts.judge_family(evidence, overall, "holm").shown[self._row]
+        shown = verdicts.judge_family(individual(), overall, "holm").shown
+        rows = [measures.index(measure) for measure in self.margins]
+        return np.asarray(shown[rows].all(axis=0))
 
     def tally(self, cells: Array) -> Array:
         """The samples whose report would state the finding, and those not estimable."""
@@ -72,61 +88,100 @@ class Goal(NamedTuple):
         estimable = outcome.problem == 0
         return np.array([(self._shown(tests, outcome) & estimable).sum(), (~estimable).sum()])
 
-    def effect(self, cells: Array) -> float:
-        """The statistic that one patient contributes: Q / n, or z / sqrt(n) towards the claim."""
+    @property
+    def _is_chi_square(self) -> bool:
+        """Whether the target is a joint test, on 2 df."""
+        is_joint = has_joint_statistic(self.measures) and len(self.measures) == 2
+        return self.target == "global" and is_joint
+
+    def effect(self, cells: Array) -> Array:
+        """What one patient contributes: Q / n, or each measure's z / sqrt(n) towards the claim."""
         tests = self._two_tests(to_cells(_LARGE * cells[None]))
         outcome = tests.outcome("wu" if self.method == "exact" else self.method)
         if outcome.problem[0]:
             raise NotEstimableError(reason(outcome.problem[0], cells))
-        if self.target == "global":
-            return float(outcome.statistic[0]) / _LARGE
+        if self._is_chi_square:
+            return outcome.statistic / _LARGE
         if self.alternative == "two-sided":
-            name = USUAL_INDIVIDUAL[self.method]
-            statistic, _ = verdicts.individual_tests(name, tests.sample, PREDICTIVE, outcome)
+            name = self._individual
+            statistic, _ = verdicts.individual_tests(name, tests.sample, self.measures, outcome)
             z = np.abs(statistic) if name == "wald" else np.sqrt(statistic)
+            z = z[[self.measures.index(measure) for measure in self.margins or self.measures]]
         else:
             z = self._one_sided(tests.sample, outcome).z
-        towards_claim = -1 if self.alternative == "less" else 1
-        return towards_claim * float(z[self._row, 0]) / math.sqrt(_LARGE)
+            z = z if self._greater else -z
+        return z[:, 0] / math.sqrt(_LARGE)
 
-    def analytic_power(self, effect: float, n: int) -> float:
-        if self.target == "global":
+    def analytic_power(self, effect: Array, n: int) -> float:
+        """Several measures are taken as independent, which sensitivity and specificity are."""
+        if self._is_chi_square:
             from scipy.stats import ncx2
 
             # The clip keeps SciPy within its range; the power is alpha below it and 1 above.
-            return float(ncx2.sf(-2 * math.log(self.alpha), 2, np.clip(n * effect, 1e-12, 1e5)))
-        shifts = [1, -1] if self.alternative == "two-sided" else [1]
-        critical = normal_quantile(self.alpha / len(shifts))
-        return float(normal_tail(critical - np.array(shifts) * effect * n**0.5).sum())
+            noncentrality = np.clip(n * effect.item(), 1e-12, 1e5)
+            return float(ncx2.sf(-2 * math.log(self.alpha), 2, noncentrality))
+        shift = effect * n**0.5
+        if self.alternative != "two-sided":
+            return float(normal_tail(normal_quantile(self.alpha) - shift).prod())
+        # With no joint test, the global one needs some p-value below alpha over their number.
+        level = self.alpha / len(effect) if self.target == "global" else self.alpha
+        critical = normal_quantile(level / 2)
+        each = normal_tail(critical - shift) + normal_tail(critical + shift)
+        return float(1 - (1 - each).prod() if self.target == "global" else each.prod())
 
 
 def checked_goal(
     target: str,
     method: str | None,
     alternative: str | None,
-    margin: float,
+    margin: options.Margin,
     alpha: float,
     prevalence: float | None,
+    measures: Sequence[str] | None = None,
 ) -> Goal:
-    margin = checks.margin(margin)
+    checks.choice(target, "target", TARGETS)
+    if measures is None:
+        measures = _implied_measures(target, margin)
+    own = options.checked_measures(measures)
+    margins = options.checked_margins(margin, own)
+    has_margin = any(margins.values())
     if alternative is None:
-        alternative = "greater" if margin else "two-sided"
+        alternative = "greater" if has_margin or isinstance(margin, Mapping) else "two-sided"
+    is_one_sided = checks.choice(alternative, "alternative", SIDES) != "two-sided"
+    if target == "global" and is_one_sided and measures is not None:
+        target = "all"
     if method is None:
-        method = "score" if prevalence else "wls"
-    goal = Goal(
-        checks.choice(target, "target", TARGETS),
-        checks.choice(method, "method", METHODS),
-        checks.choice(alternative, "alternative", SIDES),
-        margin,
-        checks.probability(alpha, "alpha"),
-        prevalence,
-    )
-    if target == "global" and (margin or alternative != "two-sided"):
-        raise InvalidInputError('A margin or a one-sided test needs the target "ppv" or "npv".')
-    if margin and alternative == "two-sided":
+        method = "score" if prevalence or measures is not None else "wls"
+    checks.choice(method, "method", METHODS)
+    alpha = checks.probability(alpha, "alpha")
+    if target == "global" and (has_margin or is_one_sided):
+        raise InvalidInputError(
+            'A margin or a one-sided test needs the target "all", or one measure, such as "ppv".'
+        )
+    if has_margin and not is_one_sided:
         raise InvalidInputError('A margin needs the alternative "greater" or "less".')
-    if alternative != "two-sided":
-        require_one_sided(alpha)
+    if is_one_sided:
+        options.require_one_sided(alpha)
     if prevalence:
-        require_method_for(case_control.NAME, method)
-    return goal
+        options.require_method_for(case_control.NAME, method)
+    options.require_method_of(own, method)
+    return Goal(target, method, alternative, alpha, prevalence, own, _to_show(target, margins))
+
+
+def _implied_measures(target: str, margin: options.Margin) -> list[str] | None:
+    """Those that have a margin, or a target other than a predictive value; else the default."""
+    if isinstance(margin, Mapping):
+        return list(margin)
+    if target in QUESTIONS and QUESTIONS[target] not in PREDICTIVE:
+        return [target]
+    return None
+
+
+def _to_show(target: str, margins: dict[Measure, float]) -> dict[Measure, float]:
+    if target == "all":
+        return margins
+    if target == "global":
+        return {}
+    if QUESTIONS[target] not in margins:
+        checks.refuse("target", "must be among the measures, and have any margin given", target)
+    return {QUESTIONS[target]: margins[QUESTIONS[target]]}

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import math
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from .. import _checks as checks
-from .._analysis.options import METHOD_NAMES
+from .._analysis.options import METHOD_NAMES, Margin
 from .._errors import InvalidInputError, warn
+from .._format import in_words
 from .._inference.cells import DISEASED, Array
 from ._goal import Goal, checked_goal
 from ._runner import Workers, make_job, run
@@ -21,6 +22,7 @@ from ._simulate import as_record, monte_carlo_error
 
 # The formula is doubted when the simulation is further from it than this, and than its own noise.
 _AGREEMENT = 0.02
+_PRECISION = 0.015  # of a size that is searched for by simulation, as a share of itself
 
 
 @dataclass(frozen=True, repr=False)
@@ -46,7 +48,7 @@ class Plan:
     target: str
     method: str
     alternative: str
-    margin: float
+    margin: float | dict[str, float]
     alpha: float
     n: int
     analytic_power: float
@@ -59,21 +61,33 @@ class Plan:
     warnings: tuple[str, ...] = ()
     cases: int | None = None
     controls: int | None = None
+    measures: tuple[str, ...] = ("ppv", "npv")
 
     def to_dict(self) -> dict[str, Any]:
         """Strict JSON values."""
-        return {**as_record(self), "warnings": list(self.warnings)}
+        return {**as_record(self), "warnings": list(self.warnings), "measures": list(self.measures)}
+
+    @property
+    def _test(self) -> str:
+        if self.target == "global":
+            own = "" if self.measures == ("ppv", "npv") else f" of {in_words(self.measures)}"
+            return f"global test{own}"
+        margins = self.margin
+        if not isinstance(margins, dict):
+            names = self.measures if self.target == "all" else [self.target]
+            margins = dict.fromkeys(names, margins)
+        claims = []
+        for name, margin in margins.items():
+            sides = {"greater": f"> {-margin + 0:g}", "less": f"< {margin:g}"}
+            difference = f"{name}1 - {name}2" if name != "f1" else "the difference in f1"
+            claims.append(f"{difference} {sides.get(self.alternative, 'is not 0')}")
+        return f"test that {in_words(claims)}"
 
     def __repr__(self) -> str:
-        claims = {"greater": f"> {-self.margin + 0:g}", "less": f"< {self.margin:g}"}
-        test = "global test"
-        if self.target != "global":
-            claim = claims.get(self.alternative, "is not 0")
-            test = f"test that {self.target}1 - {self.target}2 {claim}"
         return "\n".join(
             [
                 repr(self.scenario),
-                f"{METHOD_NAMES[self.method]} {test}, alpha = {self.alpha:g}",
+                f"{METHOD_NAMES[self.method]} {self._test}, alpha = {self.alpha:g}",
                 f"  n = {self.n} patients{_parts(self)}",
                 f"  Analytic power:  {self.analytic_power:.1%}",
                 f"  Simulated power: {self.simulated_power:.1%} (Monte Carlo error "
@@ -111,7 +125,11 @@ def _plan(
     rate = float(shown / job.samples)
     return Plan(
         scenario,
-        *goal[:5],
+        goal.target,
+        goal.method,
+        goal.alternative,
+        _margin(goal),
+        goal.alpha,
         n=job.n,
         analytic_power=analytic,
         simulated_power=rate,
@@ -120,8 +138,18 @@ def _plan(
         samples=job.samples,
         seed=seed,
         cases=cases,
-        controls=cases and job.n - cases,
+        controls=job.n - cases if cases else None,
+        measures=tuple(measure.name.lower() for measure in goal.measures),
     )
+
+
+def _margin(goal: Goal) -> float | dict[str, float]:
+    """One number, if it is that of every measure to be shown."""
+    margins = {measure.name.lower(): margin for measure, margin in goal.margins.items()}
+    is_partial = goal.target == "all" and len(margins) < len(goal.measures)
+    if len(set(margins.values())) > 1 or is_partial:
+        return margins
+    return next(iter(margins.values()), 0.0)
 
 
 def _disagrees(plan: Plan) -> bool:
@@ -164,7 +192,8 @@ def power(
     target: str = "global",
     method: str | None = None,
     alternative: str | None = None,
-    margin: float = 0,
+    margin: Margin = 0,
+    measures: Sequence[str] | None = None,
     alpha: float = 0.05,
     samples: int = 10_000,
     seed: int | None = 1,
@@ -177,16 +206,19 @@ def power(
     ----------
     cases, controls : int, optional
         In place of `n`, for a case-control study analysed at the scenario's prevalence.
-    target : {"global", "ppv", "npv"}
-        The finding wanted: a global difference, or one in this predictive value. The simulation
-        counts it when the report would state it, so after any global test, adjustment and
-        confirmation.
+    target : {"global", "all"} or the name of a measure
+        The finding wanted: a global difference, or a finding in all the measures, or in this one.
+        The simulation counts it when the report would state it, so after any global test,
+        adjustment and confirmation. With `measures` and a margin, it is "all" by default.
     method : {"wls", "score", "regression", "wu", "exact"}, optional
-        By default "wls", or "score" for a case-control study.
+        By default "wls", or "score" for a case-control study or with `measures`.
     alternative : {"two-sided", "greater", "less"}, optional
         As in `Comparison.one_sided`. By default "greater" if there is a margin.
-    margin : float
+    margin : float, or mapping of measure to float
         The non-inferiority margin. `alpha` is then one-sided.
+    measures : sequence of str, optional
+        What the study is about, as in `compare`. By default those with a margin, or the target if
+        it is not a predictive value, or else the two predictive values.
     samples, seed, workers, progress
         As for `simulate`.
 
@@ -201,7 +233,7 @@ def power(
     if n is None:
         cases, prevalence = checks.whole(cases, "cases", 1), _prevalence(scenario)
         n = cases + checks.whole(controls, "controls", 1)
-    goal = checked_goal(target, method, alternative, margin, alpha, prevalence)
+    goal = checked_goal(target, method, alternative, margin, alpha, prevalence, measures)
     return _checked(
         _plan(goal, scenario, (n, cases), samples, checks.seed(seed), workers, progress)
     )
@@ -215,7 +247,8 @@ def sample_size(
     target: str = "global",
     method: str | None = None,
     alternative: str | None = None,
-    margin: float = 0,
+    margin: Margin = 0,
+    measures: Sequence[str] | None = None,
     alpha: float = 0.05,
     samples: int = 10_000,
     seed: int | None = 1,
@@ -238,7 +271,7 @@ def sample_size(
     if ratio is not None and not 1e-3 <= checks.number(ratio, "controls_per_case") <= 1e3:
         checks.refuse("controls_per_case", "must be from 0.001 to 1000", ratio)
     prevalence = _prevalence(scenario) if ratio else None
-    goal = checked_goal(target, method, alternative, margin, alpha, prevalence)
+    goal = checked_goal(target, method, alternative, margin, alpha, prevalence, measures)
     if checks.probability(power, "power") <= goal.alpha:
         checks.refuse("power", f"must be above alpha, {goal.alpha:g}", power)
     how = samples, checks.seed(seed), workers, progress
@@ -247,7 +280,7 @@ def sample_size(
         """n and the cases. The size that is searched for is the cases, if there are any."""
         return (size + math.ceil(ratio * size - 1e-9), size) if ratio else (size, None)
 
-    most = int(checks.MAX_INDIVIDUALS / (1 + (ratio or 0))) - bool(ratio)
+    most = int(checks.MAX_INDIVIDUALS / (1 + ratio)) - 1 if ratio else checks.MAX_INDIVIDUALS
     effect = goal.effect(_sampled(scenario, *patients(most)))
     size = _smallest(lambda k: goal.analytic_power(effect, patients(k)[0]) >= power, 0, most)
     if size is None:
@@ -264,4 +297,5 @@ def sample_size(
         trials[k] = _plan(goal, scenario, patients(k), *how)
         return trials[k].simulated_power >= power
 
-    return _checked(plan, trials.get(_smallest(enough, size, most, within=0.015) or 0))
+    larger = _smallest(enough, size, most, within=_PRECISION)
+    return _checked(plan, None if larger is None else trials[larger])

@@ -74,7 +74,9 @@ def test_patterns_that_share_patients_are_correlated():
 
 
 def test_every_pattern_against_the_pooled_result():
-    with pytest.warns(ModelWarning, match="Every pattern points against the pooled result for PPV"):
+    with pytest.warns(
+        ModelWarning, match="Every subgroup points against the pooled result for PPV"
+    ):
         result = compare(SIMPSON, method="score")
     differences = result.by_pattern().estimate.xs(("PPV", "difference"), level=[1, 2])
     assert result.ppv.difference > 0 > differences.max()

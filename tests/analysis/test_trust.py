@@ -53,7 +53,7 @@ def test_wls_is_carried_and_shown():
         (1.18742011, 4.18862631)
     )
     assert "17.5773" in result.summary()
-    assert f"{result.fit.pvalue:.4f}" in result.summary()
+    assert f"{result.fit.pvalue:.2f}" in result.summary()
     assert (result.wls.wls, result.wls.fit) == (None, None)
 
 

@@ -99,6 +99,7 @@ def test_bad_input_gives_one_message(cli, words, message):
 
 @pytest.mark.filterwarnings("ignore:For .*, the interval of the difference")
 @pytest.mark.filterwarnings("ignore:A useless test")
+@pytest.mark.filterwarnings("ignore:The one-sided finding")
 def test_every_option_of_compare_arrives(cli):
     analysis = {"individual": "ratio", "adjust": "sidak", "alpha": 0.01}
     extras = {

@@ -13,7 +13,10 @@ from pyrmcpv import InvalidInputError, compare
 
 def numbers(result, **options):
     columns = ["estimate", "standard_error", "lower", "upper", "statistic", "pvalue"]
-    return result.to_frame(**options)[columns].to_numpy()
+    frame = result.to_frame(**options)
+    if result.method == "wls":  # accuracy always has a score test
+        frame = frame[frame.test != "Score chi-square"]
+    return frame[columns].to_numpy()
 
 
 DESIGNS = {

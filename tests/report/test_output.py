@@ -57,7 +57,7 @@ def test_values_near_100_percent_keep_their_digits():
 
 def test_many_patterns_are_summarised_briefly():
     result = compare([MALARIA] * 300)
-    assert "300 patterns are too many" in result.summary()
+    assert "300 subgroups are too many" in result.summary()
     assert len(result.summary().splitlines()) < len(compare([MALARIA] * 3).summary().splitlines())
     assert len(result.by_pattern()) == 300 * 6 + 2
 
@@ -83,9 +83,9 @@ def test_names_stay_text(name):
     markdown = MarkdownIt("commonmark").enable("table").render(result.summary().to_markdown())
     for page in (result.summary().to_html(), markdown):
         tags = set(re.findall(r"<(\w+)", page))
-        assert tags <= {"h1", "h2", "p", "table", "thead", "tbody", "tr", "th", "td", "span"}
+        assert tags <= {"h1", "h2", "p", "table", "thead", "tbody", "tr", "th", "td", "span", "br"}
         cells = re.findall(r"<(?:th|td|p)\b[^>]*>(.*?)</(?:th|td|p)>", re.sub("</?span>", "", page))
-        assert list(map(html.unescape, cells)).count(name) == 9  # eight labels and the note
+        assert list(map(html.unescape, cells)).count(name) == 8
     for row in csv.DictReader(io.StringIO(to_csv(result.to_dict()["rows"]))):
         assert not any(row[key].startswith(tuple("=+-@")) for key in ("label", "pattern", "note"))
     forest, _ = result.plot()

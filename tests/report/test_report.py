@@ -10,7 +10,7 @@ from known import CASS, COLORECTAL, ROLES
 
 import pyrmcpv
 from pyrmcpv import InvalidInputError, Study, compare, datasets
-from pyrmcpv._report.methods import REFERENCES
+from pyrmcpv._report.references import REFERENCES
 
 
 def part(summary, heading):
@@ -22,10 +22,10 @@ def test_it_opens_with_the_answer():
     assert summary.splitlines()[2] == "Conclusion"
     assert (
         "The NPV is 81.8% for FIT and 66.7% for FOBT, a difference of 15.2 percentage points "
-        "(95% CI 8.7 to 23.1; adjusted p = 1.6e-04)."
+        "(95% CI 8.7 to 23.1; adjusted p < 0.001)."
     ) in part(summary, "Conclusion")
-    assert re.search(r"FIT +86/91 +94.5% \(87.8 to 97.6\) +63/77 +81.8%", summary)
-    assert re.search(r"FOBT +69/100 +69.0% .* 62/68", summary)
+    assert re.search(r"PPV\* +86/91 94.5% \(87.8 to 97.6\) +69/75 92.0%", summary)
+    assert re.search(r"Sensitivity +86/100 86.0% .* 69/100 69.0%", summary)
 
 
 @pytest.mark.parametrize(
@@ -73,7 +73,7 @@ def test_the_cross_tables_use_the_users_words(patients):
     ("options", "extras", "said", "unsaid"),
     [
         ({"method": "score"}, {}, ["Lang 2008", "Holm 1979"], ["Wald", "Wilson"]),
-        ({}, {"level": 0.9}, ["multinomial regression", "Kosinski 2013", "(90%)"], ["Lang"]),
+        ({}, {"level": 0.9}, ["multinomial regression", "Kosinski 2013", "(90%)"], ["inverting"]),
         (
             {"method": "exact", "adjust": "none"},
             {},
@@ -105,8 +105,9 @@ def test_the_word_file(tmp_path):
     document = docx.Document(tmp_path / "report.docx")
     assert [p.text for p in document.paragraphs][1] == "Conclusion"
     assert len(document.tables) == summary.to_html().count("<table>")
-    cells = [cell.text for cell in document.tables[0].rows[1].cells]
-    assert cells[:3] == [name.replace("\x01", " "), "502/570", "88.1% (85.2 to 90.5)"]
+    header, _, _, ppv, *_ = ([cell.text for cell in row.cells] for row in document.tables[0].rows)
+    assert header[1] == name.replace("\x01", " ")
+    assert ppv[:2] == ["PPV*", "502/570\n88.1% (85.2 to 90.5)"]
     assert len(document.inline_shapes) == 1
 
 

@@ -137,3 +137,47 @@ def test_a_formula_that_the_simulation_contradicts_is_flagged():
 def test_plans_that_make_no_sense(options, message):
     with pytest.raises(InvalidInputError, match=message):
         sample_size(Scenario(CORRELATED_NULL), **options)
+
+
+ACCURATE = Scenario.from_accuracy(
+    sensitivity1=0.9, specificity1=0.85, sensitivity2=0.9, specificity2=0.85, prevalence=0.3
+)
+MARGINS = {"sensitivity": 0.1, "specificity": 0.05}
+
+
+def test_a_plan_for_all_margins_counts_the_reports_that_show_them_all():
+    samples = np.random.default_rng(1).multinomial(500, ACCURATE.probabilities[0], 40)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ModelWarning)
+        results = [compare(sample, measures=list(MARGINS)) for sample in samples]
+        shown = [(result.one_sided(margin=MARGINS).verdict == "shown").all() for result in results]
+    rule = checked_goal(
+        target="all", method="score", alternative=None, margin=MARGINS, alpha=0.05,
+        prevalence=None, measures=list(MARGINS),
+    )  # fmt: skip
+    assert 0 < sum(shown) < 40
+    assert rule.tally(to_cells(samples[:, None]))[0] == sum(shown)
+
+
+def test_the_power_to_show_both_is_the_product_of_the_two():
+    """Sensitivity and specificity come from different patients."""
+    options = {"alpha": 0.025, "samples": 4000}
+    both = sample_size(ACCURATE, measures=list(MARGINS), margin=MARGINS, **options)
+    each = [
+        power(ACCURATE, both.n, measures=[name], margin=margin, **options).analytic_power
+        for name, margin in MARGINS.items()
+    ]
+    assert both.analytic_power == pytest.approx(each[0] * each[1])
+    assert both.simulated_power == pytest.approx(0.8, abs=0.025)
+
+
+def test_the_size_for_sensitivity_is_near_nams():
+    """Nam 1997, Biometrics 53:1422, with the variance under the null hypothesis in both terms."""
+    discordant, margin = 2 * 0.9 * 0.1, 0.1
+    b, c = -discordant - 2 * margin, discordant / 2 * margin * (1 + margin)
+    under_null = (np.sqrt(b**2 - 8 * c) - b) / 4
+    variance = 2 * under_null - margin * (1 + margin)
+    diseased = (norm.ppf(0.975) + norm.ppf(0.8)) ** 2 * variance / margin**2
+    with pytest.warns(ModelWarning, match="Rely on the simulation"):  # the formula is cautious
+        plan = sample_size(ACCURATE, measures=["sensitivity"], margin=margin, alpha=0.025)
+    assert plan.n == pytest.approx(diseased / 0.3, abs=1)

@@ -1,0 +1,106 @@
+"""The conclusion's paragraphs on non-inferiority and on one-sided tests."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+from .._analysis.analysis import IndividualTest
+from .._analysis.findings import Findings, OneSided, Verdict
+from .._analysis.one_sided import Claim
+from .._format import in_words, percent
+from .._inference.measures import PREDICTIVE, Measure
+from .costs import secondary_differences
+from .numbers import ci, decimals, points, printed
+
+_MOST_PAIRS = 6  # with more, the conclusion only counts the claims
+
+
+def is_shown_higher(pair: Findings, measure: Measure) -> bool:
+    """By a one-sided test with no margin."""
+    own = [found for found in pair.tables.one_sided if found.measure is measure]
+    return any(found.verdict is Verdict.SHOWN and not found.margin for found in own)
+
+
+def one_sided_paragraphs(findings: Findings) -> Iterator[str]:
+    """One for each pair and prevalence."""
+    found = findings.tables.one_sided
+    if found and len(findings.pairs) > _MOST_PAIRS:
+        shown = sum(each.verdict is Verdict.SHOWN for each in found)
+        yield (
+            f"Of the {len(found)} one-sided tests, which are not adjusted, {shown} show their "
+            "claim. The supplement has them all."
+        )
+        return
+    for pair in findings.pairs:
+        groups = [list(each) for _, each in groupby(pair.tables.one_sided, lambda f: f.prevalence)]
+        for group in groups:
+            yield _paragraph(pair, group, is_first=group is groups[0], is_only=len(groups) == 1)
+
+
+def _paragraph(pair: Findings, found: Sequence[OneSided], *, is_first: bool, is_only: bool) -> str:
+    margins = {each.margin for each in found}
+    claim = Claim.of(pair.study.tests, found[0].margin, pair.extras.greater)
+    setting = [f"a margin of {points(claim.margin)}"] if len(margins) == 1 and claim.margin else []
+    if prevalence := found[0].prevalence:
+        setting.append(f"a prevalence of {percent(prevalence)}")
+    elif not is_only:
+        setting.append("the study's own prevalence")
+    setting.append(f"an unadjusted one-sided alpha of {pair.options.alpha:g}")
+    claims = " It ".join(_claimed(claim, each, name_margin=len(margins) > 1) for each in found)
+    sentences = [f"At {in_words(setting)}, {claim.better} {claims}"]
+    if len(found) > 1 and 0 not in margins:
+        sentences.append(_in_all(pair, claim, found, is_first))
+    if is_first and _rests_on_one_side(pair):
+        sentences.append(
+            "A finding that only the one-sided test shows holds only if its direction and its "
+            "measure were chosen before the results were seen."
+        )
+    return " ".join(sentences)
+
+
+def _claimed(claim: Claim, found: OneSided, *, name_margin: bool) -> str:
+    what = f"non-inferior to {claim.other}" if found.margin else f"higher than {claim.other}"
+    what += f" in {found.measure.word}"
+    if name_margin and found.margin:
+        what += f" at a margin of {points(found.margin)}"
+    verb = "is shown" if found.verdict is Verdict.SHOWN else "is not shown"
+    value, lower, upper = printed(found.difference, decimals([found.difference]))
+    numbers = f"{' minus '.join(found.tests)}: {value} percentage points, "
+    numbers += f"{ci(found.difference.level)} {lower} to {upper}"
+    if found.verdict is Verdict.UNCONFIRMED:
+        numbers += "; the z test alone rejects, unconfirmed"
+    return f"{verb} to be {what} ({numbers})."
+
+
+def _in_all(pair: Findings, claim: Claim, found: Sequence[OneSided], is_first: bool) -> str:
+    measures = tuple(each.measure for each in found)
+    names = in_words([measure.word for measure in measures])
+    if measures == PREDICTIVE:
+        names = "predictive values"
+    subject = f"both {names}" if len(measures) == 2 else f"all of {names}"
+    if any(each.verdict is not Verdict.SHOWN for each in found):
+        return f"So {claim.better} is not shown to be non-inferior in {subject}."
+    text = f"So {claim.better} is non-inferior in {subject}"
+    if not is_first:  # the two-sided tests are at the first prevalence
+        return f"{text}."
+    confirmed = [(m, test) for m, test in _two_sided(pair).items() if test.confirmed]
+    superior = [m.word for m, test in confirmed if (test.difference > 0) == claim.greater]
+    lower = [m.word for m, test in confirmed if (test.difference > 0) != claim.greater]
+    lower += [d.measure.word for d in secondary_differences(pair) if d.worse == claim.better]
+    if superior:
+        text += f" and superior in {in_words(superior)}"
+    else:
+        text += f", but is not shown to be superior in {'either' if len(measures) == 2 else 'any'}"
+    if lower:
+        return f"{text}. Yet it is significantly worse in {in_words(lower)}."
+    return f"{text}."
+
+
+def _two_sided(pair: Findings) -> dict[Measure, IndividualTest]:
+    return pair.analysis.individual_tests(pair.analysis.pair)
+
+
+def _rests_on_one_side(pair: Findings) -> bool:
+    tests = _two_sided(pair)
+    return any(is_shown_higher(pair, m) and not test.confirmed for m, test in tests.items())

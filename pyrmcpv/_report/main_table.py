@@ -1,0 +1,145 @@
+"""Table 1, as journals print it: the usual measures of each test, and their differences."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from .._analysis.findings import Contrast, Estimate, Findings, Measured, Test, Verdict
+from .._format import in_words, journal_digits, percent
+from .._inference.measures import QUESTIONS
+from .document import Block, Lines, Table
+from .numbers import BLANK, ci, decimals, fraction, printed, with_interval
+from .tables import note, notes_on, without_fraction
+
+_OWN, _UNCONFIRMED, _UNCOUNTED = "*", " (a)", " (b)"
+
+
+def usual_measures(findings: Findings) -> list[Measured]:
+    """Those that the design identifies, in their usual order."""
+    tables = findings.tables
+    found = {measured.measure: measured for measured in (*tables.accuracy, *tables.overall)}
+    return [found[measure] for measure in QUESTIONS.values() if measure in found]
+
+
+def main_tables(findings: Findings) -> Iterator[Block]:
+    """With three or more tests it is turned round, and the differences have their own table."""
+    found, prevalence = usual_measures(findings), findings.options.prevalence
+    title = f"Diagnostic accuracy against {findings.study.disease}"
+    if prevalence:
+        title += f", at a prevalence of {percent(prevalence)}"
+    if not findings.analysis.has_several_tests:
+        yield Table(title, _by_measure(findings, found))
+        yield from note(*_on_values(findings, found), *_on_differences(findings, found))
+    else:
+        yield Table(title, _by_test(findings, found))
+        yield from note(*_on_values(findings, found))
+        yield from differences_table(findings, findings.tables.overall)
+    for text in dict.fromkeys(
+        text for measured in found for text in notes_on(measured, ratios=False)
+    ):
+        yield from note(text)
+
+
+def differences_table(findings: Findings, found: Sequence[Measured]) -> Iterator[Block]:
+    """A line for each pair of tests."""
+    if not found:
+        return
+    header = ["Comparison"]
+    for measured in found:
+        header += [f"{_name(findings, measured)} ({ci(findings.extras.level)})", "p"]
+    lines = [header]
+    for i, part in enumerate(findings.parts):
+        line = [" vs ".join(part.study.tests)]
+        for measured in found:
+            line += _difference(findings, measured, measured.contrasts[i])
+        lines.append(line)
+    words = in_words([measured.measure.word for measured in found])
+    yield Table(f"Differences in {words}", lines)
+    yield from note(*_on_differences(findings, found))
+
+
+def _name(findings: Findings, measured: Measured) -> str:
+    is_marked = measured.measure in findings.analysis.measures and len(findings.study.tests) > 1
+    return measured.measure.name + _OWN if is_marked else measured.measure.name
+
+
+def _by_measure(findings: Findings, found: Sequence[Measured]) -> list[list[str]]:
+    tests, level = findings.study.tests, ci(findings.extras.level)
+    lines = [["Measure", *tests]]
+    if len(tests) == 2:
+        lines[0] += [f"Difference ({level})", "p"]
+    for measured in found:
+        digits, line = decimals(measured.values.values()), [_name(findings, measured)]
+        for value in measured.values.values():
+            line.append(Lines(fraction(value), with_interval(value, digits)))
+        for contrast in measured.contrasts:
+            line += _difference(findings, measured, contrast)
+        lines.append(line)
+    return lines
+
+
+def _by_test(findings: Findings, found: Sequence[Measured]) -> list[list[str]]:
+    lines = [["Test", *(_name(findings, measured) for measured in found)]]
+    for test in findings.study.tests:
+        cells = [_narrow(m.values.get(test), decimals(m.values.values())) for m in found]
+        lines.append([test, *cells])
+    return lines
+
+
+def _narrow(estimate: Estimate | None, digits: int) -> str:
+    if estimate is None or printed(estimate, digits).value == BLANK:
+        return BLANK
+    value, lower, upper = printed(estimate, digits)
+    return Lines(fraction(estimate), f"{value}%", f"({lower} to {upper})")
+
+
+def _difference(findings: Findings, measured: Measured, contrast: Contrast) -> list[str]:
+    assert contrast.difference is not None
+    difference = with_interval(contrast.difference, decimals(measured.values.values()))
+    if not isinstance(contrast.test, Test):
+        return [difference, BLANK]
+    pvalue = contrast.test.adjusted_pvalue
+    if pvalue is None:
+        pvalue = contrast.test.pvalue
+    return [difference, journal_digits(pvalue, findings.options.alpha) + _mark(findings, contrast)]
+
+
+def _mark(findings: Findings, contrast: Contrast) -> str:
+    """Of a small p-value that is no finding."""
+    test = contrast.test
+    if not isinstance(test, Test):
+        return ""
+    if test.verdict is Verdict.UNCONFIRMED:
+        return _UNCONFIRMED
+    is_small = test.adjusted_pvalue is not None and test.adjusted_pvalue < findings.options.alpha
+    return _UNCOUNTED if is_small and test.verdict is Verdict.NOT_SHOWN else ""
+
+
+def _on_values(findings: Findings, found: Sequence[Measured]) -> list[str]:
+    sentences = [f"Each cell has n/N, and the percentage with its {ci(findings.extras.level)}."]
+    if findings.analysis.has_several_tests:
+        sentences.append(f"{_OWN} The study's own measures.")
+    return sentences + without_fraction(found)
+
+
+def _on_differences(findings: Findings, found: Sequence[Measured]) -> list[str]:
+    analysis, tests = findings.analysis, findings.study.tests
+    if len(tests) == 1:
+        return []
+    first, second = ("the first test", "the second") if analysis.has_several_tests else tests
+    sentences = [f"Differences are {first} minus {second}, in percentage points."]
+    own = [measured for measured in found if measured.measure in analysis.measures]
+    if own and analysis.is_adjusted:
+        method = findings.options.adjust.capitalize()
+        sentences.append(f"{_OWN} The study's own measures, with adjusted p-values ({method}).")
+    elif own:
+        sentences.append(f"{_OWN} What the study is about.")
+    if len(own) < len(found):
+        which = "The other" if own else "These"
+        sentences.append(f"{which} p-values are secondary, and are not adjusted.")
+    marks = {_mark(findings, contrast) for measured in found for contrast in measured.contrasts}
+    if _UNCONFIRMED in marks:
+        sentences.append(f"{_UNCONFIRMED.strip()} Unconfirmed: see the warnings.")
+    if _UNCOUNTED in marks:
+        sentences.append(f"{_UNCOUNTED.strip()} Not significant, because the global test is not.")
+    return sentences
