@@ -12,6 +12,7 @@ class Coding(NamedTuple):
     positive_rows: int = 0
     negative_rows: int = 0
     missing_rows: int = 0
+    combination: bool = False
 
 
 class Exclusion(NamedTuple):

@@ -9,6 +9,7 @@ from typing import Any
 
 from .. import _checks as checks
 from .._errors import warn
+from .._input.definitions import possible_columns
 from .._study import Study, read_study
 from .parsing import Parser, given, number
 
@@ -30,7 +31,11 @@ def add_file(parser: Parser) -> None:
 def add_input(parser: Parser) -> None:
     add_file(parser)
 
-    group = parser.add_argument_group("columns")
+    group = parser.add_argument_group(
+        "columns",
+        "A test or the reference may also be a condition or a combination:\n"
+        "'psa>=4', 'fit or fobt', 'fit and psa>=4', '2 of a, b, c'.",
+    )
     group.add_argument("--disease", metavar="COLUMN", required=True, help="the reference standard")
     group.add_argument("--test1", metavar="COLUMN")
     group.add_argument("--test2", metavar="COLUMN")
@@ -57,7 +62,9 @@ def add_input(parser: Parser) -> None:
 
     group = parser.add_argument_group("rows")
     group.add_argument(
-        "--missing", choices=("raise", "drop"), help="rows with a missing value (default raise)"
+        "--missing",
+        choices=("raise", "drop", "wrong"),
+        help="refuse a missing value (the default), drop its row, or count a test's as wrong",
     )
     group.add_argument(
         "--unverified", action="store_true", help="a missing reference means not verified"
@@ -70,7 +77,9 @@ def read(arguments: Namespace) -> Study:
     long, ids = a.long.split(",") if a.long else [], [n for text in a.id for n in text.split(",")]
     cuts = _by_column(a.cut, "--cut", [])
     filtered = [re.split("[<>=!]", text)[0] for text in a.where]
-    columns = [a.disease, a.test1, a.test2, *a.test, *a.covariate, *a.continuous, *cuts, *long]
+    defined = filter(None, [a.disease, a.test1, a.test2, *a.test])
+    columns = [name for text in defined for name in possible_columns(text)]
+    columns += [*a.covariate, *a.continuous, *cuts, *long]
     columns = list(filter(None, [*columns, a.count, a.cluster, a.reader, *ids, *filtered]))
     thresholds: dict[str, list[str]] = {}
     for text in a.threshold:

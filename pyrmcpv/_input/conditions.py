@@ -18,6 +18,10 @@ class Condition(NamedTuple):
     bound: str
     column: str = ""
 
+    @property
+    def is_equality(self) -> bool:
+        return self.sign in ("=", "!=")
+
     def __str__(self) -> str:
         return f"{self.column} {self.sign} {self.bound}".strip()
 

@@ -19,7 +19,7 @@ def apply_filter(rows: Rows, condition: Condition, *, is_first: bool) -> None:
     """A row whose value is missing does not pass, unless that value is what is asked for."""
     column, remarks = rows.column(condition.column), rows.remarks
     unknown = column.used & column.missing
-    if condition.sign in ("=", "!="):
+    if condition.is_equality:
         equal = _equal_to(column, condition, rows)
         passes = equal if condition.sign == "=" else ~equal
         unknown &= ~equal

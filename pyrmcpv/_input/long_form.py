@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import shlex
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NoReturn
 
 import numpy as np
@@ -37,6 +37,12 @@ def spread(rows: Rows, name: str) -> None:
     rows.raw[fold(name)] = raw._replace(values=raw.values.iloc[taken])
 
 
+def test_names(rows: Rows) -> Callable[[str], bool]:
+    """Whether a name is that of a test in the table."""
+    column = rows.column(rows.request.long[0])
+    return lambda name: bool(column.named([name]).any())
+
+
 def join(rows: Rows, names: Sequence[str]) -> list[Column]:
     """Make one row of those with the same identifiers. It returns the columns of these tests."""
     request = rows.request
@@ -58,9 +64,7 @@ def join(rows: Rows, names: Sequence[str]) -> list[Column]:
             _refuse_repeat(rows, repeats[0], source[unit[repeats[0]]], spelt[k])
 
     result = request.long[1]
-    joined = {
-        fold(name): _agreed(rows, name, unit, own, units) for name in request.shared_columns()
-    }
+    joined = {fold(name): _agreed(rows, name, unit, own, units) for name in rows.shared_columns()}
     tests = []
     for name, spelling, source in zip(names, spelt, sources, strict=True):
         raw = _gathered(rows.raw[fold(result)], source[units])._replace(name=spelling)

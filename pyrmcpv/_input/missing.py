@@ -11,10 +11,16 @@ from .._errors import InvalidInputError
 from .._inference.cells import Array
 from .._provenance import Exclusion
 from .levels import Coded
+from .outcomes import Variable
 from .selection import Rows
 from .selective import selective_results, selective_verification
 from .values import ABSENT, Column, Unreadable
 from .words import fold
+
+_WRONG_ADVICE = (
+    'If a test was done but gave no usable result, missing="wrong" (--missing wrong) counts that '
+    "as its error."
+)
 
 
 def report_unused_codes(rows: Rows) -> None:
@@ -41,24 +47,20 @@ class Complete(NamedTuple):
 
 
 def complete_rows(
-    rows: Rows, needed: Sequence[Coded], results: Sequence[Coded], sizes: Array
+    rows: Rows, needed: Sequence[Variable], results: Sequence[Variable], sizes: Array
 ) -> Complete:
     """`results` are the reference standard and the tests, and `sizes` each row's patients."""
     request, reference = rows.request, results[0]
-    incomplete = [coded for coded in needed if (coded.codes < 0).any()]
-    lost, exclusions = np.zeros(len(rows.numbers), dtype=bool), []
-    for coded in incomplete:  # each row is counted once, under its first missing value
-        for why, own in _by_value(coded.column, (coded.codes < 0) & ~lost).items():
-            rows.flow.append((why, int(own.sum())))
-            by_reference = (
-                int(sizes[own & (reference.codes == side)].sum()) for side in (1, 0, -1)
-            )
-            exclusions.append((why, Exclusion(*by_reference)))
-        lost |= coded.codes < 0
+    incomplete = [variable for variable in needed if (variable.codes < 0).any()]
     if not incomplete:
-        return Complete(~lost, 0, [], [])
-    where = ", ".join(f"{(c.codes < 0).sum()} in {c.column.name!r}" for c in incomplete)
-    ticked = " ".join(filter(None, map(_ticks_advice, results)))
+        return Complete(np.ones(len(rows.numbers), dtype=bool), 0, [], [])
+    lost, exclusions = np.any([variable.codes < 0 for variable in incomplete], axis=0), []
+    for why, own in _by_reason(incomplete).items():
+        rows.flow.append((why, int(own.sum())))
+        by_reference = (int(sizes[own & (reference.codes == side)].sum()) for side in (1, 0, -1))
+        exclusions.append((why, Exclusion(*by_reference)))
+    where = ", ".join(f"{(each.codes < 0).sum()} in {each.name!r}" for each in incomplete)
+    ticked = _on_ticks(results)
     if lost.all():
         raise InvalidInputError(f"Every row has a missing value ({where}). {ticked}".strip())
     warnings = selective_results(results, sizes)
@@ -67,8 +69,11 @@ def complete_rows(
             f"Values are missing in {lost.sum()} of the {len(lost)} rows ({where}), first in row "
             f"{rows.numbers[lost].min()}."
         )
-        advice = " ".join([*warnings, _dropping_advice(lacks_reference=incomplete[0] is reference)])
-        raise Unreadable(fact, ticked or advice, np.sort(rows.numbers[lost]))
+        advice = list(warnings)
+        if not request.unverified and any((test.codes < 0).any() for test in results[1:]):
+            advice.append(_WRONG_ADVICE)
+        advice.append(_dropping_advice(lacks_reference=incomplete[0] is reference))
+        raise Unreadable(fact, ticked or " ".join(advice), np.sort(rows.numbers[lost]))
     if ticked:
         rows.remarks.warn(ticked)
     if not request.unverified:
@@ -76,6 +81,40 @@ def complete_rows(
     dropped, unit = int(sizes[lost].sum()), "Rows" if request.cluster else "Patients"
     rows.remarks.note(f"{unit} dropped for missing values: {dropped} (rows: {where}).")
     return Complete(~lost, dropped, exclusions, warnings)
+
+
+def counted_as_wrong(rows: Rows, reference: Variable, tests: Sequence[Variable]) -> list[Variable]:
+    """The tests, with each missing result on the other side from the reference standard's."""
+    if not any((test.codes < 0).any() for test in tests):
+        return list(tests)
+    if rows.request.unverified and (reference.codes < 0).any():
+        raise InvalidInputError(
+            'missing="wrong" (--missing wrong) cannot be combined with unverified patients: which '
+            "result is wrong is known only of the verified, so the correction for verification "
+            "would be biased."
+        )
+    if ticked := _on_ticks(tests):
+        rows.remarks.warn(ticked)
+    wrong = np.where(reference.codes < 0, -1, 1 - reference.codes)
+    return [test._replace(codes=np.where(test.codes < 0, wrong, test.codes)) for test in tests]
+
+
+def report_counted_as_wrong(rows: Rows, counts: Sequence[tuple[str, int]]) -> None:
+    each = ", ".join(f"{number} of {test}" for test, number in counts)
+    rows.remarks.note(f"Missing results that count as wrong: {each or 'none'}.")
+
+
+def _by_reason(incomplete: Sequence[Variable]) -> dict[str, Array]:
+    """Each row is counted once, under the first of its missing values that matters."""
+    found: dict[str, Array] = {}
+    counted = np.zeros(len(incomplete[0].codes), dtype=bool)
+    for variable in incomplete:
+        for part in variable.parts:
+            new = (variable.codes < 0) & (part.codes < 0) & ~counted
+            for why, own in _by_value(part.column, new).items():
+                found[why] = found.get(why, False) | own
+            counted |= new
+    return found
 
 
 def _by_value(column: Column, dropped: Array) -> dict[str, Array]:
@@ -87,6 +126,11 @@ def _by_value(column: Column, dropped: Array) -> dict[str, Array]:
         why = f"Rows dropped: {column.name} is {value}"
         found[why] = found.get(why, False) | (dropped & (column.places == place))
     return found
+
+
+def _on_ticks(results: Sequence[Variable]) -> str:
+    advice = [_ticks_advice(part) for variable in results for part in variable.parts]
+    return " ".join(dict.fromkeys(filter(None, advice)))
 
 
 def _ticks_advice(coded: Coded) -> str:

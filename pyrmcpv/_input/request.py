@@ -9,6 +9,7 @@ from typing import Any
 from .. import _checks as checks
 from .._errors import InvalidInputError
 from .conditions import Condition, parse_filter, parse_threshold
+from .definitions import possible_columns, readings
 from .header import Need, Wanted
 from .words import fold
 
@@ -42,7 +43,7 @@ class Request:
         skip_footer: int = 0,
         decimal: str | None = None,
     ) -> None:
-        self.missing = checks.choice(missing, "missing", ("raise", "drop"))
+        self.missing = checks.choice(missing, "missing", ("raise", "drop", "wrong"))
         self.decimal = decimal and checks.choice(decimal, "decimal", (".", ","))
         self.unverified = checks.flag(unverified, "unverified")
         self.positive = _by_column(positive, "positive")
@@ -85,14 +86,18 @@ class Request:
         if self.long and self.reader and fold(self.reader) not in map(fold, self.id):
             self.id.append(self.reader)  # each reader's results are joined by themselves
         self._check_roles()
-        self._check_options_have_columns()
+        texts = [self.disease, *self.tests]
+        self._check_options_have_columns([name for t in texts for name in possible_columns(t)])
         self.skip_footer = checks.whole(skip_footer, "skip_footer")
         self.identifiers = set(map(fold, [*self.id, *self.units]))
-        ranked = [c.column for ways in self._filters for c in ways if c.sign not in ("=", "!=")]
-        numbers = [self.disease, *(self.long[1:] or self.tests), *self.continuous, *self.cuts]
+        ranked = [c.column for ways in self._filters for c in ways if not c.is_equality]
+        defined = [self.disease] if self.long else texts  # by columns of the table
+        numbers = [name for text in defined for name in possible_columns(text)]
+        numbers += [*self.long[1:], *self.continuous, *self.cuts]
         # The columns whose values may be numbers that are compared by size.
         self.measured = set(map(fold, [*numbers, *ranked])) - self.identifiers
-        needs: list[Need] = [[[name]] for _, name in self._roles()]
+        needs: list[Need] = [[each.columns for each in readings(text)] for text in defined]
+        needs += [[[name]] for _, name in self._roles() if name not in defined]
         needs += [[[name]] for name in self.id]
         # Where no reading of a filter names a column, the refusal is about the first.
         needs += [[[way.column] for way in (*ways, ways[0])] for ways in self._filters]
@@ -103,13 +108,9 @@ class Request:
         """Each in its first reading whose column `exists`."""
         return [next(way for way in ways if exists(way.column)) for ways in self._filters]
 
-    def result_columns(self) -> list[str]:
-        """Those that every patient's row should fill."""
-        return [self.disease, *self.tests, *checks.listed(self.count)]
-
-    def shared_columns(self) -> list[str]:
-        """In long form, those that have one value for all the rows that are joined."""
-        return [self.disease, *self.covariates, *checks.listed(self.count), *self.units]
+    @property
+    def has_filters(self) -> bool:
+        return bool(self._filters)
 
     def missing_codes(self, columns: Sequence[str] | None = None) -> list[Any]:
         """Those of a column with these names, or else those of any column."""
@@ -140,16 +141,20 @@ class Request:
                     )
                 taken[fold(name)] = role
 
-    def _check_options_have_columns(self) -> None:
-        results = set(map(fold, [self.disease, *self.tests, *self.long[1:]]))
-        if stray := {*self.positive, *self.negative, *self.thresholds, *self.others} - results:
+    def check_coded(self, columns: Sequence[str]) -> None:
+        """Codes and thresholds must be for these columns of results."""
+        coded = {*self.positive, *self.negative, *self.thresholds, *self.others}
+        if stray := coded - set(map(fold, columns)):
             raise InvalidInputError(
                 f"Codes or a threshold are given for {min(stray)!r}, which is not the disease or a "
                 "test column."
             )
-        others = [name for _, name in self._roles()] + self.id
+
+    def _check_options_have_columns(self, results: Sequence[str]) -> None:
+        self.check_coded([*results, *self.long[1:]])
+        others = [*results, *(name for _, name in self._roles()), *self.id]
         others += [way.column for ways in self._filters for way in ways]
-        if stray := set(self.missing_in) - results - set(map(fold, others)):
+        if stray := set(self.missing_in) - set(map(fold, others)):
             raise InvalidInputError(
                 f"Missing values are given for {min(stray)!r}, which is not a column in use."
             )

@@ -7,9 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
+from .. import _checks as checks
 from .._errors import InvalidInputError
 from .._inference.cells import Array
 from .decimal_mark import DecimalMark
+from .definitions import meant
 from .files import Reader
 from .remarks import Remarks
 from .request import Request
@@ -23,6 +25,7 @@ class Rows:
         self._read, self.request, self.remarks = read, request, remarks
         self.table = read(request.wanted)
         self.raw = {fold(raw.name): raw for raw in self.table.columns}
+        self.reference = meant(request.disease, self.has)
         self.numbers = row_numbers(self.table)
         self.flow = [("Rows read", len(self.numbers))]
         self.seen: list[Column] = []  # every column that was interpreted
@@ -52,6 +55,18 @@ class Rows:
 
     def has(self, name: str) -> bool:
         return fold(name) in self.raw
+
+    def result_columns(self) -> list[str]:
+        """In a table with a row for each patient, those that every row should fill."""
+        tests = [name for text in self.request.tests for name in meant(text, self.has).columns]
+        names = [*self.reference.columns, *tests, *checks.listed(self.request.count)]
+        return list({fold(name): name for name in names}.values())
+
+    def shared_columns(self) -> list[str]:
+        """In long form, those that have one value for all the rows that are joined."""
+        request = self.request
+        count = checks.listed(request.count)
+        return [*self.reference.columns, *request.covariates, *count, *request.units]
 
     def column(self, name: str) -> Column:
         return self.interpret(self.raw[fold(name)], self.numbers, [name])

@@ -10,12 +10,12 @@ from .._format import journal_p
 from .._inference.cells import Array
 from .._inference.distributions import chi_square_tail
 from .._records import combination_of
-from .levels import Coded
+from .outcomes import Variable
 
 _LEVEL = 0.05
 
 
-def selective_verification(results: Sequence[Coded], sizes: Array) -> list[str]:
+def selective_verification(results: Sequence[Variable], sizes: Array) -> list[str]:
     """A warning if the share with no reference result differs between the tests' results."""
     reference, *tests = results
     if reference.codes.min() >= 0:
@@ -27,14 +27,14 @@ def selective_verification(results: Sequence[Coded], sizes: Array) -> list[str]:
     if not pvalue < _LEVEL:
         return []
     return [
-        f"The share of rows dropped for a missing {reference.column.name} differs by test result, "
+        f"The share of rows dropped for a missing {reference.name} differs by test result, "
         f"from {shares.min():.0%} to {shares.max():.0%} ({journal_p(pvalue, _LEVEL)}). That "
         "biases the predictive values and their comparison. If those patients were not verified, "
         "use unverified=True (--unverified)."
     ]
 
 
-def selective_results(results: Sequence[Coded], sizes: Array) -> list[str]:
+def selective_results(results: Sequence[Variable], sizes: Array) -> list[str]:
     """A warning for each test that is missing by the reference result, or by another test's."""
     reference, *tests = results
     warnings = []
@@ -48,11 +48,11 @@ def selective_results(results: Sequence[Coded], sizes: Array) -> list[str]:
             known = other.codes >= 0
             shares, pvalue = _shares_lost(other.codes[known], lost[known], sizes[known])
             if pvalue * len(others) < _LEVEL:  # Bonferroni's, for the columns tried
-                found.append((pvalue, other.column.name, shares))
+                found.append((pvalue, other.name, shares))
         if found:
             pvalue, name, (if_negative, if_positive) = min(found, key=lambda each: each[0])
             warnings.append(
-                f"{test.column.name} is missing in {if_positive:.0%} where {name} is positive, and "
+                f"{test.name} is missing in {if_positive:.0%} where {name} is positive, and "
                 f"in {if_negative:.0%} where it is negative ({journal_p(pvalue, _LEVEL)}). "
                 "Dropping those rows biases the estimates, and can make equal tests differ."
             )

@@ -28,7 +28,7 @@ def advice_on(rows: Rows, faulty: Array) -> str:
     """Advice if the rows with these numbers are only at an end, and do not look like patients."""
     if rows.request.long or not len(faulty):
         return ""
-    columns = [rows.column(name) for name in rows.request.result_columns()]
+    columns = [rows.column(name) for name in rows.result_columns()]
     if faulty[0] == rows.numbers[0]:
         return _units_advice(rows, columns)
     size = len(rows.numbers) - int(np.searchsorted(rows.numbers, min(faulty)))
@@ -109,7 +109,7 @@ def _summarises(columns: Sequence[Column], size: int) -> Array:
 def _titled(rows: Rows, size: int) -> Array:
     """Whether each of the last rows begins with a word, such as "Mean", where others have an ID."""
     table = rows.whole_table
-    if fold(table.columns[0].name) in map(fold, rows.request.result_columns()):
+    if fold(table.columns[0].name) in map(fold, rows.result_columns()):
         return np.zeros(size, dtype=bool)
     places = np.searchsorted(row_numbers(table), rows.numbers[-_MOST_EXAMINED:])
     values = table.columns[0].values.iloc[places].tolist()

@@ -11,15 +11,15 @@ import pandas as pd
 from .. import _checks as checks
 from .._errors import InvalidInputError, warn
 from .._inference.cells import Array
-from .._provenance import Coding, Provenance
+from .._provenance import Provenance
 from .._records import DISEASED, HEALTHY, UNVERIFIED, Records, combination_of
 from . import levels, long_form, missing, stray_rows
 from .files import Reader
 from .filters import apply_filter
 from .levels import Coded
+from .outcomes import Variable, outcomes
 from .remarks import Remarks
 from .request import Request
-from .results import Scheme, code_results
 from .selection import Rows
 from .values import Unreadable
 from .words import fold
@@ -67,53 +67,9 @@ def _select(rows: Rows) -> None:
         apply_filter(rows, condition, is_first=i == 0)
 
 
-def _results(rows: Rows) -> tuple[list[Coded], list[tuple[str, Coding]]]:
-    """The sides of the reference standard and of each test, and how each was coded."""
-    request = rows.request
-    if request.long:
-        tests = long_form.join(rows, request.tests)
-    else:
-        tests = [rows.column(name) for name in request.tests]
-    columns = [rows.column(request.disease), *tests]
-    schemes = [_scheme(request, [fold(request.disease)])]
-    schemes += [_scheme(request, [*map(fold, [name, *request.long[1:]])]) for name in request.tests]
-    results, codings = [], []
-    for column, scheme in zip(columns, schemes, strict=True):
-        coded, coding = code_results(column, scheme, rows.remarks)
-        results.append(coded)
-        codings.append((column.name, coding))
-        if rows.table.hides_errors and scheme.names_blank:
-            rows.remarks.doubt(f"In this format an error in {column.name} is read as a blank.")
-    reference, *others = (scheme.names_blank for scheme in schemes)
-    blank_is_a_patient = (reference or request.unverified) and all(others) and not request.long
-    _account_for_empty_rows(rows, results, blank_is_a_patient)
-    return results, codings
-
-
-def _account_for_empty_rows(rows: Rows, results: Sequence[Coded], may_be_patients: bool) -> None:
-    """Where a blank has a meaning in every column, an empty row cannot be told from a patient."""
-    empty = rows.table.empty_rows
-    if may_be_patients:
-        blank = [coded.column.named([""])[coded.column.places] for coded in results]
-        if not np.all(blank, axis=0).any():
-            advice = "If such rows are patients, number the patients in a column of their own."
-            if empty:
-                raise InvalidInputError(
-                    f"The table has {empty} empty rows, and a blank has a meaning in every column "
-                    f"of results. {advice} If they are not, delete them."
-                )
-            rows.remarks.warn(
-                "A blank has a meaning in every column of results, but no row is blank in all of "
-                f"them. A file may not keep its empty rows. {advice}"
-            )
-    if empty:
-        rows.remarks.note(f"Empty rows, which were skipped: {empty}.")
-
-
 def _tabulate(rows: Rows) -> Tabulation:
     request, remarks = rows.request, rows.remarks
-    results, codings = _results(rows)
-    reference, *tests = results
+    (reference, *tests), codings = outcomes(rows)
     covariates = [_covariate(rows, name) for name in request.covariates]
     units = [levels.identities(rows.column(name), remarks) for name in request.units]
     sizes = np.ones(len(rows.numbers), dtype=np.int64)
@@ -121,8 +77,19 @@ def _tabulate(rows: Rows) -> Tabulation:
         sizes = levels.weights(rows.column(request.count), remarks)
     missing.report_unused_codes(rows)
 
-    needed = [*(tests if request.unverified else results), *covariates, *units]
+    unusable = [test.codes < 0 for test in tests]
+    if request.missing == "wrong":
+        tests = missing.counted_as_wrong(rows, reference, tests)
+    results = [reference, *tests]
+    needed = [*(tests if request.unverified else results), *map(Variable.of, [*covariates, *units])]
     kept, dropped, exclusions, selective = missing.complete_rows(rows, needed, results, sizes)
+    wrong = [
+        (test.name, int(sizes[kept & own].sum()))
+        for test, own in zip(tests, unusable, strict=True)
+        if (kept & own).any()
+    ]
+    if request.missing == "wrong":
+        missing.report_counted_as_wrong(rows, wrong)
     if kept[-1]:
         _point_out_footer(rows, reference)
     if request.count:
@@ -132,7 +99,7 @@ def _tabulate(rows: Rows) -> Tabulation:
             raise InvalidInputError("Every count is 0.")
         checks.whole(int(sizes[kept].sum()), "The number of individuals")
 
-    def codes(group: Sequence[Coded]) -> list[Array]:
+    def codes(group: Sequence[Coded | Variable]) -> list[Array]:
         return [coded.codes[kept] for coded in group]
 
     pattern, values = _patterns(covariates, codes(covariates), int(kept.sum()))
@@ -144,8 +111,8 @@ def _tabulate(rows: Rows) -> Tabulation:
     warnings = (*remarks.warnings, *selective)
     description = {
         "size": int(pattern.max()) + 1,
-        "tests": [coded.column.name for coded in tests],
-        "disease": reference.column.name,
+        "tests": [test.name for test in tests],
+        "disease": reference.name,
         "covariates": values,
         "continuous": continuous,
         "notes": remarks.notes,
@@ -153,16 +120,23 @@ def _tabulate(rows: Rows) -> Tabulation:
         **dict(zip(("cluster", "reader"), (unit.column.name for unit in units), strict=False)),
         "dropped": dropped,
         "provenance": Provenance(
-            tuple(codings), tuple(rows.flow), tuple(remarks.doubts), warnings, tuple(exclusions)
+            tuple(codings),
+            tuple(rows.flow),
+            tuple(remarks.doubts),
+            warnings,
+            tuple(exclusions),
+            tuple(wrong),
         ),
     }
     return Tabulation(records, description)
 
 
-def _point_out_footer(rows: Rows, reference: Coded) -> None:
+def _point_out_footer(rows: Rows, reference: Variable) -> None:
     """A row of means is refused for its reference result, unless an option gives that a meaning."""
-    key, request = fold(reference.column.name), rows.request
-    takes_anything = reference.codes[-1] < 0 or key in request.thresholds or key in request.others
+    lenient = {*rows.request.thresholds, *rows.request.others}
+    parts = rows.reference.parts
+    takes_anything = any(part.condition or fold(part.column) in lenient for part in parts)
+    takes_anything |= reference.codes[-1] < 0
     if takes_anything and (advice := stray_rows.advice_on(rows, rows.numbers[-1:])):
         rows.remarks.warn(f"The last rows were counted as patients. {advice}")
 
@@ -178,16 +152,6 @@ def _advise_on_many_levels(name: str, number: int, remarks: Remarks) -> None:
         warn(advice)
 
 
-def _scheme(request: Request, keys: Sequence[str]) -> Scheme:
-    """In long form a test takes what is said of it, and what is said of the column of results."""
-    return Scheme(
-        [code for key in keys for code in request.positive.get(key, [])],
-        [code for key in keys for code in request.negative.get(key, [])],
-        next((request.thresholds[key] for key in keys if key in request.thresholds), None),
-        next((request.others[key] for key in keys if key in request.others), None),
-    )
-
-
 def _covariate(rows: Rows, name: str) -> Coded:
     column, request, remarks = rows.column(name), rows.request, rows.remarks
     if fold(name) in request.cuts:
@@ -195,7 +159,7 @@ def _covariate(rows: Rows, name: str) -> Coded:
     if fold(name) in request.continuous:
         return levels.continuous(column, remarks)
     coded = levels.levels(column, remarks)
-    if len(coded.levels) == 1 and request.filters(rows.has):
+    if len(coded.levels) == 1 and request.has_filters:
         remarks.doubt(f"After the filters, {column.name} has one level.")
     return coded
 
@@ -219,7 +183,7 @@ def _patterns(
 
 def _records(
     reference: Array,
-    outcomes: Sequence[Array],
+    tests: Sequence[Array],
     pattern: Array,
     units: Sequence[Array],
     sizes: Array,
@@ -229,13 +193,13 @@ def _records(
     key = pattern
     for unit in units:
         key, _ = pd.factorize(key * (int(unit.max()) + 1) + unit)
-    for outcome in outcomes:
-        key = 2 * key + outcome
+    for test in tests:
+        key = 2 * key + test
     kind, keys = pd.factorize(3 * key + status)
     size = np.bincount(kind, sizes).astype(np.int64)
     example = np.zeros(len(keys), dtype=np.int64)  # a row of each kind
     example[kind] = np.arange(len(kind))
-    results = np.column_stack([outcome[example] == 1 for outcome in outcomes])
+    results = np.column_stack([test[example] == 1 for test in tests])
     identities = [unit[example].astype(np.int64) for unit in units]
     return Records(
         results, combination_of(results), status[example], pattern[example], size, *identities

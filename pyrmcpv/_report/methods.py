@@ -92,6 +92,9 @@ def _coding(study: Study) -> Iterator[str]:
     elif rules:
         each = in_words([f"for {name} as {rule}" for name, rule in rules.items()])
         yield f"A positive result was defined {each}."
+    for name, coding in study._provenance.coding:
+        if coding.combination:
+            yield f'"{name}" was defined as {coding.positive}.'
     if wrong := study._provenance.counted_wrong:
         counts = in_words([f"{number} of {test}" for test, number in wrong])
         yield f"A result that was not usable counted as an error (intention to diagnose): {counts}."
