@@ -11,11 +11,13 @@ from ._analysis.options import checked_options
 from ._errors import warn
 from ._results import Comparison, MultipleComparison, SingleTest
 from ._study import Study, as_study
+from ._wrong_calls import takes_one_study
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 
+@takes_one_study
 def compare(
     study: Study | ArrayLike,
     *,

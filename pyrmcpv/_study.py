@@ -19,6 +19,7 @@ from ._observations import Observations
 from ._provenance import Provenance
 from ._records import Records
 from ._regression.dummy import draw_ones
+from ._wrong_calls import check_not_data
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -81,6 +82,7 @@ class Study(Observations):
         names = tuple(map(str, checks.listed(tests)))
         if not 1 <= len(set(names)) == len(names) <= checks.MAX_TESTS:
             checks.refuse("tests", f"must be from one to {checks.MAX_TESTS} different names", tests)
+        check_not_data(counts, cell_names(len(names)))
         table = checks.tables(counts, "counts", cell_names(len(names)))
         corrected = unverified is not False and unverified is not None
         if corrected:
@@ -153,7 +155,9 @@ class Study(Observations):
         data : pandas or Polars frame, or mapping of columns
         disease, test1, test2 : str
             The columns of the reference standard and of the two tests. 1/0, true/false, yes/no,
-            positive/negative and the other words in docs/input.md are understood.
+            positive/negative and the other words in docs/input.md are understood. Each may also be
+            a condition, ``"psa>=4"``, or a combination: ``"a or b"``, ``"a and b"``,
+            ``"2 of a, b, c"``.
         tests : sequence of str, optional
             One or more tests, in place of `test1` and `test2`.
         covariates : sequence of str, optional
@@ -176,8 +180,9 @@ class Study(Observations):
             A result is positive where this holds: ``">=4"``, ``"<35"``, ``">=moderate"``.
         others : mapping of column to "positive" or "negative", optional
             The side of every value that is neither named nor missing.
-        missing : {"raise", "drop"}
-            Whether rows with a missing value are refused, or left out and reported.
+        missing : {"raise", "drop", "wrong"}
+            Whether rows with a missing value are refused, or left out and reported. "wrong" counts
+            a test with no result as having erred, and drops the rows that lack anything else.
         missing_values : sequence, or mapping of column to values, optional
             Further values that mean "missing", such as 99, in every column or in those named.
         where : sequence of str, optional
@@ -204,6 +209,37 @@ class Study(Observations):
 
         request = Request(**options)
         return cls._from_tabulation(tabulate(partial(read_frame, data), request))
+
+    @classmethod
+    def from_arrays(cls, y_true: Any, tests: Mapping[str, Any], **options: Any) -> Study:
+        """Count arrays, lists or series that have an entry for each patient.
+
+        Parameters
+        ----------
+        y_true : array_like
+            The reference standard. Reports call it `disease`, or else by the series' own name.
+        tests : mapping of name to array_like
+            Each test's results, or its scores or probabilities.
+        thresholds : number, str, or mapping of name to either, optional
+            Positive at or above this number, or where a rule such as ``"<35"`` holds.
+        positive, negative : value, or mapping of name to values, optional
+            The codes of every array that has no threshold, or of those named.
+        covariates, continuous : mapping of name to array_like, optional
+        cluster, reader, count : array_like, optional
+        **options
+            The others of `Study.from_data`.
+
+        Examples
+        --------
+        >>> from pyrmcpv import Study
+        >>> scores = {"old": [0.9, 0.4, 0.2], "new": [0.8, 0.7, 0.1]}
+        >>> Study.from_arrays([1, 1, 0], scores, thresholds=0.5).counts.tolist()
+        [[1, 0, 1, 0, 0, 0, 0, 1]]
+        """
+        from ._input.arrays import as_table
+
+        data, options = as_table(y_true, tests, options)
+        return cls.from_data(data, **options)
 
     @classmethod
     def _from_tabulation(cls, table: Tabulation) -> Study:
