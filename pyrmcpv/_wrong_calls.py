@@ -80,7 +80,7 @@ def _shape(values: Any) -> tuple[int, ...]:
 
 def _is_cross_table(counts: Any, fits: bool) -> bool:
     """One of pandas. With the right number of cells, it is read if no label starts negative."""
-    axes = getattr(counts, "axes", ())
+    axes = list(getattr(counts, "axes", ()))
     if not fits:
         return any(axis.nlevels > 1 for axis in axes) or (len(axes) == 2 and bool(axes[1].name))
     if not axes or axes[-1].nlevels == 1:

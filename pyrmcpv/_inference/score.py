@@ -1,8 +1,8 @@
 """Score inference: Pearson's X² between the observed counts and those fitted under a hypothesis.
 
 An interval or a region is the set of values that this test does not reject. NaN is a fit that
-failed, or a quantity that the table does not define. Rows count as independent here: `kinds.Score`
-allows for patients.
+failed, or a quantity that the table does not define. Rows count as independent here:
+`procedures.Score` allows for patients.
 """
 
 from __future__ import annotations
