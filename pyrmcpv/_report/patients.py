@@ -116,7 +116,7 @@ def _together(design: Design) -> list[Block]:
     stratum, notes = strata[records.pattern], []
     examples, line = cross(stratum, records.place)
     if strata.max() and len(examples) > _MOST_LINES:
-        text = f"The {strata.max() + 1} subgroups are too many to print; the JSON output has them."
+        text = f"The JSON output has this table for each of the {strata.max() + 1} subgroups."
         notes, stratum = [Paragraph(text, "note")], np.zeros_like(stratum)
         examples, line = cross(stratum, records.place)
     if len(examples) > _MOST_LINES:

@@ -57,7 +57,7 @@ def test_values_near_100_percent_keep_their_digits():
 
 def test_many_patterns_are_summarised_briefly():
     result = compare([MALARIA] * 300)
-    assert "300 subgroups are too many" in result.summary()
+    assert "each of the 300 subgroups" in result.summary()
     assert len(result.summary().splitlines()) < len(compare([MALARIA] * 3).summary().splitlines())
     assert len(result.by_pattern()) == 300 * 6 + 2
 
