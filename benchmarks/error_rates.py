@@ -1,157 +1,159 @@
-"""How often each method rejects a true null, and how often its intervals cover, in percent.
+"""An audit: how often a report says something false, and gives no warning.
 
-    python benchmarks/error_rates.py [plain] [one-value] [margin] [designs]
+    python benchmarks/error_rates.py [--scenarios 200] [--seed 1] [--only NUMBER ...]
 
-Rejections are shares of all samples, and coverage is among those in which the interval exists.
-docs/methods.md summarises the output.
+It draws scenarios at random (scenarios.py), samples studies from each (populations.py), and holds
+every p-value, interval and verdict of their reports to the truth (mistakes.py). A rate is a share
+of the studies that could be analysed. docs/methods.md has the results.
 """
 
+import argparse
 import sys
+import warnings
+from collections import Counter
+from collections.abc import Collection, Sequence
 from concurrent.futures import ProcessPoolExecutor
-from itertools import product
+from dataclasses import dataclass, field
+from functools import partial
+from typing import NamedTuple
 
-import design_rates
 import numpy as np
-from rates import counted, coverage, print_table
-from scipy.optimize import brentq
+from mistakes import Check, reports
+from scenarios import Scenario, draw
 
-from pyrmcpv._analysis import verdicts as rules
-from pyrmcpv._analysis.global_tests import METHODS, analyse
-from pyrmcpv._inference.cells import Array, to_cells
-from pyrmcpv._inference.sample import Sample
-from pyrmcpv.simulation import Scenario
-from pyrmcpv.simulation._goal import Goal
+from pyrmcpv import ModelWarning, NotEstimableError
 
-SAMPLES = 10_000
-SIZES = (50, 200, 1000, 5000)
-PREVALENCES = (0.02, 0.1, 0.5)
-DEPENDENCE = {  # of the tests, in the diseased and in the healthy
-    "equal": [(0, 0), (0.5, 0.5), (0.8, 0.8)],
-    "unequal": [(0, 0.8), (0.8, 0), (0.2, 0.6)],
+# The most silent mistakes allowed, in percent. All are nominally 5, but for a one-sided 2.5.
+MOST = {
+    "any false finding": 6.5,
+    "global test": 6.5,
+    "single comparison": 6.5,
+    "other joint test": 6.5,
+    "homogeneity": 6.5,
+    "adjusted odds ratio": 6.5,
+    "logistic model": 6.5,
+    "one-sided test": 4,
+    "interval of difference": 7,
+    "interval of odds ratio": 7,
+    "joint region": 7,
+    # A proportion of a few patients has a coverage that swings with n, by any method.
+    "interval of value": 10,
+    "interval of ratio": 10,
 }
-# Sensitivity and specificity of test 1, then of test 2. The first two are nulls.
-ACCURACY = [(0.8, 0.9, 0.8, 0.9), (0.9, 0.7, 0.9, 0.7), (0.9, 0.9, 0.7, 0.97)]
-# Equal likelihood ratios of one sign make one predictive value equal, and leave the other not.
-ONE_VALUE = [
-    ("NPV", (0.9, 0.9, 0.98, 0.18), 0.2),
-    ("NPV", (0.8, 0.9, 0.95, 0.225), 0.1),
-    ("NPV", (0.9, 0.9, 0.95, 0.45), 0.1),
-    ("PPV", (0.3, 0.98, 0.9, 0.94), 0.3),
-    ("PPV", (0.6, 0.9, 0.9, 0.85), 0.5),
-]
-MARGINS = {"PPV": 0.05, "NPV": 0.03}
+# A rate that is too high goes on to the next round, of fresh samples. Only the last is believed.
+ROUNDS = (200, 400, 800, 2000)
+_FEWEST_ANALYSED = 0.25  # of a scenario's studies; with fewer, it counts as refused
 
 
-def scenario(accuracy: tuple, prevalence: float, dependence: tuple = (0.5, 0.5)) -> Scenario:
-    names = "sensitivity1", "specificity1", "sensitivity2", "specificity2"
-    return Scenario.from_accuracy(
-        **dict(zip(names, accuracy, strict=True)),
-        prevalence=prevalence,
-        dependence_diseased=dependence[0],
-        dependence_healthy=dependence[1],
-        gamma=0.5,  # a dummy covariate, for the regression method
-    )
+@dataclass
+class Tally:
+    analysed: int = 0
+    warned: int = 0
+    made: Counter[Check] = field(default_factory=Counter)
+    silently_false: Counter[Check] = field(default_factory=Counter)
+
+    def percent(self, check: Check) -> float:
+        return 100 * self.silently_false[check] / max(1, self.made[check])
 
 
-def draw(seed: int, population: Scenario, n: int) -> tuple[Sample, Array]:
-    tables = np.random.default_rng(seed).multinomial(n, population.cells.ravel(), SAMPLES)
-    cells = to_cells(tables.reshape(SAMPLES, -1, 8))
-    return Sample(cells.sum(axis=1)), cells
+class Audited(NamedTuple):
+    number: int
+    scenario: Scenario
+    first: Tally
+    too_high: dict[Check, float]
 
 
-def plain(job: tuple) -> dict[str, Array]:
-    seed, n, accuracy, prevalence, dependence = job
-    population = scenario(accuracy, prevalence, dependence)
-    design, cells = draw(seed, population, n)
-    outcomes, found = dict(zip(METHODS, analyse(design, METHODS, cells), strict=True)), {}
-    if accuracy[:2] == accuracy[2:]:
-        found = {name: counted(outcome.pvalue < 0.05) for name, outcome in outcomes.items()}
-        single = rules.individual_tests("score", design, outcomes["score"])[1]
-        found["score, one value"] = counted((single < 0.05) & (outcomes["score"].problem == 0))
-    for name in ("score", "mover", "wald"):
-        kind = rules.kind_of(name, design, outcomes["regression"])
-        for what, counts in coverage(kind, population.cells.sum(axis=0)).items():
-            if name != "wald" or what == "Difference":
-                found[f"{name} covers: {what.lower()}"] = counts
+def tally(
+    scenario: Scenario, rng: np.random.Generator, samples: int, kinds: Collection[str] = MOST
+) -> Tally:
+    found = Tally()
+    for _ in range(samples):
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", ModelWarning)
+            try:
+                parts = list(reports(scenario, scenario.population.sample(rng), kinds))
+            except NotEstimableError:
+                continue
+        found.analysed += 1
+        found.warned += parts[0].warned
+        for part in parts:
+            for check, is_false in part.statements:
+                found.made[check] += 1
+                found.silently_false[check] += is_false and not part.warned
     return found
 
 
-def one_value(job: tuple) -> dict[str, Array]:
-    seed, n, (measure, accuracy, prevalence) = job
-    design, _ = draw(seed, scenario(accuracy, prevalence), n)
-    (outcome,), row = analyse(design, ["wu"]), int(measure == "NPV")
-    found = {
-        name: (rules.individual_tests(name, design, outcome)[1][row] < 0.05)
-        & (outcome.problem == 0)
-        for name in ("score", "wald", "kosinski")
-    }
-    found["wald, confirmed"] = found["wald"] & found["kosinski"]
-    return {name: counted(rejects) for name, rejects in found.items()}
+def audit(seed: int, number: int) -> Audited:
+    rng = np.random.default_rng([seed, number])
+    scenario = draw(rng)
+    first = latest = tally(scenario, rng, ROUNDS[0])
+    if first.analysed < _FEWEST_ANALYSED * ROUNDS[0]:
+        return Audited(number, scenario, Tally(), {})
+    suspects = [check for check in first.made if first.percent(check) > MOST[check.kind]]
+    for samples in ROUNDS[1:]:
+        if suspects:
+            latest = tally(scenario, rng, samples, {check.kind for check in suspects})
+            suspects = [check for check in suspects if latest.percent(check) > MOST[check.kind]]
+    return Audited(number, scenario, first, {check: latest.percent(check) for check in suspects})
 
 
-def margin(job: tuple) -> dict[str, Array]:
-    """Test 1 is worse than test 2 by exactly the margin, through its specificity or sensitivity."""
-    seed, n, measure, prevalence, second, dependence = job
-    row = int(measure == "NPV")
+def print_rates(audited: Sequence[Audited]) -> None:
+    print("| Statement | Scenarios | Mean, % | Target, % | Scenarios above it | Highest, % |")
+    print("| --- | --: | --: | --: | --: | --: |")
+    for kind, most in MOST.items():
+        means, highs = [], []
+        for each in audited:
+            if own := [each.first.percent(c) for c in each.first.made if c.kind == kind]:
+                means.append(np.mean(own))
+            if own := [rate for check, rate in each.too_high.items() if check.kind == kind]:
+                highs.append(max(own))
+        if means:
+            highest = f"{max(highs):.1f}" if highs else ""
+            cells = (
+                kind.capitalize(),
+                len(means),
+                f"{np.mean(means):.1f}",
+                most,
+                len(highs),
+                highest,
+            )
+            print(f"| {' | '.join(map(str, cells))} |")
 
-    def population(lowered: float) -> Scenario:
-        first = (lowered, second[1]) if row else (second[0], lowered)
-        return scenario((*first, *second), prevalence, dependence)
 
-    def gap(lowered: float) -> float:
-        values = population(lowered).predictive_values
-        return values[row] - values[row + 2] + MARGINS[measure]
-
-    _, cells = draw(seed, population(brentq(gap, 0.3, second[1 - row], xtol=1e-14)), n)
-    found = {}
-    for name, method in (("score", "score"), ("z and MOVER", "wu")):  # wu refuses the fewest tables
-        shown, _ = Goal(measure.lower(), method, "greater", MARGINS[measure], 0.025, None).tally(
-            cells
-        )
-        found[name] = np.array([[shown], [SAMPLES]])
-    return found
+def print_warned(audited: Sequence[Audited]) -> None:
+    groups: dict[str, list[float]] = {"all": []}
+    for _, scenario, first, _ in audited:
+        if scenario.is_ordinary and first.analysed:
+            for name in ("all", scenario.units, scenario.sampling, scenario.method):
+                groups.setdefault(name, []).append(100 * first.warned / first.analysed)
+    print("\n| Ordinary studies | Scenarios | Warned, % |\n| --- | --: | --: |")
+    for name, shares in sorted(groups.items()):
+        if shares:
+            print(f"| {name} | {len(shares)} | {np.mean(shares):.1f} |")
 
 
-def run(function, rows: dict[tuple, list[tuple]]) -> dict[tuple, list[dict]]:
-    """Each row's scenarios, each with a seed of its own."""
-    jobs = [job for row in rows.values() for job in row]
+def main(words: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(description="Audit the error rates of reports.")
+    parser.add_argument("--scenarios", type=int, default=200)
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--only", type=int, nargs="+", help="the scenarios with these numbers")
+    options, audited = parser.parse_args(words), []
+    numbers = options.only or range(options.scenarios)
     with ProcessPoolExecutor() as pool:
-        results = pool.map(function, [(seed, *job) for seed, job in enumerate(jobs)])
-        return {key: [next(results) for _ in row] for key, row in rows.items()}
-
-
-def main(parts: list[str]) -> None:
-    if "plain" in parts:
-        rows = {
-            (f"{p:.0%}", kind, n): [(n, a, p, d) for a, d in product(ACCURACY, DEPENDENCE[kind])]
-            for p, kind, n in product(PREVALENCES, DEPENDENCE, SIZES)
-        }
-        found, heads = run(plain, rows), ("Prevalence", "Correlations", "n")
-        for title, covers in (("Equal tests, at 5%", False), ("Coverage of 95% intervals", True)):
-            chosen = {
-                key: [{k: v for k, v in each.items() if ("covers" in k) == covers} for each in row]
-                for key, row in found.items()
-            }
-            print_table(title, heads, chosen)
-    if "one-value" in parts:
-        rows = {(*case, n): [(n, case)] for case in ONE_VALUE for n in (100, 200, 300, 1000)}
-        heads = "Equal", "Se, Sp, Se, Sp", "Prevalence", "n"
-        print_table("Only one value is equal, at 5%", heads, run(one_value, rows))
-    if "margin" in parts:
-        cases = list(product([(0.95, 0.9), (0.8, 0.95)], DEPENDENCE["equal"]))
-        rows = {
-            (measure, MARGINS[measure], f"{p:.0%}", n): [(n, measure, p, *case) for case in cases]
-            for measure, p, n in product(MARGINS, (0.1, 0.3, 0.5), SIZES[:3])
-        }
-        heads = "Value", "Margin", "Prevalence", "n"
-        print_table("Non-inferiority at the margin, at 2.5%", heads, run(margin, rows))
-    if "designs" in parts:
-        rows = {
-            plan[:2]: [(plan, accuracy) for accuracy in design_rates.ACCURACY]
-            for plan in design_rates.PLANS
-        }
-        print_table("Study designs, at 5%", ("Design", "Patients"), run(design_rates.tally, rows))
+        for each in pool.map(partial(audit, options.seed), numbers):
+            audited.append(each)
+            first = each.first
+            print(f"{each.number}: {first.warned} of {first.analysed} warned", file=sys.stderr)
+            if each.too_high:
+                print(f"Scenario {each.number}: {each.scenario}")
+                for check, rate in each.too_high.items():
+                    print(f"  {rate:.1f}%: {check.kind}, {check.what}", flush=True)
+    refused = sum(not each.first.analysed for each in audited)
+    print(f"\n{len(audited)} scenarios, of which {refused} were mostly refused.\n")
+    print_rates(audited)
+    print_warned(audited)
+    return int(any(each.too_high for each in audited))
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or ["plain", "one-value", "margin", "designs"])
+    sys.exit(main())

@@ -1,0 +1,55 @@
+"""The audit of error rates knows the truth, runs on every design, and can find a fault."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from error_rates import MOST, tally
+from mistakes import Check
+from populations import Population
+from scenarios import Scenario, draw
+from studies import quiet
+
+from pyrmcpv import compare
+from pyrmcpv._designs.clusters import Clusters
+from pyrmcpv._designs.patients import Patients
+
+LARGE = Population(40_000, 0.3, (0.9, 0.7), (0.75, 0.85))
+
+
+@quiet
+@pytest.mark.parametrize(
+    "population",
+    [
+        replace(LARGE, dependence=(1, 1)),
+        replace(LARGE, rows=(1, 3), sicker_have_more=True, subgroups=3, gradient=0.5),
+        replace(LARGE, readers=300, reads=2, reader_spread=0.2),
+        replace(LARGE, verified=(0.9, 0.5, 0.2)),
+    ],
+)
+def test_a_large_study_has_its_populations_values(population):
+    frame = compare(population.sample(np.random.default_rng(0)), method="score").to_frame()
+    for row in frame[frame.term.isin(["test1", "test2"])].itertuples():
+        subgroup = int(row.pattern[-1]) if row.table == "by pattern" else None
+        true = population.truth(row.label, subgroup, None)[row.measure]
+        assert abs(row.estimate - true) < 4 * row.standard_error
+
+
+def test_random_scenarios_reach_every_kind_of_statement():
+    rng = np.random.default_rng(0)
+    kinds = {check.kind for _ in range(100) for check in tally(draw(rng), rng, 1).made}
+    assert kinds | {"logistic model"} == set(MOST)
+
+
+def test_it_finds_clusters_that_are_taken_for_patients(monkeypatch):
+    population = Population(60, 0.4, (0.8, 0.8), (0.8, 0.8), rows=(12, 12), likeness=(0.5, 0.7))
+    options = {"measures": ["PPV", "NPV"], "prevalence": None, "method": "score"}
+    scenario = Scenario(population, "clusters", "cohort", options, {})
+
+    def rate():
+        found = tally(scenario, np.random.default_rng(0), 60, ["global test"])
+        return found.percent(Check("global test", "global"))
+
+    assert rate() < 15
+    monkeypatch.setattr(Clusters, "dependence", Patients.dependence)
+    assert rate() > 25
