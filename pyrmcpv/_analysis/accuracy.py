@@ -8,9 +8,10 @@ import numpy as np
 
 from .._doubts import Doubt
 from .._inference import score
-from .._inference.cells import Array
+from .._inference.cells import RESULTS, Array
 from .._inference.delta import estimate
 from .._inference.distributions import chi_square_tail
+from .._inference.joint_tests import all_at_chance
 from .._inference.mcnemar import mcnemar
 from .._inference.measures import (
     ACCURACY,
@@ -181,6 +182,10 @@ def _joint_tests(pair: Pair, procedure: Procedure) -> list[JointTest]:
         of_ratios, _ = score_test(sample, PREDICTIVE, np.ones(1, dtype=bool))
         if is_of_accuracy("score", sample, PREDICTIVE):
             name, of_accuracy = "Extended Wu", of_ratios
+            # Tests at chance have equal likelihood ratios too, whatever their sensitivities.
+            at_chance = all_at_chance(sample, RESULTS).statistic
+            if not chi_square_tail(at_chance, 2).item() < pair.options.alpha:
+                of_ratios = np.minimum(of_accuracy, at_chance)
         else:
             name, (of_accuracy, _) = "Score", score.equal_accuracy(sample)
     else:

@@ -98,6 +98,7 @@ def _tables(analysis: Analysis, pair: Pair, extras: Extras, every_pattern: bool)
         listed = every_pattern or stratum_of(pair.study).max() < MAX_PATTERNS_SHOWN
         found = subgroups.by_pattern(pair, extras, listed=listed)
         tables.by_pattern, tables.homogeneity = found.by_pattern, found.homogeneity
+        tables.second_opinions += found.second_opinions
     if extras.prevalence:
         tables.at_prevalence = estimates.at_stated_prevalence(pair, extras)
     if extras.margins:

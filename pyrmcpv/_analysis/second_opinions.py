@@ -15,9 +15,9 @@ from .pair import Pair
 _SHORT = 0.9
 
 
-def checked(test: Test | Untested, by_score: Test | Untested, alpha: float) -> Test | Untested:
-    """A significant test is unconfirmed unless the score test rejects too."""
-    if not rejects(test, alpha) or rejects(by_score, alpha):
+def checked(test: Test | Untested, second: Test | Untested, alpha: float) -> Test | Untested:
+    """A significant test is unconfirmed unless the second rejects too."""
+    if not rejects(test, alpha) or rejects(second, alpha):
         return test
     return test._replace(verdict=Verdict.UNCONFIRMED)
 

@@ -232,10 +232,9 @@ def _varying(findings: Findings) -> Iterator[tuple[Findings, Measure, float]]:
     """The differences that vary between subgroups, allowing for the number of pairs."""
     for pair in findings.pairs:
         for measure, _, test in pair.tables.homogeneity:
-            if (
-                isinstance(test, Test)
-                and test.pvalue * len(findings.pairs) < findings.options.alpha
-            ):
+            if not isinstance(test, Test) or test.verdict is not Verdict.SHOWN:
+                continue
+            if test.pvalue * len(findings.pairs) < findings.options.alpha:
                 yield pair, measure, test.pvalue
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
-from known import COLORECTAL, MALARIA
+from known import CASS, COLORECTAL, MALARIA
 from scipy.stats import norm
 from statsmodels.genmod.families import Binomial
 
@@ -131,3 +131,13 @@ def test_an_adjusted_odds_ratio_that_a_few_controls_decide():
     with pytest.warns(ModelWarning, match="odds ratio for PPV is not confirmed"):
         row = result.adjusted().loc["PPV", "odds ratio"]
     assert (row.pvalue < 0.05, row.verdict) == (True, "unconfirmed")
+
+
+def test_homogeneity_that_rests_on_tiny_subgroups_is_unconfirmed():
+    tiny = [[0, 2, 0, 0, 0, 0, 0, 9], [0, 0, 2, 0, 0, 0, 0, 9]] * 2
+    result = compare([CASS, CASS, *tiny], method="wls", measures=["sensitivity"])
+    with pytest.warns(ModelWarning, match="seems to vary between subgroups, but only with"):
+        row = result.by_pattern().loc[("All", "Sensitivity", "homogeneity")]
+    assert (row.pvalue < 0.05, row.verdict) == (True, "unconfirmed")
+    with pytest.warns(ModelWarning):
+        assert "varies between subgroups" not in result.to_dict()["conclusion"]

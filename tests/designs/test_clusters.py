@@ -9,7 +9,7 @@ from scipy.stats import f as fisher
 from scipy.stats import t as student
 from studies import lesions, quiet, study_of
 
-from pyrmcpv import ModelWarning, compare
+from pyrmcpv import ModelWarning, Study, compare
 
 # Van Dyke et al. (1993), as in R's MRMCaov: five readers of two MRI sequences, positive from a
 # rating of 3. Each word is a patient's eight counts, with how many patients have them.
@@ -97,3 +97,22 @@ def test_a_global_test_that_cannot_reject_does_not_veto():
     assert result.pvalue == min(test.adjusted_pvalue for test in tests)
     assert result.pairs[0].ppv.confirmed
     assert "the smallest of the adjusted p-values" in " ".join(result.summary().split())
+
+
+@quiet
+def test_tests_at_chance_have_equal_likelihood_ratios():
+    """Each test is positive as often in the diseased as in the healthy, but one far more often."""
+    cells = np.repeat(np.arange(8), [8, 32, 2, 8, 16, 64, 4, 16])
+    patient = np.random.default_rng(0).permutation(len(cells)) // 2
+    study = Study.from_arrays(cells < 4, {"a": cells % 4 < 2, "b": cells % 2 == 0}, cluster=patient)
+    joint = compare(study).accuracy().xs("joint", level="term").pvalue
+    assert joint["Sensitivity and specificity"] < 0.001
+    assert joint["LR+ and LR-"] == pytest.approx(1)
+
+
+def test_small_subgroups_of_clustered_rows_need_score_intervals():
+    frame = lesions(0, 80).assign(x=lambda frame: frame.patient % 8)
+    result = compare(study_of(frame, cluster="patient", covariates=["x"]), method="wls")
+    with pytest.warns(ModelWarning, match="Some subgroups rest on fewer than 10"):
+        result.by_pattern()
+    assert len(result.by_pattern(interval="score"))
