@@ -211,7 +211,9 @@ class Study(Observations):
         return cls._from_tabulation(tabulate(partial(read_frame, data), request))
 
     @classmethod
-    def from_arrays(cls, y_true: Any, tests: Mapping[str, Any], **options: Any) -> Study:
+    def from_arrays(
+        cls, y_true: Any, tests: Mapping[str, Any], *unnamed: Any, **options: Any
+    ) -> Study:
         """Count arrays, lists or series that have an entry for each patient.
 
         Parameters
@@ -238,7 +240,7 @@ class Study(Observations):
         """
         from ._input.arrays import as_table
 
-        data, options = as_table(y_true, tests, options)
+        data, options = as_table(y_true, [tests, *unnamed] if unnamed else tests, options)
         return cls.from_data(data, **options)
 
     @classmethod

@@ -67,7 +67,12 @@ def check_not_data(counts: Any, cells: Sequence[str]) -> None:
         raise InvalidInputError(f"This is a frame of data, not {len(cells)} counts. {_FRAME}")
     if labels and set(map(fold, labels)) != set(cells) and _has_column_of_results(counts):
         warn(f"The frame was read as counts, a subgroup a row. Are its rows patients? {_FRAME}")
-    if not fits and len(shape) == 2 and min(shape) > 1 and _has_column_of_results(counts):
+    if (
+        not fits
+        and len(shape) in (1, 2)
+        and max(shape) > len(cells)
+        and _has_column_of_results(counts)
+    ):
         raise InvalidInputError(f"These look like patients' results, not counts. {_ARRAYS}")
 
 
@@ -90,7 +95,7 @@ def _is_cross_table(counts: Any, fits: bool) -> bool:
 
 def _has_column_of_results(table: Any) -> bool:
     """Whether a column, along the longer side, has both 0 and 1 and nothing else."""
-    array = np.asarray(table, dtype=object)
-    height, width = np.shape(table)
+    array = np.atleast_2d(np.asarray(table, dtype=object))
+    height, width = array.shape
     columns = array if height < width else array.T
     return any(set(map(str, column)) in ({"0", "1"}, {"False", "True"}) for column in columns)

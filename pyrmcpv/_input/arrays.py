@@ -20,11 +20,12 @@ def as_table(y_true: Any, tests: Any, options: Mapping[str, Any]) -> tuple[Any, 
     options = dict(options)
     if unsupported := sorted({"test1", "test2", "long", "id"} & set(options)):
         raise InvalidInputError(f"{unsupported[0]}= is for Study.from_data. Here, call {_CALL}.")
-    disease = options.setdefault("disease", _own_name(y_true) or _TRUTH)
+    named_tests = _named(tests, f"The tests need names: {_CALL}.")
+    options["tests"] = [name for name, _ in named_tests]
+    disease = options.setdefault("disease", _name_of_truth(y_true, options))
     if not isinstance(disease, str):
         raise InvalidInputError(f"disease= is the name that reports give y_true. Call {_CALL}.")
-    columns = [(disease, y_true), *_named(tests, f"The tests need names: {_CALL}.")]
-    options["tests"] = [name for name, _ in columns[1:]]
+    columns = [(disease, y_true), *named_tests]
     for role in ("covariates", "continuous"):
         given = options.get(role)
         names_covariates = role == "continuous" and not _has_columns(given)
@@ -40,12 +41,17 @@ def as_table(y_true: Any, tests: Any, options: Mapping[str, Any]) -> tuple[Any, 
     if twice := [name for name in names if names.count(name) > 1]:
         raise InvalidInputError(f"Two arrays have the name {twice[0]!r}. Rename one.")
     data = {name: _one_column(name, values) for name, values in columns}
-    return data, options | _by_name(options, disease)
+    return data, options | _by_name(options, data)
 
 
-def _own_name(values: Any) -> str:
-    name = getattr(values, "name", None)
-    return name if isinstance(name, str) else ""
+def _name_of_truth(y_true: Any, options: Mapping[str, Any]) -> str:
+    """That of its series, unless a test has it too, or an option calls it "y_true"."""
+    name = getattr(y_true, "name", None)
+    if not isinstance(name, str) or fold(name) in ("", *map(fold, options["tests"])):
+        return _TRUTH
+    if any(isinstance(option, Mapping) and _TRUTH in option for option in options.values()):
+        return _TRUTH
+    return name
 
 
 def _has_columns(given: Any) -> bool:
@@ -74,23 +80,21 @@ def _one_column(name: str, values: Any) -> Any:
     return array
 
 
-def _by_name(options: Mapping[str, Any], disease: str) -> dict[str, Any]:
-    """One threshold serves every test, and one code every array that has no threshold."""
+def _by_name(options: Mapping[str, Any], data: Mapping[str, Any]) -> dict[str, Any]:
+    """One threshold serves every test that is not true or false, and one code every other array."""
     found: dict[str, Any] = {}
     thresholds = options.get("thresholds")
     if thresholds is not None:
         if not isinstance(thresholds, Mapping):
-            thresholds = dict.fromkeys(options["tests"], thresholds)
+            scores = [name for name in options["tests"] if np.asarray(data[name]).dtype != bool]
+            thresholds = dict.fromkeys(scores or options["tests"], thresholds)
         found["thresholds"] = {name: _at_least(rule) for name, rule in thresholds.items()}
     measured = set(map(fold, thresholds or ()))
-    coded = [name for name in (disease, *options["tests"]) if fold(name) not in measured]
+    coded = [name for name in (options["disease"], *options["tests"]) if fold(name) not in measured]
     for side in ("positive", "negative"):
         codes = options.get(side)
         if codes is not None:
             found[side] = codes if isinstance(codes, Mapping) else dict.fromkeys(coded, codes)
-    for codes in found.values():
-        if _TRUTH in codes and _TRUTH not in (disease, *options["tests"]):
-            raise InvalidInputError(f"y_true is named {disease!r}: use that name in the options.")
     return found
 
 

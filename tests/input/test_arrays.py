@@ -33,6 +33,20 @@ def test_one_label_serves_every_array():
     assert study.counts.tolist() == [CASS]
 
 
+def test_one_threshold_leaves_true_and_false_alone():
+    assert Study.from_arrays(Y, {"a": A == 1, "b": 10 * B}, thresholds=4).counts.tolist() == [CASS]
+
+
+def test_the_reference_can_always_be_called_y_true():
+    study = Study.from_arrays(FRAME.y + 1, {"a": A, "b": B}, positive={"y_true": 2})
+    assert study.counts.tolist() == [CASS]
+
+
+def test_three_arrays_need_names():
+    with pytest.raises(InvalidInputError, match="The tests need names"):
+        Study.from_arrays(Y, A, B)
+
+
 def test_the_options_of_from_data():
     frame = lesions(0)
     study = Study.from_arrays(
@@ -74,6 +88,7 @@ def test_refusals(tests, options, message):
         ([FRAME.groupby(["y", "a", "b"]).size()], {}, "Study.from_data"),
         ([np.reshape(CASS, (2, 2, 2))], {}, "Study.from_data"),
         ([Y, A, B], {}, "Study.from_arrays"),
+        ([A], {}, "Study.from_arrays"),
         ([[Y, A, B]], {}, "Study.from_arrays"),
         ([FRAME.to_numpy()], {}, "Study.from_arrays"),
         (["study.csv"], {}, "read_study"),
