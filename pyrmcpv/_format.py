@@ -1,6 +1,7 @@
 """Numbers and tables as text. r_reference/rmcpv.R prints its report by the same rules."""
 
 import math
+import re
 from collections.abc import Sequence
 from itertools import starmap
 from unicodedata import combining, east_asian_width
@@ -82,3 +83,9 @@ def journal_p(p: float, alpha: float) -> str:
 def capitalised(text: str) -> str:
     """With its first letter in upper case, and the others as they are."""
     return text[:1].upper() + text[1:]
+
+
+def names_in_words(names: Sequence[str]) -> str:
+    """``fit and "fit or fobt"``: a name that could be read as two is quoted."""
+    joined = re.compile(" or | and |, ", re.IGNORECASE)
+    return in_words([f'"{name}"' if joined.search(name) else name for name in names])

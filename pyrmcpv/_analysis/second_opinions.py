@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from .._doubts import Doubt, Kind
-from .._format import in_words
+from .._format import in_words, names_in_words
 from .._inference.measures import contrasts
 from .findings import Measured, Test, Untested, Verdict
 from .options import Extras
@@ -30,7 +30,7 @@ def unconfirmed(pair: Pair, names: Sequence[str]) -> list[Doubt]:
     if not names:
         return []
     text = (
-        f"For {in_words(pair.study.tests)}, the score test does not confirm the Wald test of "
+        f"For {names_in_words(pair.study.tests)}, the score test does not confirm the Wald test of "
         f'{in_words(names)}, which can reject too often when counts are few. Report the "score" '
         "method instead."
     )
@@ -56,8 +56,8 @@ def short_intervals(pair: Pair, overall: Sequence[Measured], extras: Extras) -> 
     if not short:
         return []
     text = (
-        f"For {in_words(pair.study.tests)}, the interval of the difference in {in_words(short)} is "
-        'much shorter than the score interval, and may be too narrow. Report interval="score" '
-        "(--interval score) instead."
+        f"For {names_in_words(pair.study.tests)}, the interval of the difference in "
+        f"{in_words(short)} is much shorter than the score interval, and may be too narrow. Report "
+        'interval="score" (--interval score) instead.'
     )
     return [Doubt(Kind.TOO_SMALL, text)]

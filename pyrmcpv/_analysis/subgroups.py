@@ -6,7 +6,7 @@ import numpy as np
 
 from .._covariates import stratum_labels
 from .._doubts import Doubt, Kind
-from .._format import in_words
+from .._format import names_in_words
 from .._inference.cells import DISEASED, Array
 from .._inference.delta import point_estimates
 from .._inference.distributions import normal_quantile
@@ -70,8 +70,8 @@ def _is_small(sample: Sample, measure: Measure) -> Array:
 def _rests_on_small_subgroups(pair: Pair, measure: Measure) -> Doubt:
     return Doubt(
         Kind.UNCONFIRMED,
-        f"The difference in {measure.word} between {in_words(pair.study.tests)} seems to vary "
-        f"between subgroups, but only with those that rest on fewer than {MIN_IN_SUBGROUP} "
+        f"The difference in {measure.word} between {names_in_words(pair.study.tests)} seems to "
+        f"vary between subgroups, but only with those that rest on fewer than {MIN_IN_SUBGROUP} "
         "patients. With such subgroups, the test of homogeneity can reject far too often.",
     )
 

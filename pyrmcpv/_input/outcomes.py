@@ -13,6 +13,7 @@ from .._provenance import Coding
 from . import long_form
 from .definitions import Definition, Part, joins_words, meant
 from .levels import Coded
+from .remarks import Remarks
 from .request import Request
 from .results import NEGATIVE, NO_SIDE, POSITIVE, Scheme, code_results
 from .scales import can_compare
@@ -97,6 +98,8 @@ class _Coder:
         if part.condition:
             scheme = _with_condition(scheme, part, column, is_shared=bool(self._bare & set(keys)))
         coded, coding = code_results(column, scheme, remarks)
+        if part.condition and part.condition.is_equality:
+            _warn_of_no_match(part.text, part.condition.bound, column, remarks)
         if part.condition:  # its name states its rule
             self.codings[part.text] = coding._replace(threshold=False)
         else:
@@ -139,6 +142,12 @@ class _Coder:
                 _doubt_blanks(rows, empty)
         if empty:
             rows.remarks.note(f"Empty rows, which were skipped: {empty}.")
+
+
+def _warn_of_no_match(text: str, value: str, column: Column, remarks: Remarks) -> None:
+    if not column.named([value]).any():
+        values = column.listed(column.used, 20)
+        remarks.warn(f"In {text!r}, no row has that value: {column.name} has {values}.")
 
 
 def _doubt_blanks(rows: Rows, empty: int) -> None:

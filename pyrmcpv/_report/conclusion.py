@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from .._analysis.findings import Estimate, Findings, Measured, Test, Verdict
 from .._covariates import subgroup_name
-from .._format import capitalised, counted, in_words, journal_p, percent
+from .._format import capitalised, counted, in_words, journal_p, names_in_words, percent
 from .._inference.measures import CONDITIONAL, PREDICTIVE, Measure
 from .claims import is_shown_higher, one_sided_paragraphs
 from .costs import cost_paragraphs
@@ -129,9 +129,8 @@ def _has_one_sided_finding(findings: Findings) -> bool:
 
 def _global(findings: Findings, test: Test) -> str:
     alpha = findings.options.alpha
-    subject = (
-        f"the {measures_phrase(findings.analysis.measures)} of {in_words(findings.study.tests)}"
-    )
+    tests = names_in_words(findings.study.tests)
+    subject = f"the {measures_phrase(findings.analysis.measures)} of {tests}"
     result = f"({journal_p(test.pvalue, alpha)}, alpha = {alpha:g})"
     if test.verdict is Verdict.SHOWN:
         text = f"{subject} differ significantly {result}."

@@ -8,7 +8,7 @@ from .._analysis.findings import Estimate, Findings, Measured
 from .._analysis.pair import SMALLEST_ADJUSTED
 from .._analysis.verdicts import UNSAFE_ALONE, Opinion, confirming_test
 from .._covariates import covariate_names
-from .._format import in_words, percent
+from .._format import in_words, names_in_words, percent
 from .._inference.measures import (
     CONDITIONAL,
     LIKELIHOOD_RATIOS,
@@ -70,8 +70,8 @@ def _design(findings: Findings) -> Iterator[str]:
         yield f"The diagnostic accuracy of {study.tests[0]} was estimated against {study.disease}."
     else:
         yield (
-            f"The {values} of {in_words(study.tests)}, applied to the same patients, were compared "
-            f"against {study.disease}."
+            f"The {values} of {names_in_words(study.tests)}, applied to the same patients, were "
+            f"compared against {study.disease}."
         )
     yield from _coding(study)
     if study.dropped:

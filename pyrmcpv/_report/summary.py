@@ -8,7 +8,7 @@ from functools import partial
 from itertools import count
 
 from .._analysis.findings import Findings
-from .._format import capitalised, in_words, journal_p, p_clause
+from .._format import capitalised, journal_p, names_in_words, p_clause
 from . import document
 from .conclusion import conclusion
 from .document import Block, Figure, Heading, Paragraph, Table
@@ -57,7 +57,9 @@ def summary_blocks(findings: Findings) -> list[Block]:
     if len(study.tests) == 1:
         subject = "diagnostic accuracy"
     blocks = [
-        Heading(f"{capitalised(subject)} of {in_words(study.tests)} against {study.disease}", 1),
+        Heading(
+            f"{capitalised(subject)} of {names_in_words(study.tests)} against {study.disease}", 1
+        ),
         Heading("Conclusion"),
         *map(Paragraph, conclusion(findings)),
         *_warnings(findings),

@@ -8,7 +8,7 @@ from .._analysis.estimates import prevalence_label
 from .._analysis.findings import Findings, Untested, joined
 from .._analysis.gather import MAX_PATTERNS_SHOWN
 from .._covariates import covariate_names, subgroup_name
-from .._format import in_words, percent
+from .._format import in_words, names_in_words, percent
 from .._inference.measures import QUESTIONS
 from .document import MINUS, Block, Heading, Paragraph
 from .main_table import differences_table, usual_measures
@@ -99,7 +99,7 @@ def _further_measures(findings: Findings) -> Iterator[Block]:
     if len(findings.study.tests) > 1:
         yield from MeasureTables(findings, [*usual, *ratios]).contrasts()
     lines = [
-        TestLine(signed(measures_title(joint.measures)), joint.test, " and ".join(joint.tests))
+        TestLine(signed(measures_title(joint.measures)), joint.test, names_in_words(joint.tests))
         for joint in tables.joint_accuracy
     ]
     yield from _tests(findings, "Joint tests of accuracy", lines)

@@ -101,6 +101,17 @@ def test_a_test_that_is_part_of_its_reference():
     assert "incorporation bias" in " ".join(compare(study, method="score").warnings)
 
 
+def test_a_condition_that_matches_nothing():
+    with pytest.warns(ModelWarning, match="'grade=hihg', no row has that value"):
+        Study.from_data(DATA, disease="d", tests=["a or grade=hihg"])
+
+
+@quiet
+def test_a_combination_is_quoted_among_other_names():
+    study = Study.from_data(DATA, disease="d", tests=["a", "a or b"])
+    assert compare(study).summary().startswith('Predictive values of a and "a or b" against d')
+
+
 def test_long_form():
     long = DATA.reset_index().melt(["index", "d", "c"], ["a", "b", "psa"])
     study = Study.from_data(
