@@ -375,10 +375,11 @@ chance_check <- function(counts) {
   pchisq(sum(counts) * explained / (share * (1 - share)), 2, lower.tail = FALSE)
 }
 
-warn_of_doubts <- function(result) {
-  doubt <- function(...) {
-    warning(warningCondition(paste(...), class = "rmcpv_model_warning"))
-  }
+doubt <- function(...) {
+  warning(warningCondition(paste(...), class = "rmcpv_model_warning"))
+}
+
+warn_unless_wls_agrees <- function(result) {
   unconfirmed <- function(what, own, other) {
     doubt(
       sprintf("The regression method finds %s (p %s)", what, p_clause(own)),
@@ -399,6 +400,10 @@ warn_of_doubts <- function(result) {
                 result$adjusted_pvalue[k],
                 paste("p", p_clause(wls$adjusted_pvalue[k])))
   }
+}
+
+warn_of_doubts <- function(result) {
+  warn_unless_wls_agrees(result)
   chance <- chance_check(result$counts)
   if (result$pvalue < result$alpha && chance >= result$alpha) {
     doubt(
