@@ -36,13 +36,23 @@ class MissingExtraError(InvalidInputError, ImportError):
     """An optional library is needed and is not installed."""
 
 
+# What each extra installs, by the names that pip knows. Its "docx" is another project.
+_EXTRAS = {
+    "plot": "matplotlib",
+    "docx": "matplotlib python-docx",
+    "parquet": "pyarrow",
+    "rds": "rdata",
+    "sas": "pyreadstat",
+    "spss": "pyreadstat",
+}
+
+
 def optional_module(name: str, extra: str) -> Any:
     """Import a library that only an extra installs."""
     try:
         return importlib.import_module(name)
     except ImportError as error:
-        library = name.split(".")[0]
         raise MissingExtraError(
-            f"This needs {library}, from the extra pyrmcpv[{extra}] ({error}). Run "
-            f'pip install ".[{extra}]" in the project\'s folder, or pip install {library}.'
+            f"This needs the extra pyrmcpv[{extra}] ({error}). Run "
+            f'pip install ".[{extra}]" in the project\'s folder, or pip install {_EXTRAS[extra]}.'
         ) from None
