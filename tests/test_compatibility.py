@@ -18,6 +18,8 @@ CORRECTED = {
     # With few patients these rejected too often.
     "designs: clusters": r"/by pattern\|.*homogeneity.*/7:|/adjusted\|.*/[347]:",
     "designs: clusters.*score": r"/(?!global).*\|.*/[34678]:|/.pv/(statistic|.*pvalue)",
+    # With a value of 100%, Leisenring's test alone finds differences that are not there.
+    "analyses: (one PPV of 100%|no false negatives).*leisenring": r"/.pv/confirmed: True",
 }
 
 

@@ -7,7 +7,7 @@ import math
 from .._doubts import Doubt, Kind
 from .._format import p_clause
 from .._inference.measures import PREDICTIVE
-from .options import Options
+from .options import INDIVIDUAL_WORDS, Options
 from .pair import Pair
 from .verdicts import Opinion, Verdicts, confirming_test, judge_global
 
@@ -65,7 +65,7 @@ def _on_individual(pair: Pair, verdicts: Verdicts, opinion: Opinion) -> list[Dou
         if opinion is Opinion.MODEL_FREE:
             found.append(_not_by_wls(finding, own, other))
         else:
-            first = "ratio" if pair.options.individual == "ratio" else "Wald"
+            first = INDIVIDUAL_WORDS[pair.options.individual]
             by_kosinski = confirming_test(pair.sample, pair.measures) == "kosinski"
             second = "Kosinski's" if by_kosinski else "the score"
             found.append(_not_under_the_null(finding, first, own, second, other))

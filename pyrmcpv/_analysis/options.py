@@ -29,6 +29,12 @@ INDIVIDUAL_NAMES = {
     "ratio": "Moskowitz-Pepe z",
     "score": "Score chi-square",
 }
+INDIVIDUAL_WORDS = {  # as in "the Wald test"
+    "wald": "Wald",
+    "kosinski": "Kosinski",
+    "leisenring": "Leisenring",
+    "ratio": "ratio",
+}
 INTERVALS = ("mover", "wald", "score")
 ALTERNATIVES = ("greater", "less")
 

@@ -1,4 +1,4 @@
-"""The score method's opinion on the Wald tests and intervals in a report's further tables."""
+"""The score method's opinion on the other methods' p-values and intervals in a report's tables."""
 
 from __future__ import annotations
 
@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from .._doubts import Doubt, Kind
 from .._format import in_words, names_in_words
 from .._inference.measures import contrasts
+from .._inference.procedures import Score
 from .findings import Measured, Test, Untested, Verdict
-from .options import Extras
+from .options import INDIVIDUAL_WORDS, Extras
 from .pair import Pair
 
 # An interval whose arm is this share of the right length covers 92% in place of 95%.
@@ -26,15 +27,34 @@ def rejects(test: Test | Untested | None, alpha: float) -> bool:
     return isinstance(test, Test) and test.pvalue < alpha
 
 
-def unconfirmed(pair: Pair, names: Sequence[str]) -> list[Doubt]:
+def unconfirmed(pair: Pair, names: Sequence[str], test: str = "Wald") -> list[Doubt]:
     if not names:
         return []
     text = (
-        f"For {names_in_words(pair.study.tests)}, the score test does not confirm the Wald test of "
-        f'{in_words(names)}, which can reject too often when counts are few. Report the "score" '
-        "method instead."
+        f"For {names_in_words(pair.study.tests)}, the score test does not confirm the {test} test "
+        f'of {in_words(names)}, which can reject too often when counts are few. Report the "score" '
+        "method, with its own individual tests, instead."
     )
     return [Doubt(Kind.UNCONFIRMED, text)]
+
+
+def small_pvalues(pair: Pair, overall: Sequence[Measured]) -> list[Doubt]:
+    """Of the study's own measures. Readers take one below alpha for a finding, verdict or not."""
+    individual, alpha = pair.options.individual, pair.options.alpha
+    if individual == "score" or len(pair.study.tests) == 1:
+        return []
+    small = []
+    for measured in overall:
+        test = measured.contrasts[0].test
+        assert test is not None
+        has_a_warning = test.verdict is Verdict.UNCONFIRMED
+        if rejects(test, alpha) and not has_a_warning:
+            small.append(measured.measure)
+    if not small:
+        return []
+    pvalues = Score(pair.sample).tests(contrasts(small)).pvalue[:, 0]
+    doubted = [m.word for m, pvalue in zip(small, pvalues, strict=True) if not pvalue < alpha]
+    return unconfirmed(pair, doubted, INDIVIDUAL_WORDS[individual])
 
 
 def short_intervals(pair: Pair, overall: Sequence[Measured], extras: Extras) -> list[Doubt]:

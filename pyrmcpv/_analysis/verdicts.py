@@ -25,7 +25,7 @@ from .._regression.wald_tests import individual_wald
 from .global_tests import Outcome, is_of_accuracy, score_test
 from .options import are_predictive
 
-UNSAFE_ALONE = ("wald", "ratio")  # the individual tests that need a second opinion
+UNSAFE_ALONE = ("wald", "ratio", "leisenring")  # the individual tests that need a second opinion
 
 
 class Opinion(Enum):
@@ -33,7 +33,7 @@ class Opinion(Enum):
 
     MODEL_FREE = auto()  # WLS, on the regression method
     CHANCE = auto()  # that the tests are better than chance, on a global test
-    NULL_VARIANCE = auto()  # a test with its variance under the null, on a Wald test
+    NULL_VARIANCE = auto()  # a test with its variance under the null, on one that is unsafe alone
 
 
 class Evidence(NamedTuple):

@@ -18,7 +18,7 @@ def conclusion(result, **options):
 
 
 @pytest.mark.parametrize("method", ["regression", "wls", "wu", "exact", "score"])
-@pytest.mark.parametrize("individual", ["wald", "ratio"])
+@pytest.mark.parametrize("individual", ["wald", "ratio", "leisenring"])
 def test_a_wald_finding_that_kosinski_does_not_confirm(method, individual):
     with pytest.warns(ModelWarning, match="difference in PPV .* Kosinski's test does not confirm"):
         result = compare(PPV_OF_100, method=method, individual=individual)
@@ -111,6 +111,33 @@ def test_a_wald_test_of_accuracy_that_the_score_test_does_not_confirm():
         row = compare(counts, method="exact").accuracy().loc["LR+", "ratio"]
     assert row.pvalue < 0.05 < compare(counts, method="score").ppv.pvalue
     assert row.verdict == "unconfirmed"
+
+
+@pytest.mark.parametrize(
+    ("individual", "expected"),
+    [
+        # Both PPVs are 90%, one of them in 20 patients.
+        ("leisenring", [18, 0, 54, 3, 2, 0, 6, 67]),
+        # Both are 4%, and one or two patients have the disease.
+        ("kosinski", [0.5, 0.5, 0, 0.4, 5, 19, 7, 9]),
+        # Both NPVs are 98%, one of them in 34 patients.
+        ("wald", [2.7, 0, 3.15, 0.65, 23, 1, 145, 33]),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::pyrmcpv.ModelWarning")
+def test_small_pvalues_with_no_warning_are_rare_in_sparse_tables(individual, expected):
+    size, small, silent = round(sum(expected)), [], []
+    for counts in np.random.default_rng(0).multinomial(
+        size, np.divide(expected, sum(expected)), 400
+    ):
+        try:
+            result = compare(counts, method="score", individual=individual)
+        except NotEstimableError:
+            continue
+        small.append((result.npv if individual == "wald" else result.ppv).pvalue < 0.05)
+        silent.append(small[-1] and not result.to_dict()["warnings"])
+    assert np.mean(small) > 0.08
+    assert np.mean(silent) <= 0.065
 
 
 def test_a_wald_interval_that_is_too_short():
