@@ -56,7 +56,9 @@ class Population:
     subgroups: int = 1
     segments: bool = False  # whether a patient's rows are its subgroups
     gradient: float = 0  # of prevalence and accuracy over the subgroups, in probits
+    continuous: bool = False  # whether the subgroup is seen only as a noisy measurement
     verified: tuple[float, float, float] | None = None  # positive on all tests, on some, on none
+    lost: tuple[float, float] | None = None  # of B's results, where A is positive and negative
 
     @property
     def tests(self) -> str:
@@ -105,13 +107,18 @@ class Population:
             kind = np.select([results.all(axis=1), results.any(axis=1)], [0, 1], 2)
             reference[rng.random(len(ill)) >= np.take(self.verified, kind)] = np.nan
             options["unverified"] = True
-        if self.subgroups > 1:
+        if self.continuous:
+            options["continuous"] = {"X": rng.normal(subgroup).round(1)}
+        elif self.subgroups > 1:
             options["covariates"] = {"G": subgroup}
         if self.rows != (1, 1) or self.readers:
             options["cluster"] = patient
         if self.readers:
             options["reader"] = reader
         tests = dict(zip(self.tests, results.T, strict=True))
+        if self.lost:
+            is_lost = rng.random(len(ill)) < np.where(tests["A"], *self.lost)
+            tests["B"], options["missing"] = np.where(is_lost, np.nan, tests["B"]), "drop"
         return Study.from_arrays(reference, tests, **options)
 
     def _rows(self, rng: np.random.Generator, sickness: Array) -> tuple[NDArray[np.int64], ...]:

@@ -45,6 +45,7 @@ class Scenario(NamedTuple):
             p.patients * smaller * share / blocks >= 50
             and min(np.add(p.sensitivity, p.specificity)) >= 1.3
             and (not p.readers or p.readers >= 5)
+            and (not p.lost or p.lost[0] == p.lost[1])
         )
 
 
@@ -82,9 +83,15 @@ def draw(rng: Generator) -> Scenario:
         population = replace(population, prevalence=int(measures == ["Sensitivity"]))
     rows = np.mean(population.rows) * (population.reads or population.readers or 1)
     population = replace(population, patients=min(patients, max(30, round(_MOST_ROWS / rows))))
+    if not population.verified:
+        population = _with_flaws(rng, population)
     is_plain = (units, sampling, len(population.tests)) == ("patients", "cohort", 2)
     options = {"measures": measures, "prevalence": stated}
     options["method"] = _method(rng, units, is_plain and measures == ["PPV", "NPV"])
+    if len(population.tests) > 2 and rng.random() < 0.3:
+        options["against"] = "A"
+    if len(population.tests) > 1 and units != "readers" and rng.random() < 0.2:
+        options["individual"] = _individual(rng, is_plain and set(measures) <= {"PPV", "NPV"})
     return Scenario(population, units, sampling, options, _extras(rng, population, options))
 
 
@@ -158,6 +165,23 @@ def _with_subgroups(rng: Generator, p: Population, *, may_differ: bool) -> Popul
     if may_differ and rng.random() < 0.6:
         p = replace(p, gradient=_uniform(rng, 0, 0.6))
     return p
+
+
+def _with_flaws(rng: Generator, p: Population) -> Population:
+    """A covariate that is only measured, or results that are missing: at random, or not."""
+    if p.subgroups > 1 and rng.random() < 0.25:
+        p = replace(p, continuous=True)
+    if len(p.tests) > 1 and rng.random() < 0.1:
+        if_positive, if_negative = _uniform(rng, 0, 0.3), _uniform(rng, 0, 0.9)
+        p = replace(p, lost=(if_positive, if_positive if rng.random() < 0.3 else if_negative))
+    return p
+
+
+def _individual(rng: Generator, is_the_papers: bool) -> str:
+    names = ["score", "wald", "ratio"]
+    if is_the_papers:
+        names += ["kosinski", "leisenring"]
+    return str(rng.choice(names))
 
 
 def _method(rng: Generator, units: str, is_the_papers: bool) -> str:
