@@ -103,7 +103,8 @@ def _coding(study: Study) -> Iterator[str]:
 def _global_test(findings: Findings) -> Iterator[str]:
     analysis, study, options = findings.analysis, findings.study, findings.options
     if analysis.global_test and (analysis.family > 1 or findings.parts):
-        text = f"Their equality was tested by {_GLOBAL[analysis.global_test.name]}"
+        values = measures_phrase(analysis.measures)
+        text = f"Equality of the {values} was tested by {_GLOBAL[analysis.global_test.name]}"
         if options.method == "regression":
             text += (
                 f"{_covariates_in_model(findings)}, and checked by the weighted least squares test"

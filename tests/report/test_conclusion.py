@@ -74,6 +74,7 @@ def test_each_threshold_is_its_own_rule():
     study = Study.from_data(frame, disease="d", tests=list(rules), thresholds=rules)
     methods = words(compare(study, method="score").summary(), "Methods")
     assert "for glucose as < 40 and for protein as >= 200" in methods
+    assert "200. Equality of the predictive values was tested by" in methods
 
 
 def test_the_methods_name_the_interval_that_each_estimate_has():
