@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import re
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
@@ -15,6 +16,7 @@ _NO_HEADER = (
     "The {} looks like a row of data. If the file has no header, use header=False (--no-header) "
     "and name the columns 1, 2, ..."
 )
+_OPERATOR = re.compile(r"\bnot\b|[!~|&+]", re.IGNORECASE)
 
 # The ways to meet one need, each a set of names. "psa>=4" is a column, or a condition on "psa".
 Need: TypeAlias = Sequence[Sequence[str]]
@@ -184,6 +186,13 @@ def _not_found(name: str, header: Header) -> str:
     for line, cells in header.nearby:
         if line != header.line and fold(name) in map(_name, cells):
             return f"{name!r} is in row {line}, but the other names are in row {header.line}."
+    operands = {fold(piece) for piece in _OPERATOR.split(name) if piece.strip()}
+    if _OPERATOR.search(name) and operands & set(map(_name, header.cells)):
+        # The nearest column would be another test, or the opposite one.
+        return (
+            f"There is no column {name!r}. Combine columns as 'a or b' or 'a and b'. For the "
+            "opposite of one, name the value that is to count as positive: 'a=VALUE'."
+        )
     near = near_miss(name, [_spelt(cell) for cell in header.cells])
     if near:
         return f"There is no column {name!r}. Did you mean {near!r}?"

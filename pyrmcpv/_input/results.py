@@ -113,9 +113,15 @@ def _by_words(column: Column, scheme: Scheme, sides: Array, remarks: Remarks) ->
 
 def _overrides_usual_meanings(scheme: Scheme) -> bool:
     """Once a number is named, or a word against its meaning, 1 or "yes" may mean anything."""
+    names_a_number = any(fold(code)[-1:].isdigit() for code in (*scheme.positive, *scheme.negative))
+    return names_a_number or _is_reversed(scheme)
+
+
+def _is_reversed(scheme: Scheme) -> bool:
+    """Whether a code is named against its usual meaning, as "absent" for positive."""
     named = [(fold(code), True) for code in scheme.positive]
     named += [(fold(code), False) for code in scheme.negative]
-    return any(word[-1:].isdigit() or side_of(word) == (not side) for word, side in named)
+    return any(side_of(word) == (not side) for word, side in named)
 
 
 def _check_others(column: Column, scheme: Scheme, taken: Array, remarks: Remarks) -> None:
@@ -125,10 +131,14 @@ def _check_others(column: Column, scheme: Scheme, taken: Array, remarks: Remarks
     _warn_of_non_results(column, taken, side, remarks, "as others")
     damaged = np.zeros(column.size, dtype=bool)
     opposite = np.zeros(column.size, dtype=bool)
+    unexpected = scheme.others if _is_reversed(scheme) else not scheme.others  # as a usual meaning
     for i, word in column.words.items():
         damaged[i] = taken[i] and scheme.threshold is not None and bool(re.search(r"\d", word))
-        opposite[i] = taken[i] and side_of(word) == (not scheme.others)
-    for odd, why in [(damaged, "may be damaged numbers"), (opposite, "usually mean the opposite")]:
+        opposite[i] = taken[i] and side_of(word) == unexpected
+    why_opposite = "usually mean the opposite"
+    if _is_reversed(scheme):
+        why_opposite = "mean the same as a code of the other side"
+    for odd, why in [(damaged, "may be damaged numbers"), (opposite, why_opposite)]:
         if odd.any():
             remarks.warn(
                 f"In {column.name}, values that {why} were counted as {_SIDE_NAMES[side]}, as "

@@ -170,3 +170,24 @@ def test_blanks_beside_ticks_are_not_silently_wrong():
     data = {"d": [1, 1, 0, 0], "a": ["yes", None, None, None]}
     with pytest.warns(ModelWarning, match="If a blank means negative"):
         Study.from_data(data, disease="d", tests=["a"], missing="wrong")
+
+
+@pytest.mark.parametrize(
+    "text", ["not grade", "!grade", "~grade", "a|grade", "a & b", "c or not b"]
+)
+def test_an_expression_is_not_pointed_to_a_column_that_means_something_else(text):
+    with pytest.raises(InvalidInputError, match=r"Combine columns as .* 'a=VALUE'") as refusal:
+        Study.from_data(DATA, disease="d", tests=[text])
+    assert "Did you mean" not in str(refusal.value)
+
+
+def test_the_opposite_of_a_column_as_advised():
+    study = Study.from_data(DATA, disease="d", tests=["b=False", "c or b=False"])
+    assert study.counts.tolist() == counts(DATA.d, ~DATA.b, DATA.c | ~DATA.b)
+
+
+@pytest.mark.parametrize(("named", "left_out"), [("positive", "pos"), ("negative", "neg")])
+def test_a_condition_that_leaves_out_a_word_of_its_own_side_warns(named, left_out):
+    data = {"d": [1, 1, 0, 0], "a": ["positive", "pos", "negative", "neg"]}
+    with pytest.warns(ModelWarning, match=rf"as others: '{left_out}' \(rows: 1\)"):
+        Study.from_data(data, disease="d", tests=[f"a={named}"])
