@@ -121,7 +121,7 @@ def test_every_option_of_compare_arrives(cli):
     expected = compare(study, main_effects=True, **analysis).to_dict(logistic=True, **extras)
     assert (status, json.loads(out)) == (0, expected)
     assert "Over 20 dummy splits" in cli(*COMPARE, "--seeds", 20)[1]
-    assert "Row (continuous)" in cli(*COMPARE, "--continuous", "row")[1]
+    assert "Row (continuous)" in " ".join(cli(*COMPARE, "--continuous", "row")[1].split())
 
 
 def test_output_files(cli, tmp_path):
