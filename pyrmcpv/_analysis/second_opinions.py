@@ -4,16 +4,28 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from .._doubts import Doubt, Kind
 from .._format import in_words, names_in_words
-from .._inference.measures import contrasts
+from .._inference.cells import DISEASED, Array
+from .._inference.measures import Measure, contrasts, denominators
 from .._inference.procedures import Score
+from .._inference.sample import Sample
 from .findings import Measured, Test, Untested, Verdict
 from .options import INDIVIDUAL_WORDS, Extras
 from .pair import Pair
 
 # An interval whose arm is this share of the right length covers 92% in place of 95%.
 _SHORT = 0.9
+FEW_PATIENTS = 10  # of equal weight
+
+
+def is_small(sample: Sample, measure: Measure) -> Array:
+    """The tables with few patients in a denominator, or in a group that it draws on."""
+    masks = np.minimum(1, denominators([measure.contrast])[0])
+    groups = [group for group in (DISEASED, ~DISEASED) if (masks * group).any()]
+    return sample.effective_size(np.vstack([masks, *groups])).min(axis=0) < FEW_PATIENTS
 
 
 def checked(test: Test | Untested, second: Test | Untested, alpha: float) -> Test | Untested:
@@ -58,10 +70,11 @@ def small_pvalues(pair: Pair, overall: Sequence[Measured]) -> list[Doubt]:
 
 
 def short_intervals(pair: Pair, overall: Sequence[Measured], extras: Extras) -> list[Doubt]:
-    """Of the differences. MOVER's need no check in plain counts, where they hold their level."""
-    if extras.interval == "score" or (extras.interval == "mover" and pair.sample.is_simple):
+    """Of the differences. In plain counts, MOVER's hold their level unless patients are few."""
+    if extras.interval == "score" or len(pair.study.tests) == 1:
         return []
-    if len(pair.study.tests) == 1:
+    are_few = any(is_small(pair.sample, measure).any() for measure in pair.measures)
+    if extras.interval == "mover" and pair.sample.is_simple and not are_few:
         return []
     score = pair.procedure("score", pair.sample)
     lowers, uppers = score.limits(contrasts(pair.measures), extras.tail)[..., 0]

@@ -7,22 +7,21 @@ import numpy as np
 from .._covariates import stratum_labels
 from .._doubts import Doubt, Kind
 from .._format import names_in_words
-from .._inference.cells import DISEASED, Array
+from .._inference.cells import Array
 from .._inference.delta import point_estimates
 from .._inference.distributions import normal_quantile
 from .._inference.homogeneity import homogeneity, hotelling_pvalue
-from .._inference.measures import Measure, contrasts, denominators
+from .._inference.measures import Measure, contrasts
 from .._inference.sample import Sample
 from .estimates import in_groups
 from .findings import Homogeneity, Tables, Test, Untested, Verdict, made
 from .options import Extras
 from .pair import Pair
-from .second_opinions import checked
+from .second_opinions import FEW_PATIENTS, checked, is_small
 from .verdicts import procedure_of
 
-MIN_IN_SUBGROUP = 10  # patients of equal weight
 _NARROW = (
-    f"Some subgroups rest on fewer than {MIN_IN_SUBGROUP} patients, and their intervals may be too "
+    f"Some subgroups rest on fewer than {FEW_PATIENTS} patients, and their intervals may be too "
     'narrow. Report interval="score" (--interval score) instead.'
 )
 
@@ -39,7 +38,7 @@ def by_pattern(pair: Pair, extras: Extras, *, listed: bool = True) -> Tables:
         groups = stratum_labels(pair.study)
         tables.by_pattern = in_groups(procedure, pair.measures, pair.study.tests, extras, groups)
         rests_on_sandwich = extras.interval != "score" and pair.design.has_effective_sizes
-        if rests_on_sandwich and any(_is_small(sample, m).any() for m in pair.measures):
+        if rests_on_sandwich and any(is_small(sample, m).any() for m in pair.measures):
             tables.second_opinions.append(Doubt(Kind.TOO_SMALL, _NARROW))
     if sample.counts.shape[1] < 2 or len(pair.study.tests) == 1:
         return tables
@@ -51,7 +50,7 @@ def by_pattern(pair: Pair, extras: Extras, *, listed: bool = True) -> Tables:
             limits = procedure.limits(contrasts(pair.measures), alpha / 2)
             limits = limits[:, pair.measures.index(measure)]
         test = _homogeneity(sample, measure, limits, alpha)
-        if test.verdict is Verdict.SHOWN and (small := _is_small(sample, measure)).any():
+        if test.verdict is Verdict.SHOWN and (small := is_small(sample, measure)).any():
             without_small = _homogeneity(sample, measure, np.where(small, np.nan, limits), alpha)
             test = checked(test, without_small, alpha)
         if test.verdict is Verdict.UNCONFIRMED:
@@ -60,18 +59,11 @@ def by_pattern(pair: Pair, extras: Extras, *, listed: bool = True) -> Tables:
     return tables
 
 
-def _is_small(sample: Sample, measure: Measure) -> Array:
-    """The subgroups with few patients in a denominator, or in a group that it draws on."""
-    masks = np.minimum(1, denominators([measure.contrast])[0])
-    groups = [group for group in (DISEASED, ~DISEASED) if (masks * group).any()]
-    return sample.effective_size(np.vstack([masks, *groups])).min(axis=0) < MIN_IN_SUBGROUP
-
-
 def _rests_on_small_subgroups(pair: Pair, measure: Measure) -> Doubt:
     return Doubt(
         Kind.UNCONFIRMED,
         f"The difference in {measure.word} between {names_in_words(pair.study.tests)} seems to "
-        f"vary between subgroups, but only with those that rest on fewer than {MIN_IN_SUBGROUP} "
+        f"vary between subgroups, but only with those that rest on fewer than {FEW_PATIENTS} "
         "patients. With such subgroups, the test of homogeneity can reject far too often.",
     )
 
