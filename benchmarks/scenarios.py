@@ -120,11 +120,21 @@ def _measures(rng: Generator, sampling: str) -> list[str]:
     return {"predictive": ["PPV", "NPV"], "conditional": list(MEASURES[:2]), "some": some}[kind]
 
 
+def _accuracies(rng: Generator) -> tuple[tuple[float, float], tuple[float, float]]:
+    """Two tests' sensitivity and specificity. Lopsided ones give small, skewed counts."""
+    if rng.random() < 0.75:
+        a, b = ((_uniform(rng, 0.5, 0.97), _uniform(rng, 0.5, 0.98)) for _ in range(2))
+        return a, b
+    specific = _uniform(rng, 0.2, 0.6), _uniform(rng, 0.9, 0.99)
+    sensitive = _uniform(rng, 0.85, 0.99), _uniform(rng, 0.3, 0.9)
+    return (specific, sensitive) if rng.random() < 0.5 else (sensitive, specific)
+
+
 def _with_tests(
     rng: Generator, p: Population, truth: str, measure: str, stated: float | None
 ) -> Population:
     """Every test is like A, but for B."""
-    a, b = ((_uniform(rng, 0.5, 0.97), _uniform(rng, 0.5, 0.98)) for _ in range(2))
+    a, b = _accuracies(rng)
     dependence = _uniform(rng, 0, 0.9), _uniform(rng, 0, 0.9)
     tests = _pick(rng, TESTS)
     if rng.random() < 0.15:
