@@ -70,11 +70,9 @@ class Result:
         Name: (NPV, difference), dtype: float64
         """
         extras = self._extras(level=level, interval=interval)
-
-        def of_pair(pair: Pair) -> Tables:
-            return Tables(overall=estimates.overall(self._analysis, pair, extras))
-
-        return self._frame(of_pair, "measure", "term")
+        return self._frame(
+            partial(gather.own_measures, self._analysis, extras=extras), "measure", "term"
+        )
 
     def one_sided(
         self, *, margin: Margin = 0, alternative: str = "greater", prevalence: float | None = None

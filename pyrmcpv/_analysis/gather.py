@@ -83,6 +83,14 @@ def _global_test(analysis: Analysis) -> Test | None:
     return Test(test.name, test.statistic, test.pvalue, df, verdict=verdict)
 
 
+def own_measures(analysis: Analysis, pair: Pair, extras: Extras) -> Tables:
+    """The study's own measures, with the second opinions on their p-values and intervals."""
+    found = estimates.overall(analysis, pair, extras)
+    doubts = second_opinions.small_pvalues(pair, found)
+    doubts += second_opinions.short_intervals(pair, found, extras)
+    return Tables(overall=found, second_opinions=doubts)
+
+
 def _tables(analysis: Analysis, pair: Pair, extras: Extras, every_pattern: bool) -> Tables:
     if extras.interval == "score" and pair.design.sampling.estimates_prevalence:
         # Many limits take no longer than one, so one search serves two tables.
@@ -90,9 +98,9 @@ def _tables(analysis: Analysis, pair: Pair, extras: Extras, every_pattern: bool)
         quantities += accuracy.accuracy_quantities(pair, accuracy.further_measures(pair))
         pair.procedure("score", pair.sample).limits(quantities, extras.tail)
     tables = accuracy.accuracy(pair, extras)
-    tables.overall = estimates.overall(analysis, pair, extras)
-    tables.second_opinions += second_opinions.small_pvalues(pair, tables.overall)
-    tables.second_opinions += second_opinions.short_intervals(pair, tables.overall, extras)
+    own = own_measures(analysis, pair, extras)
+    tables.overall = own.overall
+    tables.second_opinions += own.second_opinions
     tables.yields = _yields(pair)
     tables.model_checks = models.model_checks(pair)
     if subgroups.has_subgroups(pair):

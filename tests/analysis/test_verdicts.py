@@ -140,11 +140,12 @@ def test_small_pvalues_with_no_warning_are_rare_in_sparse_tables(individual, exp
     assert np.mean(silent) <= 0.065
 
 
-def test_a_mover_interval_that_is_too_short_in_a_small_study():
+@pytest.mark.parametrize("output", ["summary", "to_frame", "confidence_intervals"])
+def test_a_mover_interval_that_is_too_short_in_a_small_study(output):
     # Three are diseased. MOVER's lower limit for the NPVs is above 0, and the score's is below.
     result = compare([1, 0, 1, 1, 2, 0, 43, 6])
     with pytest.warns(ModelWarning, match="difference in .*NPV is much shorter"):
-        result.summary()
+        getattr(result, output)()
 
 
 def test_a_wald_interval_that_is_too_short():

@@ -64,10 +64,12 @@ def test_mover_with_correlation_solves_its_defining_equation():
 
 
 def test_wald_limits():
-    table = compare(COLORECTAL).confidence_intervals(interval="wald")
+    with pytest.warns(ModelWarning, match="shorter than the score interval"):
+        table = compare(COLORECTAL).confidence_intervals(interval="wald")
     difference, z = 63 / 77 - 62 / 93, np.array([-1, 1]) * norm.ppf(0.975)
     assert limits(table, "NPV", "difference") == pytest.approx(difference * (1 + z / 4.25496431))
-    table = compare(COLORECTAL, method="wls").confidence_intervals(interval="wald")
+    with pytest.warns(ModelWarning, match="shorter than the score interval"):
+        table = compare(COLORECTAL, method="wls").confidence_intervals(interval="wald")
     expected = np.exp(z * 0.05233163013697) / 0.8148148148148  # DTComPair's ratio and error
     assert limits(table, "NPV", "ratio") == pytest.approx(expected)
 
