@@ -56,6 +56,7 @@ def accuracy(pair: Pair, extras: Extras) -> Tables:
     tables = _given_the_disease(pair, [m for m in measures if m not in weighted], extras)
     if weighted:
         tables.accuracy += _at_the_prevalence(pair, weighted, extras)
+    tables.second_opinions += second_opinions.narrow_intervals(pair, measures, extras)
     return tables
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from .._doubts import Doubt, Kind
 from .._format import in_words, names_in_words
 from .._inference.cells import DISEASED, Array
-from .._inference.measures import Measure, contrasts, denominators
+from .._inference.measures import Measure, Measures, contrasts, denominators
 from .._inference.procedures import Score
 from .._inference.sample import Sample
 from .findings import Measured, Test, Untested, Verdict
@@ -91,6 +91,24 @@ def short_intervals(pair: Pair, overall: Sequence[Measured], extras: Extras) -> 
     text = (
         f"For {names_in_words(pair.study.tests)}, the interval of the difference in "
         f"{in_words(short)} is much shorter than the score interval, and may be too narrow. Report "
+        'interval="score" (--interval score) instead.'
+    )
+    return [Doubt(Kind.TOO_SMALL, text)]
+
+
+def narrow_intervals(pair: Pair, measures: Measures, extras: Extras) -> list[Doubt]:
+    """With few patients, only score intervals hold their level, and MOVER's in plain counts."""
+    if extras.interval == "score":
+        return []
+    if extras.interval == "mover" and not pair.design.has_effective_sizes:
+        return []
+    sample = pair.sample.as_sampled()
+    small = [measure.word for measure in measures if is_small(sample, measure).any()]
+    if not small:
+        return []
+    text = (
+        f"For {names_in_words(pair.study.tests)}, the intervals of {in_words(small)} rest on fewer "
+        f"than {FEW_PATIENTS} patients in some group, and may be too narrow. Report "
         'interval="score" (--interval score) instead.'
     )
     return [Doubt(Kind.TOO_SMALL, text)]

@@ -7,7 +7,7 @@ import pytest
 import statsmodels.api as sm
 from known import CASE_CONTROL, COLORECTAL, MALARIA
 
-from pyrmcpv import RMCPV, ModelWarning, NotEstimableError, compare
+from pyrmcpv import RMCPV, ModelWarning, NotEstimableError, Study, compare
 
 PPV_OF_100 = [6, 54, 2, 20, 0, 8, 0, 40]
 AT_CHANCE = [20, 20, 0, 20, 20, 20, 0, 20]
@@ -146,6 +146,15 @@ def test_a_mover_interval_that_is_too_short_in_a_small_study(output):
     result = compare([1, 0, 1, 1, 2, 0, 43, 6])
     with pytest.warns(ModelWarning, match="difference in .*NPV is much shorter"):
         getattr(result, output)()
+
+
+@pytest.mark.filterwarnings("ignore::pyrmcpv.ModelWarning")
+@pytest.mark.parametrize("interval", ["wald", "mover", "score"])
+def test_the_further_measures_intervals_with_five_verified_cases(interval):
+    study = Study([1, 0, 3, 1, 9, 4, 70, 28], unverified=[3, 2, 40, 65])
+    result = compare(study, measures=["specificity"], method="wls")
+    warned = " ".join(result.to_dict(interval=interval)["warnings"])
+    assert ("PPV and NPV rest on fewer than 10 patients" in warned) == (interval != "score")
 
 
 def test_a_wald_interval_that_is_too_short():
