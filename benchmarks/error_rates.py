@@ -1,6 +1,6 @@
 """An audit: how often a report says something false, and gives no warning.
 
-    python benchmarks/error_rates.py [--scenarios 250] [--seed 1] [--only NUMBER ...]
+    python benchmarks/error_rates.py [--scenarios 200] [--seed 1] [--only NUMBER ...]
 
 It draws scenarios at random (scenarios.py), samples studies from each (populations.py), and holds
 every p-value, interval and verdict of their reports to the truth (mistakes.py). A rate is a share
@@ -134,7 +134,7 @@ def print_warned(audited: Sequence[Audited]) -> None:
 
 def main(words: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(description="Audit the error rates of reports.")
-    parser.add_argument("--scenarios", type=int, default=250)
+    parser.add_argument("--scenarios", type=int, default=200)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--only", type=int, nargs="+", help="the scenarios with these numbers")
     options, audited = parser.parse_args(words), []

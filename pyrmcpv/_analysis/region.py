@@ -23,7 +23,7 @@ from .._regression.wald_tests import global_wald
 from .options import Extras
 from .pair import Pair
 
-_FEW = 50  # docs/methods.md has the coverage that this rests on
+_FEW = 50  # diseased or healthy patients; with fewer, an ellipse covers too seldom
 _SHRINK = 0.95  # keeps the correlation of the first guess at the boundary below 1
 _FAILED = "The score fit did not converge, so there is no joint region here."
 
