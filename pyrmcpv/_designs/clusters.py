@@ -29,7 +29,7 @@ from .._records import DISEASED, HEALTHY, Records, cross
 from .cohort import Grouping
 from .patients import Patients
 
-# With fewer patients a report warns. The audit in docs/methods.md is of the rest.
+# With fewer patients the sandwich is too small, and a report warns.
 MIN_PATIENTS = {"score": 20, "wls": 50}
 MIN_PATIENTS_IN_GROUP = 10
 _NO_VARIANCE = 1e-24  # what rounding leaves of 0
