@@ -45,7 +45,7 @@ KEY = ("table", "measure", "term", "label", "pattern")
 NUMBERS = (
     "n estimate standard_error lower upper level statistic pvalue adjusted_pvalue exact_pvalue"
 )
-COMMANDS = ("rmcpv", "rmcpvdc", "compare", "simulate", "sample-size", "reproduce")
+COMMANDS = ("rmcpv", "rmcpvdc", "columns", "compare", "simulate", "sample-size", "reproduce")
 
 
 def printed(function, *arguments):
@@ -63,7 +63,7 @@ def analysis(study, options, extras):
         "|".join(row[key] or "" for key in KEY): [row[key] for key in NUMBERS.split()]
         for row in record["rows"]
     }
-    prose = ("version", "warnings", "conclusion", "rows", "pairs")
+    prose = ("version", "warnings", "conclusion", "rows", "pairs", "notices")
     return {key: value for key, value in record.items() if key not in prose} | rows
 
 
@@ -120,6 +120,27 @@ def designs():
     }
 
 
+def endpoints():
+    """Other measures than the predictive values, one test alone, and readers."""
+    data = lesions()
+    data["reader"] = np.arange(len(data["d"])) % 6
+    studies = {
+        "plain": {},
+        "one test": {"tests": ["t1"]},
+        "three tests": {"tests": ["t1", "t2", "t3"]},
+        "clusters": {"cluster": "patient"},
+        "readers": {"cluster": "patient", "reader": "reader"},
+        "diseased only": {"where": ["d=True"]},
+    }
+    found = {}
+    for name, reading in studies.items():
+        study = Study.from_data(data, **{"disease": "d", "tests": ["t1", "t2"]} | reading)
+        for measures in (["sensitivity"], ["sensitivity", "specificity"], ["accuracy", "f1"]):
+            extras = {} if name == "one test" else {"margin": {measures[0]: 0.1}}
+            found[f"{name}, {measures}"] = analysis(study, {"measures": measures}, extras)
+    return found
+
+
 def members():
     """The names without an underscore on what users hold."""
     studies = {name: study for name, study, _ in design_studies()}
@@ -132,6 +153,7 @@ def members():
         "Comparison.ppv": result.ppv,
         "Comparison.fit": result.fit,
         "MultipleComparison": compare(studies["three tests"]),
+        "SingleTest": compare(Study([86, 14, 5, 63], tests=["FIT"])),
         "ConfidenceRegion": result.confidence_region(),
         "Summary": result.summary(),
         "BatchComparison": pyrmcpv.compare_many(TABLES["colorectal"]),
@@ -179,9 +201,10 @@ def record():
         flat = {name: [*c[0], *c[-1]] for name, c in TABLES.items() if name != "large"}
         del flat["two PPVs of 100%"]
         helps = {name: printed(main, [name, "--help"]) for name in COMMANDS}
-        has_designs = hasattr(pyrmcpv, "MultipleComparison")
         return {
-            **({"designs": designs(), "members": members()} if has_designs else {}),
+            "designs": designs(),
+            "endpoints": endpoints(),
+            "members": members(),
             "analyses": analyses(),
             "reports": {name: printed(RMCPV, *counts) for name, counts in flat.items()},
             "sizes": sizes(),
