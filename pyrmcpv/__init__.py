@@ -5,11 +5,11 @@ Simulation and study planning are in `pyrmcpv.simulation`.
 """
 
 from . import datasets
-from ._batch import compare_many, compare_seeds
-from ._compare import compare
-from ._errors import InvalidInputError, ModelWarning, NotEstimableError
+from ._api.batch import compare_many, compare_seeds
+from ._api.compare import compare
+from ._api.results import Comparison, MultipleComparison
+from ._common.errors import InvalidInputError, ModelWarning, NotEstimableError
 from ._paper import RMCPV, RMCPVDC
-from ._results import Comparison, MultipleComparison
 from ._study import Study, read_study
 from ._version import __version__
 

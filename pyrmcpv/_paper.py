@@ -5,16 +5,16 @@ It reads beside r_reference/rmcpv.R. The method itself is in `_regression`.
 
 import numpy as np
 
-from . import _checks as checks
 from ._analysis.analysis import analyse
 from ._analysis.options import Options
 from ._analysis.pair import require
-from ._errors import warn
-from ._format import fixed, format_p, p_clause, table_lines
+from ._api.results import Comparison
+from ._common import checks
+from ._common.errors import warn
+from ._common.format import fixed, format_p, p_clause, table_lines
 from ._inference.cells import CELLS, VALUES
 from ._inference.measures import NPV, PPV
 from ._regression.problems import table_problem
-from ._results import Comparison
 from ._study import Study
 
 RMCPV_ARGUMENTS = tuple(f"{cell}{pattern}" for pattern in (1, 2) for cell in CELLS)

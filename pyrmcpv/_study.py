@@ -10,16 +10,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from . import _checks as checks
+from ._common import checks
+from ._common.errors import InvalidInputError
+from ._counts.observations import Observations
+from ._counts.provenance import Provenance
+from ._counts.records import Records
 from ._designs.design import Design
 from ._designs.screen_positive import has_verified_negatives
-from ._errors import InvalidInputError
 from ._inference.cells import Array, cell_names
-from ._observations import Observations
-from ._provenance import Provenance
-from ._records import Records
+from ._input.request.wrong_calls import check_not_data
 from ._regression.dummy import draw_ones
-from ._wrong_calls import check_not_data
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -204,7 +204,7 @@ class Study(Observations):
         """
         options = {name: value for name, value in locals().items() if name not in ("cls", "data")}
         from ._input.formats.frames import read_frame
-        from ._input.request import Request
+        from ._input.request.options import Request
         from ._input.tabulate import tabulate
 
         request = Request(**options)
@@ -238,7 +238,7 @@ class Study(Observations):
         >>> Study.from_arrays([1, 1, 0], scores, thresholds=0.5).counts.tolist()
         [[1, 0, 1, 0, 0, 0, 0, 1]]
         """
-        from ._input.arrays import as_table
+        from ._input.request.arrays import as_table
 
         data, options = as_table(y_true, [tests, *unnamed] if unnamed else tests, options)
         return cls.from_data(data, **options)
@@ -337,8 +337,8 @@ def read_study(
     >>> read_study(datasets.example_file(), disease="biopsy", test1="fit", test2="fobt")
     Study(n=168, patterns=1, tests=('FIT', 'FOBT'))
     """
-    from ._input.files import open_file
-    from ._input.request import Request
+    from ._input.formats.files import open_file
+    from ._input.request.options import Request
     from ._input.tabulate import tabulate
 
     request = Request(disease=disease, test1=test1, test2=test2, **options)

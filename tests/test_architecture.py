@@ -14,9 +14,8 @@ import pyrmcpv
 PACKAGE = Path(pyrmcpv.__file__).parent
 # A part may import only itself and those before it. docs/architecture.md draws the same order.
 ORDER = """
-    _version _errors _format _doubts _inference _regression _checks _provenance _records
-    _observations _covariates _designs _input _wrong_calls _study datasets _analysis _report
-    _results _compare _batch _paper simulation _cli __main__
+    _version _inference _common _regression _counts _designs _input _study datasets _analysis
+    _report _api _paper simulation _cli __main__
 """.split()
 
 

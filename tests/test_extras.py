@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from pyrmcpv._errors import optional_module
+from pyrmcpv._common.errors import optional_module
 
 PROJECT = (Path(__file__).parents[1] / "pyproject.toml").read_text("utf-8")
 SECTION = PROJECT.split("[project.optional-dependencies]\n")[1].split("\n\n")[0]

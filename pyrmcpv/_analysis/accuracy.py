@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from .._doubts import Doubt
+from .._common.notices import Doubt
 from .._inference import score
 from .._inference.cells import RESULTS, Array
 from .._inference.delta import estimate

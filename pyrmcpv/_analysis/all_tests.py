@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
+from .._common.errors import NotEstimableError
+from .._common.notices import Doubt, Kind
+from .._counts.records import combination_of, results_of
 from .._designs.design import Design
-from .._doubts import Doubt, Kind
-from .._errors import NotEstimableError
 from .._inference import joint_tests
 from .._inference.cells import Array
 from .._inference.joint_tests import ChiSquare
 from .._inference.measures import CONDITIONAL, NPV, PPV, Measures
 from .._inference.sample import Sample
-from .._records import combination_of, results_of
 from .._regression.problems import FIT_FAILED, USE_SCORE
 from .pair import GlobalTest
 from .verdicts import Evidence, Opinion

@@ -12,10 +12,10 @@ from functools import cached_property
 from itertools import combinations
 from typing import TypeAlias
 
+from .._common.errors import NotEstimableError
+from .._common.format import in_words
+from .._common.notices import Doubt, Kind
 from .._designs.design import Design
-from .._doubts import Doubt, Kind
-from .._errors import NotEstimableError
-from .._format import in_words
 from .._inference.measures import Measure, Measures
 from .._study import Study
 from . import all_tests, doubts

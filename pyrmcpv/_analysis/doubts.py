@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 
-from .._doubts import Doubt, Kind
-from .._format import p_clause
+from .._common.format import p_clause
+from .._common.notices import Doubt, Kind
 from .._inference.measures import PREDICTIVE
 from .options import INDIVIDUAL_WORDS, Options
 from .pair import Pair

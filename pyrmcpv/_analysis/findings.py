@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple
 
-from .._doubts import Doubt, Kind
-from .._format import journal_p
+from .._common.format import journal_p
+from .._common.notices import Doubt, Kind
 from .._inference.measures import Measure
 from .._study import Study
 from .analysis import Analysis, Names

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-from .._covariates import stratum_of
-from .._doubts import Doubt, Kind
+from .._common.notices import Doubt, Kind
+from .._counts.covariates import stratum_of
 from .._inference.cells import DISEASED, TEST1, TEST2
 from .._inference.measures import CONDITIONAL, NPV, PPV
 from . import accuracy, estimates, models, second_opinions, subgroups

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._covariates import design_matrix
-from .._errors import InvalidInputError
+from .._common.errors import InvalidInputError
+from .._counts.covariates import design_matrix
 from .._inference import intervals
 from .._inference.cells import Array, to_cells
 from .._inference.delta import estimate

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._common.format import journal_p, percent
+from .._common.notices import Doubt, Kind
 from .._designs.case_control import at_prevalence
-from .._doubts import Doubt, Kind
-from .._format import journal_p, percent
 from .._inference.delta import proportions
 from .._inference.measures import PREVALENCE, Measure, contrasts
 from .._inference.procedures import Score

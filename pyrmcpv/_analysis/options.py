@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
-from .. import _checks as checks
+from .._common import checks
+from .._common.errors import InvalidInputError, NotEstimableError
 from .._designs.design import Design
-from .._errors import InvalidInputError, NotEstimableError
 from .._inference.measures import CONDITIONAL, PREDICTIVE, QUESTIONS, Measure, Measures
 from .._inference.multiplicity import ADJUSTMENTS
 from .._study import Study

@@ -8,9 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
-from .._covariates import design_matrix
+from .._common.errors import InvalidInputError, NotEstimableError
+from .._counts.covariates import design_matrix
 from .._designs.design import Design
-from .._errors import InvalidInputError, NotEstimableError
 from .._inference.cells import CELLS, DISCORDANT, to_cells
 from .._inference.delta import Estimates, estimate
 from .._inference.distributions import chi_square_tail

@@ -9,9 +9,9 @@ from functools import partial
 
 import numpy as np
 
-from .. import _checks as checks
-from .._doubts import Doubt, Kind
-from .._errors import InvalidInputError, NotEstimableError
+from .._common import checks
+from .._common.errors import InvalidInputError, NotEstimableError
+from .._common.notices import Doubt, Kind
 from .._inference.cells import PREDICTED, Array, count, divide
 from .._inference.delta import Estimates, estimate
 from .._inference.distributions import quadratic_form

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._doubts import Doubt, Kind
-from .._format import in_words, names_in_words
+from .._common.format import in_words, names_in_words
+from .._common.notices import Doubt, Kind
 from .._inference.cells import DISEASED, Array
 from .._inference.measures import Measure, Measures, contrasts, denominators
 from .._inference.procedures import Score

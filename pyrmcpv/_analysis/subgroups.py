@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._covariates import stratum_labels
-from .._doubts import Doubt, Kind
-from .._format import names_in_words
+from .._common.format import names_in_words
+from .._common.notices import Doubt, Kind
+from .._counts.covariates import stratum_labels
 from .._inference.cells import Array
 from .._inference.delta import point_estimates
 from .._inference.distributions import normal_quantile

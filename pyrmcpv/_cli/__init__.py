@@ -9,7 +9,7 @@ import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 
-from .._errors import InvalidInputError, ModelWarning, NotEstimableError
+from .._common.errors import InvalidInputError, ModelWarning, NotEstimableError
 from .._report.document import printable
 from .._version import __version__
 from . import columns, compare, paper, planning

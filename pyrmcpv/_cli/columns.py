@@ -5,7 +5,7 @@ from __future__ import annotations
 from argparse import Namespace
 from typing import TYPE_CHECKING, Any
 
-from .._format import counted
+from .._common.format import counted
 from .._report.document import printable, wrapped
 from .output import write
 from .parsing import add_command
@@ -21,8 +21,8 @@ def add_commands(commands: Any) -> None:
 
 
 def _columns(arguments: Namespace) -> None:
-    from .._input.files import open_file
-    from .._input.header import Wanted
+    from .._input.formats.files import open_file
+    from .._input.formats.header import Wanted
     from .._input.overview import overview
 
     wanted = Wanted(

@@ -5,12 +5,12 @@ from __future__ import annotations
 from argparse import Namespace
 from typing import Any
 
-from .. import _checks as checks
 from .._analysis.global_tests import METHODS
 from .._analysis.options import ALTERNATIVES, INDIVIDUAL_NAMES, INTERVALS
-from .._batch import compare_seeds
-from .._compare import compare
-from .._errors import InvalidInputError
+from .._api.batch import compare_seeds
+from .._api.compare import compare
+from .._common import checks
+from .._common.errors import InvalidInputError
 from .._inference.multiplicity import ADJUSTMENTS
 from .._study import Study
 from .measures import add_margin, add_measures, margin_of

@@ -5,7 +5,7 @@ from __future__ import annotations
 from argparse import Namespace
 from typing import Any
 
-from .._errors import InvalidInputError, warn
+from .._common.errors import InvalidInputError, warn
 from .._inference.measures import QUESTIONS
 from .parsing import number
 

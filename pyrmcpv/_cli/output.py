@@ -9,15 +9,15 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from .. import _checks as checks
-from .._errors import InvalidInputError, optional_module, warn
+from .._api.results import Result, findings_of
+from .._common import checks
+from .._common.errors import InvalidInputError, optional_module, warn
 from .._report import document, export
 from .._report.figure import figure_bytes
 from .._report.rows import all_rows
 from .._report.saving import check_writable, local_path, write_file
 from .._report.summary import summary_blocks
 from .._report.word import to_word
-from .._results import Result, findings_of
 from .parsing import Parser
 
 _FORMATS = {".txt": "text", ".json": "json", ".csv": "csv", ".md": "markdown", ".html": "html"}

@@ -6,7 +6,7 @@ from argparse import Namespace
 from collections.abc import Sequence
 from typing import Any
 
-from .. import _checks as checks
+from .._common import checks
 from .._inference.cells import CELLS
 from .._paper import RMCPV, RMCPV_ARGUMENTS, RMCPVDC, report_of
 from .output import add_output, check_output, emit

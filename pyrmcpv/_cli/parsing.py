@@ -6,7 +6,7 @@ import argparse
 from collections.abc import Callable
 from typing import Any, NoReturn
 
-from .._errors import warn
+from .._common.errors import warn
 
 
 class _Store(argparse.Action):

@@ -7,7 +7,7 @@ from typing import Any
 
 from .. import simulation
 from .._analysis.global_tests import METHODS
-from .._errors import InvalidInputError
+from .._common.errors import InvalidInputError
 from .._inference.cells import VALUES
 from .._report.export import to_csv
 from ..simulation import Scenario

@@ -7,9 +7,9 @@ from argparse import Namespace
 from collections.abc import Sequence
 from typing import Any
 
-from .. import _checks as checks
-from .._errors import warn
-from .._input.definitions import possible_columns
+from .._common import checks
+from .._common.errors import warn
+from .._input.request.definitions import possible_columns
 from .._study import Study, read_study
 from .parsing import Parser, given, number
 

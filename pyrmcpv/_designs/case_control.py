@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._format import percent
+from .._common.format import percent
+from .._counts.observations import Observations
 from .._inference.cells import Array, divide
 from .._inference.sample import Sample
-from .._observations import Observations
 from .cohort import Cohort, Grouping
 
 NAME = "a case-control study"

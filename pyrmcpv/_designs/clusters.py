@@ -19,13 +19,13 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from .._doubts import Doubt, Kind
-from .._errors import NotEstimableError
+from .._common.errors import NotEstimableError
+from .._common.notices import Doubt, Kind
+from .._counts.records import DISEASED, HEALTHY, Records, cross
 from .._inference.cells import EXCHANGED, Array, divide
 from .._inference.delta import effects_of, point_estimates
 from .._inference.measures import Quantities, denominators
 from .._inference.sample import Dependence, Sample, Scaling
-from .._records import DISEASED, HEALTHY, Records, cross
 from .cohort import Grouping
 from .patients import Patients
 

@@ -7,11 +7,11 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from .._doubts import Doubt, Kind
+from .._common.notices import Doubt, Kind
+from .._counts.observations import Observations
 from .._inference.cells import Array
 from .._inference.measures import ACCURACY, CONDITIONAL, LIKELIHOOD_RATIOS, Measures
 from .._inference.sample import Sample
-from .._observations import Observations
 
 
 class Grouping(NamedTuple):

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._covariates import stratum_of
-from .._doubts import Doubt
+from .._common.notices import Doubt
+from .._counts.covariates import stratum_of
+from .._counts.observations import Observations
 from .._inference.cells import Array
 from .._inference.measures import Measures, identified
 from .._inference.sample import Sample
-from .._observations import Observations
 from .case_control import CaseControl
 from .clusters import Clusters
 from .cohort import Cohort, Grouping

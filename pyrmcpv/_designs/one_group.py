@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from .._doubts import Doubt
-from .._errors import InvalidInputError
+from .._common.errors import InvalidInputError
+from .._common.notices import Doubt
+from .._counts.observations import Observations
 from .._inference.cells import DISEASED
 from .._inference.measures import SENSITIVITY, SPECIFICITY
-from .._observations import Observations
 from .cohort import Cohort
 
 

@@ -7,11 +7,11 @@ from typing import ClassVar
 
 import numpy as np
 
-from .._doubts import Doubt
+from .._common.notices import Doubt
+from .._counts.observations import Observations
 from .._inference.cells import DISCORDANT, Array
 from .._inference.distributions import chi_square_tail
 from .._inference.sample import INDEPENDENT, Dependence
-from .._observations import Observations
 from .cohort import Grouping
 
 # The patients must number this many times a joint test's critical value. Then the bound on its

@@ -20,13 +20,13 @@ from typing import ClassVar
 
 import numpy as np
 
-from .._doubts import Doubt, Kind
-from .._errors import NotEstimableError
+from .._common.errors import NotEstimableError
+from .._common.notices import Doubt, Kind
+from .._counts.records import Records, cross
 from .._inference.cells import Array, divide
 from .._inference.delta import point_estimates
 from .._inference.measures import Quantities
 from .._inference.sample import Dependence, Sample, Scaling
-from .._records import Records, cross
 from .clusters import Clusters, SharedPatients, UnitSums, design_effect, effective_number
 from .cohort import Grouping
 

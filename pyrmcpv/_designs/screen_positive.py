@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from .._doubts import Doubt, Kind
+from .._common.notices import Doubt, Kind
+from .._counts.records import UNVERIFIED, Records
 from .._inference.cells import TEST1, TEST2
 from .._inference.measures import RELATIVE_RATES
 from .._inference.sample import Sample
-from .._records import UNVERIFIED, Records
 from .unverified import Unverified
 
 

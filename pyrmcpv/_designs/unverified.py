@@ -12,13 +12,13 @@ from typing import ClassVar
 
 import numpy as np
 
-from .._covariates import covariate_names, subgroup_name
-from .._doubts import Doubt, Kind
-from .._errors import InvalidInputError, NotEstimableError
-from .._format import in_words
+from .._common.errors import InvalidInputError, NotEstimableError
+from .._common.format import in_words
+from .._common.notices import Doubt, Kind
+from .._counts.covariates import covariate_names, subgroup_name
+from .._counts.records import UNVERIFIED, Records, cross
 from .._inference.cells import Array, divide
 from .._inference.sample import Sample
-from .._records import UNVERIFIED, Records, cross
 from .cohort import Cohort, Grouping
 
 MIN_VERIFIED = 10  # in a block of which over a third is unverified

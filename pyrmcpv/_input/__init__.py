@@ -1,6 +1,6 @@
 """From a file or a frame to counts.
 
-A reader in `formats` knows a format and nothing of roles: it returns a `table.Table` of raw
-columns. `values` alone decides what a value is, `coding` gives it a side or a level, `selection`
-chooses the rows, and `tabulate` counts them.
+`request` holds what the user asked for. A reader in `formats` returns the raw columns of a file,
+and knows nothing of their roles. `values` decides what each value means, `rows` chooses the rows,
+and `tabulate` counts them. `overview` describes a file before any column has been chosen.
 """

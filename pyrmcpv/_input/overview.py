@@ -7,19 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._errors import InvalidInputError
+from .._common.errors import InvalidInputError
 from .._inference.cells import Array
-from .decimal_mark import DecimalMark
-from .files import Reader
-from .header import Wanted
-from .levels import in_order
+from .formats.files import Reader
+from .formats.header import Wanted
+from .formats.table import Raw, Table
 from .remarks import Remarks
-from .results import Scheme, code_results
-from .scales import MOST_CATEGORIES, holds_dates
-from .selection import row_numbers
-from .table import Raw, Table
-from .values import Column
-from .words import quoted
+from .rows.selection import row_numbers
+from .values.column import Column
+from .values.decimal_mark import DecimalMark
+from .values.levels import in_order
+from .values.results import Scheme, code_results
+from .values.scales import MOST_CATEGORIES, holds_dates
+from .values.words import quoted
 
 _MOST_LISTED = 20
 

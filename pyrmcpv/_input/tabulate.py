@@ -8,21 +8,22 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .. import _checks as checks
-from .._errors import InvalidInputError, warn
+from .._common import checks
+from .._common.errors import InvalidInputError, warn
+from .._counts.provenance import Provenance
+from .._counts.records import DISEASED, HEALTHY, UNVERIFIED, Records, combination_of
 from .._inference.cells import Array
-from .._provenance import Provenance
-from .._records import DISEASED, HEALTHY, UNVERIFIED, Records, combination_of
-from . import levels, long_form, missing, stray_rows
-from .files import Reader
-from .filters import apply_filter
-from .levels import Coded
-from .outcomes import Variable, outcomes
+from .formats.files import Reader
 from .remarks import Remarks
-from .request import Request
-from .selection import Rows
-from .values import Unreadable
-from .words import fold
+from .request.options import Request
+from .rows import long_form, missing, stray_rows
+from .rows.filters import apply_filter
+from .rows.outcomes import Variable, outcomes
+from .rows.selection import Rows
+from .values import levels
+from .values.column import Unreadable
+from .values.levels import Coded
+from .values.words import fold
 
 MANY_LEVELS = 20
 

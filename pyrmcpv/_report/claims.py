@@ -8,7 +8,7 @@ from itertools import groupby
 from .._analysis.analysis import IndividualTest
 from .._analysis.findings import Findings, OneSided, Verdict
 from .._analysis.one_sided import Claim
-from .._format import in_words, percent
+from .._common.format import in_words, percent
 from .._inference.measures import PREDICTIVE, Measure
 from .costs import secondary_differences
 from .numbers import ci, decimals, points, printed

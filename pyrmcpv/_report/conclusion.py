@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from .._analysis.findings import Estimate, Findings, Measured, Test, Verdict
-from .._covariates import subgroup_name
-from .._format import capitalised, counted, in_words, journal_p, names_in_words, percent
+from .._common.format import capitalised, counted, in_words, journal_p, names_in_words, percent
+from .._counts.covariates import subgroup_name
 from .._inference.measures import CONDITIONAL, PREDICTIVE, Measure
 from .claims import is_shown_higher, one_sided_paragraphs
 from .costs import cost_paragraphs

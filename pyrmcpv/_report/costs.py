@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from .._analysis.findings import Contrast, Findings, Measured, Test, Verdict
-from .._format import capitalised, journal_p, percent
+from .._common.format import capitalised, journal_p, percent
 from .._inference.measures import (
     CONDITIONAL,
     FALSE_POSITIVE_RATE,

@@ -8,8 +8,8 @@ import re
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeAlias
 
-from .._errors import MissingExtraError, warn
-from .._format import table_lines
+from .._common.errors import MissingExtraError, warn
+from .._common.format import table_lines
 
 # A minus sign that is ours, and no user's. Each format writes it in its own way.
 MINUS = "\ufdd0"

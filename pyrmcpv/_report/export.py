@@ -13,7 +13,7 @@ import numpy as np
 
 from .._analysis.analysis import NOT_TESTED, Analysis, by_wls, planned_pairs
 from .._analysis.findings import Findings
-from .._format import SMALLEST_P, in_words
+from .._common.format import SMALLEST_P, in_words
 from .._inference.cells import VALUES, cell_names
 from .._inference.measures import NPV, PPV
 from .._study import Study

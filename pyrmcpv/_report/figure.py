@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks as checks
 from .._analysis.findings import Findings
-from .._errors import InvalidInputError, NotEstimableError, optional_module
-from .._format import percent
+from .._common import checks
+from .._common.errors import InvalidInputError, NotEstimableError, optional_module
+from .._common.format import percent
 from .._inference.measures import PREDICTIVE
 from . import panels
 from .lettering import SIZE, Lettering

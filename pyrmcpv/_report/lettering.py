@@ -8,7 +8,7 @@ from contextlib import suppress
 from functools import cache
 from typing import Any
 
-from .._errors import warn
+from .._common.errors import warn
 from .document import printable
 
 SIZE = 8

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from .._analysis.findings import Contrast, Estimate, Findings, Measured, Test, Verdict
-from .._format import in_words, journal_digits, percent
+from .._common.format import in_words, journal_digits, percent
 from .._inference.measures import QUESTIONS
 from .document import Block, Lines, Table
 from .numbers import BLANK, ci, decimals, fraction, printed, with_interval

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Mapping
 from .._analysis.findings import Estimate, Findings, Measured
 from .._analysis.pair import SMALLEST_ADJUSTED
 from .._analysis.verdicts import UNSAFE_ALONE, Opinion, confirming_test
-from .._covariates import covariate_names
-from .._format import in_words, names_in_words, percent
+from .._common.format import in_words, names_in_words, percent
+from .._counts.covariates import covariate_names
 from .._inference.measures import (
     CONDITIONAL,
     LIKELIHOOD_RATIOS,

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from .._analysis.findings import Estimate
-from .._format import capitalised, fixed, in_words, percent
+from .._common.format import capitalised, fixed, in_words, percent
 from .._inference.measures import PREDICTIVE, Measures
 from .document import MINUS
 

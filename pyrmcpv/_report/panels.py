@@ -10,10 +10,10 @@ import numpy as np
 from .._analysis.curves import PREVALENCES, prevalence_curves
 from .._analysis.findings import Estimate, Findings, Measured
 from .._analysis.region import SingularError, confidence_region
-from .._covariates import subgroup_name
-from .._doubts import Kind
-from .._errors import NotEstimableError, warn
-from .._format import percent
+from .._common.errors import NotEstimableError, warn
+from .._common.format import percent
+from .._common.notices import Kind
+from .._counts.covariates import subgroup_name
 from .._inference.measures import Measure
 from .document import typeset
 from .lettering import SIZE, Lettering

@@ -6,12 +6,12 @@ import textwrap
 
 import numpy as np
 
-from .._covariates import stratum_labels, stratum_of, subgroup_name
+from .._common.format import percent
+from .._counts.covariates import stratum_labels, stratum_of, subgroup_name
+from .._counts.observations import Observations
+from .._counts.records import cross
 from .._designs.design import Design
-from .._format import percent
 from .._inference.cells import Array
-from .._observations import Observations
-from .._records import cross
 from .document import Block, Heading, Paragraph, Table
 from .tables import tidy_table
 

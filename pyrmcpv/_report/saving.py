@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from .._errors import InvalidInputError
+from .._common.errors import InvalidInputError
 
 Target = str | os.PathLike[str]
 _MOST_LINKS = 40  # in a chain, as in Linux

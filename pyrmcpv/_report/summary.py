@@ -8,7 +8,7 @@ from functools import partial
 from itertools import count
 
 from .._analysis.findings import Findings
-from .._format import capitalised, journal_p, names_in_words, p_clause
+from .._common.format import capitalised, journal_p, names_in_words, p_clause
 from . import document
 from .conclusion import conclusion
 from .document import Block, Figure, Heading, Paragraph, Table

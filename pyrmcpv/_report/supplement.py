@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from .._analysis.estimates import prevalence_label
 from .._analysis.findings import Findings, Untested, joined
 from .._analysis.gather import MAX_PATTERNS_SHOWN
-from .._covariates import covariate_names, subgroup_name
-from .._format import in_words, names_in_words, percent
+from .._common.format import in_words, names_in_words, percent
+from .._counts.covariates import covariate_names, subgroup_name
 from .._inference.measures import QUESTIONS
 from .document import MINUS, Block, Heading, Paragraph
 from .main_table import differences_table, usual_measures

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from .._analysis.findings import Contrast, Estimate, Findings, Measured, Test, Untested, Verdict
-from .._covariates import subgroup_name
-from .._format import fixed, journal_digits
+from .._common.format import fixed, journal_digits
+from .._counts.covariates import subgroup_name
 from .._inference.measures import Measure, Measures
 from .document import Block, Paragraph, Table
 from .numbers import (

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from datetime import datetime, timezone
 from typing import Any
 
-from .._errors import optional_module
+from .._common.errors import optional_module
 from .document import Block, Figure, Heading, Paragraph, Table, lines_of, typeset
 
 _FONT, _TABLE_POINTS = "Times New Roman", 9

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import _checks as checks
 from .._analysis import options, verdicts
 from .._analysis.global_tests import METHODS, Outcome, TwoTests, has_joint_statistic
+from .._common import checks
+from .._common.errors import InvalidInputError, NotEstimableError
 from .._designs import case_control
-from .._errors import InvalidInputError, NotEstimableError
 from .._inference.cells import Array, to_cells
 from .._inference.distributions import normal_quantile, normal_tail
 from .._inference.measures import PREDICTIVE, QUESTIONS, Measure, Measures, contrasts

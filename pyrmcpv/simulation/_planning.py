@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks as checks
 from .._analysis.options import METHOD_NAMES, Margin
-from .._errors import InvalidInputError, warn
-from .._format import in_words
+from .._common import checks
+from .._common.errors import InvalidInputError, warn
+from .._common.format import in_words
 from .._inference.cells import DISEASED, Array
 from ._goal import Goal, checked_goal
 from ._runner import Workers, make_job, run

@@ -12,11 +12,11 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .. import _checks as checks
 from .. import datasets
-from .._batch import compare_seeds
-from .._compare import compare
-from .._format import format_p, table_lines
+from .._api.batch import compare_seeds
+from .._api.compare import compare
+from .._common import checks
+from .._common.format import format_p, table_lines
 from .._inference.cells import VALUES
 from ._runner import Workers, make_job, run
 from ._scenario import Scenario

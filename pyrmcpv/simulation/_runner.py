@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .. import _checks as checks
+from .._common import checks
 from .._inference.cells import DISEASED, Array, block_size, reuse_memory, to_cells
 from ._scenario import Scenario, cells_of
 

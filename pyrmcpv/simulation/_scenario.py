@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import _checks as checks
-from .._errors import InvalidInputError
+from .._common import checks
+from .._common.errors import InvalidInputError
 from .._inference.cells import Array
 from .._inference.delta import proportions
 from .._inference.measures import PREDICTIVE_VALUES

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks as checks
 from .._analysis.global_tests import METHODS, TwoTests
-from .._format import fixed, table_lines
+from .._common import checks
+from .._common.format import fixed, table_lines
 from .._inference.cells import VALUES, Array
 from .._inference.delta import proportions
 from .._inference.measures import PREDICTIVE_VALUES

@@ -11,7 +11,7 @@ import xlwt
 from known import COLORECTAL, ROLES
 
 from pyrmcpv import InvalidInputError, datasets, read_study
-from pyrmcpv._input import table
+from pyrmcpv._input.formats import table
 
 CLEAN = datasets.example_file().read_text().replace("Diabetes", "Diabète")
 EXPECTED = COLORECTAL[::-1]

@@ -21,7 +21,7 @@ from known import COLORECTAL, ROLES
 from odf import opendocument, table, text
 
 from pyrmcpv import InvalidInputError, Study, datasets, read_study
-from pyrmcpv._input import levels
+from pyrmcpv._input.values import levels
 
 POOLED = [np.sum(COLORECTAL, axis=0).tolist()]
 SHORT = {"disease": "d", "test1": "a", "test2": "b"}

@@ -9,7 +9,7 @@ import pytest
 from known import COLORECTAL, ROLES
 
 from pyrmcpv import InvalidInputError, ModelWarning, Study, compare
-from pyrmcpv._input.request import Request
+from pyrmcpv._input.request.options import Request
 
 POOLED = [np.sum(COLORECTAL, axis=0).tolist()]
 

@@ -9,7 +9,7 @@ from known import CASS, COLORECTAL
 from studies import ASAH, lesions, quiet, study_of
 
 from pyrmcpv import Study, compare
-from pyrmcpv._format import journal_p
+from pyrmcpv._common.format import journal_p
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 from typing import NoReturn, TypeAlias
 from xml.etree import ElementTree
 
-from ..._errors import InvalidInputError
+from ..._common.errors import InvalidInputError
 
 Place: TypeAlias = tuple[int, int]  # row and column, from 0
 Range: TypeAlias = tuple[Place, Place]

@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
 
-from ..._errors import InvalidInputError
-from ..table import check_rows
+from ..._common.errors import InvalidInputError
+from .table import check_rows
 
 _BLOCK = 1 << 20
 _NOTABLE = '",\x1a\0'  # the third is the end-of-file mark of DOS

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._errors import InvalidInputError
-from ..header import Header, Wanted
-from ..table import Raw, Table
-from ..words import fold
+from ..._common.errors import InvalidInputError
+from ..values.words import fold
+from .header import Header, Wanted
+from .table import Raw, Table
 
 
 def read_frame(data: Any, wanted: Wanted) -> Table:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from ..._errors import optional_module
-from ..header import Header, Wanted
-from ..table import Raw, Table, check_rows
+from ..._common.errors import optional_module
+from .header import Header, Wanted
+from .table import Raw, Table, check_rows
 
 
 def read_parquet(path: Path, wanted: Wanted) -> Table:

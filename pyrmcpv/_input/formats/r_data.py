@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._errors import InvalidInputError, optional_module
-from ..header import Header, Wanted
-from ..table import Raw, Table, check_rows
+from ..._common.errors import InvalidInputError, optional_module
 from .encoding import decode
+from .header import Header, Wanted
+from .table import Raw, Table, check_rows
 
 _LATIN_1, _UTF_8 = 4, 8  # R's flags on a string
 _SECONDS_A_DAY = 86_400

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ..._errors import optional_module
-from ..header import Header, Wanted
-from ..numerals import Percentage
-from ..table import Raw, Table, check_rows
+from ..._common.errors import optional_module
+from ..values.numerals import Percentage
+from .header import Header, Wanted
+from .table import Raw, Table, check_rows
 
 
 def read_spss(path: Path, wanted: Wanted) -> Table:

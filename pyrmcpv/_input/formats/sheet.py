@@ -9,10 +9,10 @@ from typing import Any
 import pandas as pd
 from python_calamine import CalamineSheet
 
-from ..header import HEADER_WITHIN, Header, Wanted
-from ..numerals import Percentage
-from ..table import Raw, Table, check_rows
+from ..values.numerals import Percentage
 from .books import Book, Range, SheetFacts
+from .header import HEADER_WITHIN, Header, Wanted
+from .table import Raw, Table, check_rows
 
 _UNCALCULATED = "#NOT CALCULATED!"  # a spelling that is missing, as errors are
 

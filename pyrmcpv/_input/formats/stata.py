@@ -7,9 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from ..header import Header, Wanted
-from ..table import Raw, Table, check_rows
 from .encoding import decode
+from .header import Header, Wanted
+from .table import Raw, Table, check_rows
 
 _FIRST_UNICODE_FORMAT = 118  # that of Stata 14
 _LARGEST_CODE = 2_147_483_620  # the labels above it are those of the missing values .a to .z

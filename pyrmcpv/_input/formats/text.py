@@ -19,11 +19,11 @@ from typing import Any, TextIO
 import numpy as np
 import pandas as pd
 
-from ..._errors import InvalidInputError
-from ..header import HEADER_WITHIN, Wanted
-from ..table import Raw, Table
-from ..words import fold
+from ..._common.errors import InvalidInputError
+from ..values.words import fold
 from .encoding import open_text
+from .header import HEADER_WITHIN, Wanted
+from .table import Raw, Table
 from .text_rows import Layout, put_in_order
 
 _DELIMITERS = ",;\t| "

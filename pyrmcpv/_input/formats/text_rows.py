@@ -10,9 +10,9 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any, NamedTuple, TextIO
 
-from ..._errors import InvalidInputError
-from ..header import HEADER_WITHIN, Header
-from ..words import fold
+from ..._common.errors import InvalidInputError
+from ..values.words import fold
+from .header import HEADER_WITHIN, Header
 
 _SPACED_FIELD = re.compile(r'"[^"]*"|\S+')
 

@@ -11,13 +11,13 @@ from pathlib import Path
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
-from ..._errors import InvalidInputError
-from ..header import Wanted
-from ..table import Table, check_bytes, refuse_format
-from ..words import quoted
+from ..._common.errors import InvalidInputError
+from ..values.words import quoted
 from .books import Book, packed, refuse_password, unpacked
+from .header import Wanted
 from .ods import Ods
 from .sheet import Sheet
+from .table import Table, check_bytes, refuse_format
 from .xlsx import Xlsx, workbook_part
 
 _COPY_THE_TABLE = "Unpack it, or copy its table into a workbook or a CSV file."

@@ -1,0 +1,1 @@
+"""The public function `compare`, its results, and its versions for many tables."""

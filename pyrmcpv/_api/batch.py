@@ -1,0 +1,152 @@
+"""Many global tests at once: of many tables, or of many dummy splits of one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._analysis.analysis import analyse
+from .._analysis.global_tests import METHODS, TwoTests
+from .._analysis.options import checked_options
+from .._analysis.pair import require
+from .._common import checks
+from .._common.errors import NotEstimableError
+from .._inference.cells import Array, block_size, reuse_memory, to_cells
+from .._inference.delta import proportions
+from .._inference.measures import PREDICTIVE_VALUES
+from .._inference.sample import Sample
+from .._regression.problems import Problem, table_problem
+from .._study import Study, as_study
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+
+@dataclass(frozen=True, eq=False)
+class BatchComparison:
+    """The global tests of B tables.
+
+    Attributes
+    ----------
+    statistic, pvalue : ndarray, shape (B,)
+        NaN where a table is not estimable.
+    estimates : ndarray, shape (B, 4)
+        ppv1, npv1, ppv2, npv2; NaN where a test never gives that result.
+    """
+
+    method: str
+    statistic: Array
+    pvalue: Array
+    estimates: Array
+    _problem: Array
+
+    @property
+    def estimable(self) -> Array:
+        """Whether each table could be analysed."""
+        return self._problem == 0
+
+    @property
+    def reasons(self) -> Array:
+        """Why each table could not be analysed, such as "never_disagree"; "" if it could."""
+        return np.array([p.name.lower() if p else "" for p in Problem])[self._problem]
+
+    def __repr__(self) -> str:
+        return (
+            f"BatchComparison(method={self.method!r}, tables={len(self.pvalue)}, "
+            f"not_estimable={np.count_nonzero(self._problem)})"
+        )
+
+
+def compare_many(tables: ArrayLike, *, method: str = "regression") -> BatchComparison:
+    """Run one global test on many tables at once. It issues no `ModelWarning`.
+
+    Parameters
+    ----------
+    tables : array_like, shape (B, M, 8) or (B, 8)
+    method : {"regression", "wls", "wu", "exact", "score"}
+
+    Examples
+    --------
+    >>> from pyrmcpv import compare_many
+    >>> batch = compare_many([[68, 18, 1, 13, 4, 1, 2, 61], [9, 0, 0, 1, 1, 0, 0, 9]], method="wu")
+    >>> batch.statistic.round(4).tolist(), batch.reasons.tolist()
+    ([15.5439, nan], ['', 'never_disagree'])
+    """
+    method = checks.choice(method, "method", METHODS)
+    counts = checks.tables(tables, "tables", batch=True)
+    size, step = len(counts), block_size(counts.shape[1])
+    batch = BatchComparison(
+        method, np.empty(size), np.empty(size), np.empty((size, 4)), np.empty(size, np.uint8)
+    )
+    reuse_memory()
+    for start in range(0, size, step):
+        block = slice(start, start + step)
+        cells = to_cells(counts[block])
+        sample = Sample(cells.sum(axis=1))
+        outcome = TwoTests(sample, cells=cells).outcome(method)
+        batch.statistic[block], batch.pvalue[block] = outcome.statistic, outcome.pvalue
+        batch.estimates[block] = proportions(sample.totals, PREDICTIVE_VALUES).T
+        batch._problem[block] = outcome.problem
+    return batch
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SeedComparison:
+    """The regression method's global test for each seed; NaN where a split is not estimable."""
+
+    seeds: Array
+    statistic: Array
+    pvalue: Array
+    alpha: float
+
+    @property
+    def significant(self) -> Array:
+        """Whether each seed's global test rejects."""
+        return self.pvalue < self.alpha
+
+    def __repr__(self) -> str:
+        known = self.statistic[~np.isnan(self.statistic)]
+        spread = ""
+        if known.size:
+            low, middle, high = np.quantile(known, [0, 0.5, 1])
+            spread = f"Q runs from {low:.4f} to {high:.4f} (median {middle:.4f}); "
+        return (
+            f"Over {len(self.seeds)} dummy splits, {spread}{self.significant.sum()} reject at "
+            f"alpha = {self.alpha:g} and {len(self.seeds) - known.size} cannot be analysed."
+        )
+
+
+def compare_seeds(
+    study: Study | ArrayLike,
+    *,
+    seeds: Iterable[int] = range(1, 1001),
+    gamma: float = 0.5,
+    main_effects: bool = False,
+    alpha: float = 0.05,
+) -> SeedComparison:
+    """Show how much the regression method's verdict owes to the seed of a dummy covariate.
+
+    Examples
+    --------
+    >>> from pyrmcpv import compare_seeds, datasets
+    >>> int(compare_seeds(datasets.malaria(), seeds=range(100)).significant.sum())
+    100
+    """
+    study, alpha = as_study(study), checks.probability(alpha, "alpha")
+    if not np.iterable(seeds) or not (chosen := [checks.seed(seed) for seed in seeds]):
+        checks.refuse("seeds", "must be a sequence of seeds, such as range(1, 1001)", seeds)
+    options = checked_options(study, method="regression", main_effects=main_effects, alpha=alpha)
+    require(table_problem(study.counts), study)
+    values = np.full((2, len(chosen)), np.nan)
+    for i, seed in enumerate(chosen):
+        split = study.with_dummy(seed=seed, gamma=gamma)
+        try:
+            test = analyse(split, options).global_test
+        except NotEstimableError:
+            continue
+        assert test is not None
+        values[:, i] = test.statistic, test.pvalue
+    return SeedComparison(np.array(chosen), values[0], values[1], alpha)

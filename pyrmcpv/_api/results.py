@@ -1,0 +1,336 @@
+"""The results that users hold. They ask `_analysis` for numbers, and `_report` to arrange them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
+
+from .._analysis import accuracy, estimates, gather, models, subgroups
+from .._analysis.analysis import NOT_TESTED, Analysis, by_wls
+from .._analysis.findings import Findings, Tables
+from .._analysis.one_sided import one_sided
+from .._analysis.options import Extras, Margin, checked_extras
+from .._analysis.pair import FitTest, Pair
+from .._analysis.region import ConfidenceRegion, confidence_region
+from .._common import checks
+from .._common.errors import warn
+from .._common.format import format_p
+from .._common.notices import Doubt
+from .._inference.measures import NPV, PPV
+from .._report import export
+from .._report.figure import plot
+from .._report.rows import all_rows, table_rows
+from .._report.summary import Summary, summary_blocks
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from pandas import DataFrame
+
+
+class Result:
+    """The tables, report and figure of a study of any number of tests."""
+
+    def __init__(self, analysis: Analysis, doubts: Sequence[Doubt] | None = None) -> None:
+        options = analysis.options
+        self._analysis, self.study = analysis, analysis.study
+        self.method, self.individual = options.method, options.individual
+        self.adjust, self.main_effects = options.adjust, options.main_effects
+        self.alpha, self.prevalence = options.alpha, options.prevalence
+        own = analysis.doubts if doubts is None else doubts
+        self._doubts = [*own, *gather.input_doubts(analysis)]
+        self.warnings = tuple(doubt.text for doubt in self._doubts)
+
+    def _extras(self, **options: Any) -> Extras:
+        return checked_extras(self._analysis.design, self._analysis.options, **options)
+
+    def _frame(self, of_pair: Callable[[Pair], Tables], *keys: str) -> DataFrame:
+        """One of the report's tables, indexed by these columns."""
+        analysis = self._analysis
+        tables = gather.together(analysis, [of_pair(pair) for pair in analysis.pairs])
+        for doubt in tables.doubts():
+            warn(doubt.text)
+        if analysis.has_several_tests:
+            keys = (*keys, "label")
+        return export.indexed(table_rows(tables, self.study.tests), *keys)
+
+    def confidence_intervals(
+        self, *, level: float | None = None, interval: str | None = None
+    ) -> DataFrame:
+        """The study's measures, their differences and their ratios, with confidence limits.
+
+        Examples
+        --------
+        >>> from pyrmcpv import compare, datasets
+        >>> table = compare(datasets.colorectal(), method="score").confidence_intervals()
+        >>> table.loc[("NPV", "difference"), ["estimate", "lower", "upper"]].astype(float).round(3)
+        estimate    0.152
+        lower       0.087
+        upper       0.231
+        Name: (NPV, difference), dtype: float64
+        """
+        extras = self._extras(level=level, interval=interval)
+        return self._frame(
+            partial(gather.own_measures, self._analysis, extras=extras), "measure", "term"
+        )
+
+    def one_sided(
+        self, *, margin: Margin = 0, alternative: str = "greater", prevalence: float | None = None
+    ) -> DataFrame:
+        """One-sided or non-inferiority tests of each of the study's measures, not adjusted.
+
+        "greater" seeks to show that test 1 - test 2 > -margin, and "less" that it is < margin.
+        `margin` is one number, or maps measures to theirs, as in ``{"ppv": 0.1, "npv": 0.005}``.
+        They are at `prevalence`, if that is given. The limits are those of a ``1 - 2 alpha``
+        interval. After score tests both are score. Otherwise they are a z test and MOVER limits,
+        and a `ModelWarning` is issued if the test rejects and the limit does not bear it out.
+        """
+        extras = self._extras(margin=margin, alternative=alternative, prevalence=prevalence)
+
+        def of_pair(pair: Pair) -> Tables:
+            return Tables(one_sided=one_sided(pair, extras, stated=prevalence is not None))
+
+        return self._frame(of_pair, "measure")
+
+    def by_pattern(self, *, level: float | None = None, interval: str | None = None) -> DataFrame:
+        """The values and differences within each pattern of the categorical covariates.
+
+        The last rows, of the pattern "All", test whether each difference varies between patterns.
+        """
+        extras = self._extras(level=level, interval=interval)
+        of_pair = partial(subgroups.by_pattern, extras=extras)
+        return self._frame(of_pair, "pattern", "measure", "term")
+
+    def at_prevalence(self, prevalence: float, *, level: float | None = None) -> DataFrame:
+        """The predictive values at a known prevalence, from the pooled accuracy."""
+        extras = self._extras(level=level, prevalence=checks.probability(prevalence, "prevalence"))
+
+        def of_pair(pair: Pair) -> Tables:
+            return Tables(at_prevalence=estimates.at_stated_prevalence(pair, extras))
+
+        return self._frame(of_pair, "measure", "term")
+
+    def accuracy(self, *, level: float | None = None, interval: str | None = None) -> DataFrame:
+        """The prevalence and the measures other than the study's own, with comparisons."""
+        extras = self._extras(level=level, interval=interval)
+        return self._frame(partial(accuracy.accuracy, extras=extras), "measure", "term")
+
+    def adjusted(self, *, level: float | None = None, interaction: bool = False) -> DataFrame:
+        """The odds ratio of a correct result, test 1 over test 2, adjusted for the covariates.
+
+        With `interaction`, the odds ratio is that at each factor's first level and at 0 for a
+        number, and further rows say how its log changes with each covariate.
+        """
+        interaction, extras = checks.flag(interaction, "interaction"), self._extras(level=level)
+
+        def of_pair(pair: Pair) -> Tables:
+            return Tables(adjusted=models.adjusted(pair, extras, interaction=interaction))
+
+        return self._frame(of_pair, "measure", "term")
+
+    def summary(self, **options: Any) -> Summary:
+        """A report to read: a string that a notebook shows as tables.
+
+        It also has ``to_markdown()``, ``to_html()`` and ``to_docx(path)``.
+
+        Parameters
+        ----------
+        level, interval
+            See `Comparison`.
+        prevalence : float, optional
+            Add `at_prevalence`, and with a margin `one_sided` at that prevalence too.
+        margin, alternative : optional
+            Add `one_sided`.
+        adjusted : bool
+            Add `adjusted`.
+        logistic : bool
+            Add `Comparison.coefficients`.
+        """
+        return Summary(summary_blocks(findings_of(self, every_pattern=False, **options)))
+
+    def to_frame(self, **options: Any) -> DataFrame:
+        """Every number as one tidy table. The options are those of `summary`."""
+        return export.frame(all_rows(findings_of(self, every_pattern=True, **options)))
+
+    def to_dict(self, **options: Any) -> dict[str, Any]:
+        """Every number and setting, as strict JSON values. The options are those of `summary`."""
+        return export.record(findings_of(self, every_pattern=True, **options))
+
+    def plot(
+        self,
+        *,
+        kind: str | None = None,
+        ax: Axes | Sequence[Axes] | None = None,
+        level: float | None = None,
+        interval: str | None = None,
+    ) -> Any:
+        """Draw the study's measures, their differences, or the predictive values by prevalence.
+
+        Parameters
+        ----------
+        kind : {"both", "all", "forest", "region", "differences", "prevalence"}, optional
+            "both" is the forest plot with the joint region, or with the differences if the study
+            has no region. It is the default, unless `ax` is a single Axes, which gets "forest".
+            "all" adds "prevalence".
+        ax : Axes or sequence of Axes, optional
+            Where to draw each. By default, a new figure. As each measure needs a scale, an Axes
+            keeps a part of its place for the first, and new ones take the rest.
+
+        Returns
+        -------
+        The Axes of each kind: an array for "both" and "all".
+        """
+        return plot(
+            findings_of(self, every_pattern=False, level=level, interval=interval), kind, ax
+        )
+
+
+class SingleTest(Result):
+    """The values and intervals of one test alone, as `compare` returns them.
+
+    Attributes
+    ----------
+    estimates, standard_errors : ndarray
+        Of its PPV and its NPV. NaN if the design does not identify one.
+    """
+
+    def __init__(self, analysis: Analysis, doubts: Sequence[Doubt] | None = None) -> None:
+        super().__init__(analysis, doubts)
+        values = analysis.pair.predictive_values
+        self.estimates, self.standard_errors = values.values[:2, 0].copy(), values.error()[:2, 0]
+
+    def __repr__(self) -> str:
+        return f"SingleTest({self.study.tests[0]!r}, n={self.study.n})"
+
+
+class Tested(Result):
+    """A result that has a global test."""
+
+    def __init__(self, analysis: Analysis, doubts: Sequence[Doubt] | None = None) -> None:
+        super().__init__(analysis, doubts)
+        test = analysis.global_test
+        assert test is not None
+        self.statistic, self.df, self.pvalue = test.statistic, test.df, test.pvalue
+
+    @property
+    def significant(self) -> bool:
+        """Whether the global test rejects at `alpha`."""
+        return self.pvalue < self.alpha
+
+    @property
+    def confirmed(self) -> bool:
+        """Whether the global test rejects, and no second opinion disagrees."""
+        return self._analysis.overall.shown.item()
+
+    def __repr__(self) -> str:
+        pvalue = f"={format_p(self.pvalue)}".replace("=< ", "<")
+        name = type(self).__name__
+        return f"{name}(method={self.method!r}, statistic={self.statistic:.4f}, pvalue{pvalue})"
+
+
+class Comparison(Tested):
+    """The comparison of two tests, as `compare` returns it.
+
+    Attributes
+    ----------
+    statistic, df, pvalue, significant, confirmed
+        The global test. The statistic of "exact" is Wu's.
+    estimates, standard_errors, covariance : ndarray
+        In the order ppv1, npv1, ppv2, npv2. NaN if the design does not identify one.
+    measures : dict
+        The test of each of the study's measures by its name, such as "f1".
+    ppv, npv
+        Two of those, whose numbers are NaN if the study is not about them. A test has
+        ``difference`` (test 1 - test 2), its ``standard_error``, ``statistic``, ``pvalue``,
+        ``adjusted_pvalue``, ``significant`` and ``confirmed``.
+    wls : Comparison or None
+        After "regression", the model-free analysis of the same counts, if it is estimable.
+    fit : object or None
+        After "regression", the test of the logistic model's fit: ``statistic``, ``df``, ``pvalue``.
+    warnings : tuple of str
+        The text of each `ModelWarning`.
+    study, method, individual, adjust, main_effects, alpha, prevalence
+        What was analysed, and how.
+
+    Notes
+    -----
+    In every method `level` is the confidence level, by default ``1 - alpha``. `interval` is
+    "score", which agrees with the score tests and is their default; "mover", the default
+    otherwise; or "wald", the textbook interval from this result's own covariance.
+    """
+
+    __module__ = "pyrmcpv"
+
+    def __init__(self, analysis: Analysis, doubts: Sequence[Doubt] | None = None) -> None:
+        super().__init__(analysis, doubts)
+        self._pair = analysis.pair
+        tests = analysis.individual_tests(self._pair)
+        self.measures = {measure.name.lower(): test for measure, test in tests.items()}
+        self.ppv, self.npv = tests.get(PPV, NOT_TESTED), tests.get(NPV, NOT_TESTED)
+        self.estimates = self._pair.predictive_values.values[:, 0].copy()
+        self.covariance = self._pair.predictive_values.covariance()[..., 0]
+        self.standard_errors = self.covariance.diagonal() ** 0.5
+
+    @cached_property
+    def wls(self) -> Comparison | None:
+        analysis = by_wls(self._analysis)
+        return Comparison(analysis) if analysis else None
+
+    @property
+    def fit(self) -> FitTest | None:
+        return self._pair.fit
+
+    def confidence_region(
+        self, *, level: float | None = None, interval: str | None = None
+    ) -> ConfidenceRegion:
+        """The joint confidence region of the two differences.
+
+        The "score" region leaves out the origin exactly when the score test rejects, and the
+        "mover" ellipse when the WLS test does. The "wald" ellipse uses this result's covariance.
+        """
+        region = confidence_region(self._pair, self._extras(level=level, interval=interval))
+        for message in region.warnings:
+            warn(message)
+        return region
+
+    def coefficients(self, *, level: float | None = None) -> DataFrame:
+        """The coefficient table of the fitted logistic model, on the log-odds scale."""
+        extras = self._extras(level=level)
+        return self._frame(
+            lambda pair: Tables(coefficients=models.coefficients(pair, extras)), "label"
+        )
+
+
+class MultipleComparison(Tested):
+    """The comparison of three or more tests, as `compare` returns it.
+
+    Its tables, report and figure show all the tests, as those of a `Comparison` show two.
+
+    Attributes
+    ----------
+    statistic, df, pvalue, significant, confirmed
+        The global test, of all the tests at once.
+    pairs : list of Comparison
+        Their individual p-values are adjusted together, and count only if the global test rejects.
+    failed : dict
+        For each pair of names that could not be analysed, the reason.
+    warnings, study, method, individual, adjust, alpha, prevalence, against
+        As in `Comparison`.
+    """
+
+    __module__ = "pyrmcpv"
+
+    def __init__(self, analysis: Analysis, doubts: Sequence[Doubt] | None = None) -> None:
+        super().__init__(analysis, doubts)
+        self.against, self.failed = analysis.options.against, dict(analysis.failed)
+        self.pairs = [Comparison(analysis.of_pair(pair)) for pair in analysis.pairs]
+
+
+def findings_of(result: Result, *, every_pattern: bool, **options: Any) -> Findings:
+    """What a report with these options says. Any warnings that they add are issued."""
+    extras, known = result._extras(**options), result._doubts
+    found = gather.gather(result._analysis, extras, known, every_pattern=every_pattern)
+    for doubt in found.doubts:
+        if doubt not in known:
+            warn(doubt.text)
+    return found

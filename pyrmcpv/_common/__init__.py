@@ -1,0 +1,1 @@
+"""What every part uses: notices, errors, checks of arguments, and numbers as text."""

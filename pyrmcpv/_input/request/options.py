@@ -1,0 +1,217 @@
+"""Which columns the user asked for, in which roles, and how to read their values."""
+
+from __future__ import annotations
+
+import datetime
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from ..._common import checks
+from ..._common.errors import InvalidInputError
+from ..formats.header import Need, Wanted
+from ..values.words import fold
+from .conditions import Condition, parse_filter, parse_threshold
+from .definitions import possible_columns, readings
+
+
+class Request:
+    """The checked options of `Study.from_data`. Options by column are keyed by folded name."""
+
+    def __init__(
+        self,
+        *,
+        disease: str,
+        test1: str | None = None,
+        test2: str | None = None,
+        tests: Sequence[str] = (),
+        covariates: Sequence[str] = (),
+        cuts: Mapping[str, Sequence[float]] | None = None,
+        continuous: Sequence[str] = (),
+        count: str | None = None,
+        cluster: str | None = None,
+        reader: str | None = None,
+        unverified: bool = False,
+        positive: Mapping[str, Any] | None = None,
+        negative: Mapping[str, Any] | None = None,
+        thresholds: Mapping[str, str] | None = None,
+        others: Mapping[str, str] | None = None,
+        missing: str = "raise",
+        missing_values: Sequence[Any] | Mapping[str, Any] = (),
+        where: Sequence[str] = (),
+        long: Sequence[str] = (),
+        id: Sequence[str] = (),
+        skip_footer: int = 0,
+        decimal: str | None = None,
+    ) -> None:
+        self.missing = checks.choice(missing, "missing", ("raise", "drop", "wrong"))
+        self.decimal = decimal and checks.choice(decimal, "decimal", (".", ","))
+        self.unverified = checks.flag(unverified, "unverified")
+        self.positive = _by_column(positive, "positive")
+        self.negative = _by_column(negative, "negative")
+        for key in self.positive.keys() & self.negative.keys():
+            if twice := set(map(fold, self.positive[key])) & set(map(fold, self.negative[key])):
+                raise InvalidInputError(
+                    f"{min(twice)!r} is given as both positive and negative for {key!r}."
+                )
+        self.thresholds = {k: parse_threshold(k, v) for k, v in _one_each(thresholds, "thresholds")}
+        self.others = {
+            key: checks.choice(side, f"others for {key!r}", ("positive", "negative")) == "positive"
+            for key, side in _one_each(others, "others")
+        }
+        self.missing_anywhere, self.missing_in = _missing_codes(missing_values)
+        self._filters = list(map(parse_filter, checks.listed(where)))
+        self.cuts = _cuts(cuts)
+        self.continuous = set(map(fold, checks.listed(continuous)))
+        if both := self.continuous & set(self.cuts):
+            raise InvalidInputError(f"Column {min(both)!r} cannot be both cut and continuous.")
+
+        self.disease, self.tests = str(disease), _tests(test1, test2, tests)
+        self.covariates = _names(covariates)
+        implied = _names([*(cuts or ()), *checks.listed(continuous)])
+        self.covariates += [n for n in implied if fold(n) not in map(fold, self.covariates)]
+        self.count, self.cluster, self.reader = (
+            None if name is None else str(name) for name in (count, cluster, reader)
+        )
+        if self.reader and not self.cluster:
+            raise InvalidInputError(
+                "reader= (--reader) needs cluster= (--cluster), the column that names the case."
+            )
+        self.units = [name for name in (self.cluster, self.reader) if name is not None]
+        self.long, self.id = _names(long), _names(id)
+        if len(self.long) not in (0, 2) or bool(self.long) != bool(self.id):
+            raise InvalidInputError(
+                "Long form needs long= (--long) with two columns, the test's name and its result, "
+                "and id= (--id) with the columns that say which rows belong together."
+            )
+        if self.long and self.reader and fold(self.reader) not in map(fold, self.id):
+            self.id.append(self.reader)  # each reader's results are joined by themselves
+        self._check_roles()
+        texts = [self.disease, *self.tests]
+        self._check_options_have_columns([name for t in texts for name in possible_columns(t)])
+        self.skip_footer = checks.whole(skip_footer, "skip_footer")
+        self.identifiers = set(map(fold, [*self.id, *self.units]))
+        ranked = [c.column for ways in self._filters for c in ways if not c.is_equality]
+        defined = [self.disease] if self.long else texts  # by columns of the table
+        numbers = [name for text in defined for name in possible_columns(text)]
+        numbers += [*self.long[1:], *self.continuous, *self.cuts]
+        # The columns whose values may be numbers that are compared by size.
+        self.measured = set(map(fold, [*numbers, *ranked])) - self.identifiers
+        needs: list[Need] = [[each.columns for each in readings(text)] for text in defined]
+        needs += [[[name]] for _, name in self._roles() if name not in defined]
+        needs += [[[name]] for name in self.id]
+        # Where no reading of a filter names a column, the refusal is about the first.
+        needs += [[[way.column] for way in (*ways, ways[0])] for ways in self._filters]
+        numeric = [] if self.decimal == "," else [*set(map(fold, numbers)) - self.identifiers]
+        self.wanted = Wanted(needs, numeric, self.skip_footer)
+
+    def filters(self, exists: Callable[[str], bool]) -> list[Condition]:
+        """Each in its first reading whose column `exists`."""
+        return [next(way for way in ways if exists(way.column)) for ways in self._filters]
+
+    @property
+    def has_filters(self) -> bool:
+        return bool(self._filters)
+
+    def missing_codes(self, columns: Sequence[str] | None = None) -> list[Any]:
+        """Those of a column with these names, or else those of any column."""
+        keys = self.missing_in if columns is None else map(fold, columns)
+        own = [code for key in keys for code in self.missing_in.get(key, [])]
+        return self.missing_anywhere + own
+
+    def _test_roles(self) -> list[tuple[str, str]]:
+        return [(f"test{i}", name) for i, name in enumerate(self.tests, 1)]
+
+    def _roles(self) -> list[tuple[str, str]]:
+        """Each column's role and name."""
+        roles = [("disease", self.disease)]
+        roles += [("long", name) for name in self.long] or self._test_roles()
+        roles += [("a covariate", name) for name in self.covariates]
+        optional = {"count": self.count, "cluster": self.cluster, "reader": self.reader}
+        return roles + [(role, name) for role, name in optional.items() if name is not None]
+
+    def _check_roles(self) -> None:
+        for group in (self._roles(), self._test_roles()):
+            taken: dict[str, str] = {}
+            for role, name in group:
+                if not fold(name):
+                    checks.refuse(role, "must name a column", name)
+                if fold(name) in taken:
+                    raise InvalidInputError(
+                        f"Column {name!r} is given two roles: {taken[fold(name)]} and {role}."
+                    )
+                taken[fold(name)] = role
+
+    def check_coded(self, columns: Sequence[str]) -> None:
+        """Codes and thresholds must be for these columns of results."""
+        coded = {*self.positive, *self.negative, *self.thresholds, *self.others}
+        if stray := coded - set(map(fold, columns)):
+            raise InvalidInputError(
+                f"Codes or a threshold are given for {min(stray)!r}, which is not the disease or a "
+                "test column."
+            )
+
+    def _check_options_have_columns(self, results: Sequence[str]) -> None:
+        self.check_coded([*results, *self.long[1:]])
+        others = [*results, *(name for _, name in self._roles()), *self.id]
+        others += [way.column for ways in self._filters for way in ways]
+        if stray := set(self.missing_in) - set(map(fold, others)):
+            raise InvalidInputError(
+                f"Missing values are given for {min(stray)!r}, which is not a column in use."
+            )
+
+
+def _names(given: Any) -> list[str]:
+    return list(map(str, checks.listed(given)))
+
+
+def _tests(test1: str | None, test2: str | None, tests: Sequence[str]) -> list[str]:
+    pair, names = [name for name in (test1, test2) if name is not None], _names(tests)
+    if (pair and names) or (len(pair) < 2 and not names):
+        raise InvalidInputError(
+            "Name the tests either with test1= and test2= (--test1, --test2), or with tests= "
+            "(--test, once for each)."
+        )
+    checks.whole(len(names), "The number of tests", high=checks.MAX_TESTS)
+    return _names(pair or names)
+
+
+def _by_column(option: Mapping[str, Any] | None, name: str) -> dict[str, list[Any]]:
+    if option is not None and not isinstance(option, Mapping):
+        checks.refuse(name, "must map a column's name to its values", option)
+    merged: dict[str, list[Any]] = {}
+    for column, values in (option or {}).items():
+        merged.setdefault(fold(column), []).extend(checks.listed(values))
+    return merged
+
+
+def _one_each(option: Mapping[str, Any] | None, name: str) -> list[tuple[str, Any]]:
+    merged = _by_column(option, name)
+    for column, values in merged.items():
+        if len(values) != 1:
+            checks.refuse(name, f"must have one entry for {column!r}", values)
+    return [(column, values[0]) for column, values in merged.items()]
+
+
+def _missing_codes(given: Any) -> tuple[list[Any], dict[str, list[Any]]]:
+    """Those for every column, and those by column. A list may hold both kinds."""
+    anywhere, by_column = [], dict[str, list[Any]]()
+    for item in [given] if isinstance(given, Mapping) else checks.listed(given):
+        if not isinstance(item, Mapping):
+            anywhere.append(item)
+            continue
+        for column, codes in _by_column(item, "missing_values").items():
+            by_column.setdefault(column, []).extend(codes)
+    return anywhere, by_column
+
+
+def _cuts(option: Mapping[str, Any] | None) -> dict[str, list[Any] | str]:
+    """Text is left for the column to read, as it may be dates, percentages or decimal commas."""
+    cuts: dict[str, list[Any] | str] = dict(_by_column(option, "cuts"))
+    for column, points in cuts.items():
+        if not points:
+            checks.refuse(f"The cut points of {column!r}", "must be increasing numbers", points)
+        for point in points:
+            if not isinstance(point, str | datetime.date):
+                checks.number(point, f"A cut point of {column!r}")
+    texts = {fold(column): text for column, text in (option or {}).items() if isinstance(text, str)}
+    return cuts | texts

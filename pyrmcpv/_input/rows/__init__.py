@@ -1,0 +1,1 @@
+"""Which rows are analysed: filters, layouts, missing values, and rows that are not patients."""

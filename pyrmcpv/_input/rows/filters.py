@@ -1,0 +1,79 @@
+"""Keeping the rows in which a condition holds."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..._common.errors import InvalidInputError
+from ..._inference.cells import Array
+from ..request.conditions import Condition
+from ..values import dates
+from ..values.column import Column
+from ..values.numerals import spelling
+from ..values.scales import Comparer, holds_dates
+from ..values.words import fold
+from .selection import Rows
+
+
+def apply_filter(rows: Rows, condition: Condition, *, is_first: bool) -> None:
+    """A row whose value is missing does not pass, unless that value is what is asked for."""
+    column, remarks = rows.column(condition.column), rows.remarks
+    unknown = column.used & column.missing
+    if condition.is_equality:
+        equal = _equal_to(column, condition, rows)
+        passes = equal if condition.sign == "=" else ~equal
+        unknown &= ~equal
+        if condition.sign == "!=" and not equal.any():
+            remarks.doubt(
+                f"The filter '{condition}' matches nothing: the values are "
+                f"{column.listed(column.used, 20)}."
+            )
+    else:
+        passes = Comparer(column, column.present, remarks).holds(condition.sign, condition.bound)
+    passes, unknown = (passes & ~unknown)[column.places], unknown[column.places]
+    if not passes.any():
+        among = "" if is_first else " among the rows that the other filters keep"
+        raise InvalidInputError(
+            f"No row has '{condition}'. The values of {column.name!r}{among} are "
+            f"{column.listed(column.used, 40)}."
+        )
+    remarks.note(f"Rows left out by the filter '{condition}': {(~passes & ~unknown).sum()}.")
+    rows.keep(passes | unknown, f"Rows left out by the filter '{condition}'")
+    if unknown.any():
+        remarks.doubt(
+            f"Rows left out because the filter '{condition}' found no value: {unknown.sum()}."
+        )
+        rows.keep(passes[passes | unknown], f"Rows left out by it for a missing {column.name}")
+
+
+def _equal_to(column: Column, condition: Condition, rows: Rows) -> Array:
+    """Dates are equal by the day, identifiers by their text, and other numbers as numbers."""
+    bound = condition.bound
+    if dates.is_date(fold(bound)) and holds_dates(column, column.present):
+        return _same_date(column, bound, rows)
+    equal = column.named([bound])
+    same_text = equal.copy()
+    for i in np.flatnonzero(equal & ~column.labelled).tolist():
+        same_text[i] = fold(column.shown(i)) == fold(spelling(bound))
+    has_role = fold(column.name) in rows.request.identifiers
+    all_distinct = column.used.sum() == len(column.places)
+    if (has_role and column.is_text.any()) or (all_distinct and same_text.any()):
+        if (alike := equal & ~same_text).any():
+            rows.remarks.doubt(
+                f"The filter '{condition}' compares text, so it does not match "
+                f"{column.listed(alike)}."
+            )
+        return same_text
+    if len({fold(column.shown(i)) for i in np.flatnonzero(equal).tolist()}) > 1:
+        rows.remarks.doubt(f"The filter '{condition}' takes {column.listed(equal)} for one number.")
+    return equal
+
+
+def _same_date(column: Column, bound: str, rows: Rows) -> Array:
+    spelt_alike = column.named([bound])
+    if spelt_alike.any() and not any(map(dates.has_time, column.words.values())):
+        return spelt_alike
+    dated = np.zeros(column.size, dtype=bool)
+    dated[[i for i, word in column.words.items() if dates.is_date(word)]] = True
+    scale = Comparer(column, dated, rows.remarks).scale([bound])
+    return scale.low == scale.bounds[0]

@@ -1,0 +1,157 @@
+"""Missing values: refusing or dropping their rows, and advice that is safe to follow."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._common.errors import InvalidInputError
+from ..._counts.provenance import Exclusion
+from ..._inference.cells import Array
+from ..values.column import ABSENT, Column, Unreadable
+from ..values.levels import Coded
+from ..values.words import fold
+from .outcomes import Variable
+from .selection import Rows
+from .selective import selective_results, selective_verification
+
+_WRONG_ADVICE = (
+    'If a test was done but gave no usable result, missing="wrong" (--missing wrong) counts that '
+    "as its error."
+)
+
+
+def report_unused_codes(rows: Rows) -> None:
+    request, columns = rows.request, rows.seen
+    for code in request.missing_anywhere:
+        if not any(column.named([code]).any() for column in columns):
+            rows.remarks.doubt(f"The missing-value code {str(code)!r} matches nothing.")
+    for key, codes in request.missing_in.items():
+        own = [column for column in columns if fold(column.name) == key]
+        if not own or (request.long and key == fold(request.long[1])):
+            own = columns
+        for code in codes:
+            if not any(column.named([code]).any() for column in own):
+                rows.remarks.doubt(
+                    f"The missing-value code {str(code)!r} matches nothing in {key}."
+                )
+
+
+class Complete(NamedTuple):
+    kept: Array  # which rows have every value that is needed
+    dropped: int  # the patients in the others
+    exclusions: list[tuple[str, Exclusion]]  # by their lines in the flow
+    warnings: list[str]
+
+
+def complete_rows(
+    rows: Rows, needed: Sequence[Variable], results: Sequence[Variable], sizes: Array
+) -> Complete:
+    """`results` are the reference standard and the tests, and `sizes` each row's patients."""
+    request, reference = rows.request, results[0]
+    incomplete = [variable for variable in needed if (variable.codes < 0).any()]
+    if not incomplete:
+        return Complete(np.ones(len(rows.numbers), dtype=bool), 0, [], [])
+    lost, exclusions = np.any([variable.codes < 0 for variable in incomplete], axis=0), []
+    for why, own in _by_reason(incomplete).items():
+        rows.flow.append((why, int(own.sum())))
+        by_reference = (int(sizes[own & (reference.codes == side)].sum()) for side in (1, 0, -1))
+        exclusions.append((why, Exclusion(*by_reference)))
+    where = ", ".join(f"{(each.codes < 0).sum()} in {each.name!r}" for each in incomplete)
+    ticked = _on_ticks(results)
+    if lost.all():
+        raise InvalidInputError(f"Every row has a missing value ({where}). {ticked}".strip())
+    warnings = selective_results(results, sizes)
+    if request.missing == "raise":
+        fact = (
+            f"Values are missing in {lost.sum()} of the {len(lost)} rows ({where}), first in row "
+            f"{rows.numbers[lost].min()}."
+        )
+        advice = list(warnings)
+        if not request.unverified and any((test.codes < 0).any() for test in results[1:]):
+            advice.append(_WRONG_ADVICE)
+        advice.append(_dropping_advice(lacks_reference=incomplete[0] is reference))
+        raise Unreadable(fact, ticked or " ".join(advice), np.sort(rows.numbers[lost]))
+    if ticked:
+        rows.remarks.warn(ticked)
+    if not request.unverified:
+        warnings = selective_verification(results, sizes) + warnings
+    dropped, unit = int(sizes[lost].sum()), "Rows" if request.cluster else "Patients"
+    rows.remarks.note(f"{unit} dropped for missing values: {dropped} (rows: {where}).")
+    return Complete(~lost, dropped, exclusions, warnings)
+
+
+def counted_as_wrong(rows: Rows, reference: Variable, tests: Sequence[Variable]) -> list[Variable]:
+    """The tests, with each missing result on the other side from the reference standard's."""
+    if not any((test.codes < 0).any() for test in tests):
+        return list(tests)
+    if rows.request.unverified and (reference.codes < 0).any():
+        raise InvalidInputError(
+            'missing="wrong" (--missing wrong) cannot be combined with unverified patients: which '
+            "result is wrong is known only of the verified, so the correction for verification "
+            "would be biased."
+        )
+    if ticked := _on_ticks(tests):
+        rows.remarks.warn(ticked)
+    wrong = np.where(reference.codes < 0, -1, 1 - reference.codes)
+    return [test._replace(codes=np.where(test.codes < 0, wrong, test.codes)) for test in tests]
+
+
+def report_counted_as_wrong(rows: Rows, counts: Sequence[tuple[str, int]]) -> None:
+    each = ", ".join(f"{number} of {test}" for test, number in counts)
+    rows.remarks.note(f"Missing results that count as wrong: {each or 'none'}.")
+
+
+def _by_reason(incomplete: Sequence[Variable]) -> dict[str, Array]:
+    """Each row is counted once, under the first of its missing values that matters."""
+    found: dict[str, Array] = {}
+    counted = np.zeros(len(incomplete[0].codes), dtype=bool)
+    for variable in incomplete:
+        for part in variable.parts:
+            new = (variable.codes < 0) & (part.codes < 0) & ~counted
+            for why, own in _by_value(part.column, new).items():
+                found[why] = found.get(why, False) | own
+            counted |= new
+    return found
+
+
+def _by_value(column: Column, dropped: Array) -> dict[str, Array]:
+    """These rows, by the way that their value is missing."""
+    found: dict[str, Array] = {}
+    for place in np.unique(column.places[dropped]).tolist():
+        text = column.shown(place)
+        value = {"": "blank", ABSENT: "in no row"}.get(text, repr(text))
+        why = f"Rows dropped: {column.name} is {value}"
+        found[why] = found.get(why, False) | (dropped & (column.places == place))
+    return found
+
+
+def _on_ticks(results: Sequence[Variable]) -> str:
+    advice = [_ticks_advice(part) for variable in results for part in variable.parts]
+    return " ".join(dict.fromkeys(filter(None, advice)))
+
+
+def _ticks_advice(coded: Coded) -> str:
+    """For a column of results that has one side and blanks, which are likely the other side."""
+    column, sides = coded.column, np.unique(coded.codes[coded.codes >= 0])
+    blank = column.named([""])[column.places] & (coded.codes < 0)
+    if len(sides) != 1 or not blank.any():
+        return ""
+    own, other = ("positive", "negative") if sides[0] else ("negative", "positive")
+    return (
+        f"{column.name} is {own} wherever it has a value. If a blank means {other}, say so with "
+        f"{other}= ({column.flag(f'--{other}', '')})."
+    )
+
+
+def _dropping_advice(*, lacks_reference: bool) -> str:
+    dropping = 'leave those rows out, use missing="drop" (--missing drop).'
+    if lacks_reference:
+        return (
+            "If a missing reference result means that the patient was not verified, use "
+            "unverified=True (--unverified): dropping such patients biases the comparison. "
+            f"Otherwise, to {dropping}"
+        )
+    return f"To {dropping}"

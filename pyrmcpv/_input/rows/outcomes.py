@@ -1,0 +1,199 @@
+"""Each row's side in the reference standard and in each test, as the user defined them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._common.errors import InvalidInputError
+from ..._counts.provenance import Coding
+from ..._inference.cells import Array
+from ..remarks import Remarks
+from ..request.definitions import Definition, Part, joins_words, meant
+from ..request.options import Request
+from ..values.column import Column
+from ..values.levels import Coded
+from ..values.results import NEGATIVE, NO_SIDE, POSITIVE, Scheme, code_results
+from ..values.scales import can_compare
+from ..values.words import fold
+from . import long_form
+from .selection import Rows
+
+
+class Variable(NamedTuple):
+    """A code for each row, or -1 where it is missing, and the columns that it comes from."""
+
+    name: str
+    codes: Array
+    parts: Sequence[Coded]
+
+    @classmethod
+    def of(cls, coded: Coded) -> Variable:
+        return cls(coded.column.name, coded.codes, [coded])
+
+
+def outcomes(rows: Rows) -> tuple[list[Variable], list[tuple[str, Coding]]]:
+    """The reference standard and then each test, and how each of their parts was coded."""
+    request, reference = rows.request, rows.reference
+    if request.long:
+        tests = [meant(text, long_form.test_names(rows)) for text in request.tests]
+        own = list({fold(name): name for test in tests for name in test.columns}.values())
+        columns = dict(zip(map(fold, own), long_form.join(rows, own), strict=True))
+    else:
+        tests = [meant(text, rows.has) for text in request.tests]
+        columns = {fold(name): rows.column(name) for test in tests for name in test.columns}
+        _warn_of_incorporation(rows, reference, tests)
+    of_reference = {fold(name): rows.column(name) for name in reference.columns}
+    coder = _Coder(rows, reference, tests)
+    found = [coder.variable(reference, of_reference, ())]
+    found += [coder.variable(test, columns, request.long[1:]) for test in tests]
+    coder.account_for_empty_rows(found)
+    return found, list(coder.codings.items())
+
+
+def _warn_of_incorporation(rows: Rows, reference: Definition, tests: Sequence[Definition]) -> None:
+    for test in tests:
+        if shared := [name for name in test.columns if fold(name) in map(fold, reference.columns)]:
+            rows.remarks.warn(
+                f"{shared[0]!r} is part of both the test {test.text!r} and its reference standard, "
+                f"{reference.text!r}. That makes the test look better than it is, and favours it "
+                "in any comparison (incorporation bias)."
+            )
+
+
+class _Coder:
+    def __init__(self, rows: Rows, reference: Definition, tests: Sequence[Definition]) -> None:
+        self.rows, request = rows, rows.request
+        self.codings: dict[str, Coding] = {}
+        self._names_blank: list[list[bool]] = []  # of each variable's parts
+        parts = [part for each in (reference, *tests) for part in each.parts]
+        # The names whose options serve a column that is read as it stands, with no condition.
+        self._bare = {fold(part.column) for part in parts if not part.condition}
+        if any(not part.condition for test in tests for part in test.parts):
+            self._bare |= set(map(fold, request.long[1:]))
+        request.check_coded([*(part.column for part in parts), *request.long[1:]])
+        if idle := set(request.thresholds) - self._bare:
+            raise InvalidInputError(
+                f"A threshold is given for {min(idle)!r}, which is used only in conditions that "
+                "have their own. Leave the threshold out."
+            )
+
+    def variable(
+        self, definition: Definition, columns: Mapping[str, Column], also: Sequence[str]
+    ) -> Variable:
+        """In long form a test `also` takes what is said of the column of results."""
+        self._names_blank.append([])
+        parts = [self._part(part, columns[fold(part.column)], also) for part in definition.parts]
+        if len(parts) > 1:
+            return self._combination(definition, parts)
+        if definition.parts[0].condition:
+            return Variable(definition.text, parts[0].codes, parts)
+        return Variable.of(parts[0])
+
+    def _part(self, part: Part, column: Column, also: Sequence[str]) -> Coded:
+        keys, remarks = [fold(name) for name in (part.column, *also)], self.rows.remarks
+        scheme = _scheme(self.rows.request, keys)
+        if part.condition:
+            scheme = _with_condition(scheme, part, column, is_shared=bool(self._bare & set(keys)))
+        coded, coding = code_results(column, scheme, remarks)
+        if part.condition and part.condition.is_equality:
+            _warn_of_no_match(part.text, part.condition.bound, column, remarks)
+        if part.condition:  # its name states its rule
+            self.codings[part.text] = coding._replace(threshold=False)
+        else:
+            self.codings[column.name] = coding
+        self._names_blank[-1].append(scheme.names_blank)
+        if self.rows.table.hides_errors and scheme.names_blank:
+            remarks.doubt(f"In this format an error in {column.name} is read as a blank.")
+        return coded
+
+    def _combination(self, definition: Definition, parts: Sequence[Coded]) -> Variable:
+        """It is missing only where its missing parts could decide it."""
+        codes, needed = np.array([part.codes for part in parts]), definition.needed
+        positive, unknown = (codes == POSITIVE).sum(axis=0), (codes == NO_SIDE).sum(axis=0)
+        cases = [positive >= needed, positive + unknown < needed]
+        sides = np.select(cases, [POSITIVE, NEGATIVE], NO_SIDE).astype(np.int8)
+        if decided := int(((unknown > 0) & (sides != NO_SIDE)).sum()):
+            self.rows.remarks.note(
+                f"Rows in which a part of {definition.text!r} is missing, but could not have "
+                f"changed the result: {decided}."
+            )
+        self.codings[definition.text] = Coding(
+            f"at least {needed} of its {len(parts)} parts positive",
+            f"at least {len(parts) - needed + 1} of its {len(parts)} parts negative",
+            positive_rows=int((sides == POSITIVE).sum()),
+            negative_rows=int((sides == NEGATIVE).sum()),
+            missing_rows=int((sides == NO_SIDE).sum()),
+            combination=True,
+        )
+        return Variable(definition.text, sides, parts)
+
+    def account_for_empty_rows(self, variables: Sequence[Variable]) -> None:
+        """If a blank has a meaning in every column, an empty row cannot be told from a patient."""
+        rows, request = self.rows, self.rows.request
+        reference, *tests = map(all, self._names_blank)
+        empty = rows.table.empty_rows
+        if (reference or request.unverified) and all(tests) and not request.long:
+            columns = [part.column for variable in variables for part in variable.parts]
+            blank = [column.named([""])[column.places] for column in columns]
+            if not np.all(blank, axis=0).any():
+                _doubt_blanks(rows, empty)
+        if empty:
+            rows.remarks.note(f"Empty rows, which were skipped: {empty}.")
+
+
+def _warn_of_no_match(text: str, value: str, column: Column, remarks: Remarks) -> None:
+    if not column.named([value]).any():
+        values = column.listed(column.used, 20)
+        remarks.warn(f"In {text!r}, no row has that value: {column.name} has {values}.")
+
+
+def _doubt_blanks(rows: Rows, empty: int) -> None:
+    advice = "If such rows are patients, number the patients in a column of their own."
+    if empty:
+        raise InvalidInputError(
+            f"The table has {empty} empty rows, and a blank has a meaning in every column of "
+            f"results. {advice} If they are not, delete them."
+        )
+    rows.remarks.warn(
+        "A blank has a meaning in every column of results, but no row is blank in all of them. A "
+        f"file may not keep its empty rows. {advice}"
+    )
+
+
+def _scheme(request: Request, keys: Sequence[str]) -> Scheme:
+    """What the options say under any of these names."""
+    return Scheme(
+        [code for key in keys for code in request.positive.get(key, [])],
+        [code for key in keys for code in request.negative.get(key, [])],
+        next((request.thresholds[key] for key in keys if key in request.thresholds), None),
+        next((request.others[key] for key in keys if key in request.others), None),
+    )
+
+
+def _with_condition(said: Scheme, part: Part, column: Column, *, is_shared: bool) -> Scheme:
+    """If the column is also read as it stands, its codes must not overrule the condition."""
+    condition = part.condition
+    assert condition is not None
+    if not condition.is_equality:
+        if is_shared:
+            placed = can_compare(column)
+            said = said._replace(
+                positive=[code for code in said.positive if not placed[column.named([code])].any()],
+                negative=[code for code in said.negative if not placed[column.named([code])].any()],
+            )
+        return said._replace(threshold=condition._replace(column=""))
+    if joins_words(condition.bound) and not column.named([condition.bound]).any():
+        raise InvalidInputError(
+            f"{part.text!r} is not a combination of columns, and {column.name!r} has no value "
+            f"{condition.bound!r}. Name the column in each part, as in 'grade=2 or grade=3'."
+        )
+    if is_shared:
+        said = Scheme()
+    elif said.others is not None:
+        raise InvalidInputError(f"{part.text!r} gives the other values a side: leave out others=.")
+    if condition.sign == "=":
+        return Scheme([condition.bound, *said.positive], said.negative, others=False)
+    return Scheme(said.positive, [condition.bound, *said.negative], others=True)

@@ -1,0 +1,97 @@
+"""The rows of a table that are still in hand, and an account of the others."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from ..._common import checks
+from ..._common.errors import InvalidInputError
+from ..._inference.cells import Array
+from ..formats.files import Reader
+from ..formats.table import Raw, Table
+from ..remarks import Remarks
+from ..request.definitions import meant
+from ..request.options import Request
+from ..values.column import Column
+from ..values.decimal_mark import DecimalMark
+from ..values.words import fold
+
+
+class Rows:
+    def __init__(self, read: Reader, request: Request, remarks: Remarks) -> None:
+        self._read, self.request, self.remarks = read, request, remarks
+        self.table = read(request.wanted)
+        self.raw = {fold(raw.name): raw for raw in self.table.columns}
+        self.reference = meant(request.disease, self.has)
+        self.numbers = row_numbers(self.table)
+        self.flow = [("Rows read", len(self.numbers))]
+        self.seen: list[Column] = []  # every column that was interpreted
+        self.decimal = DecimalMark(
+            request.decimal,
+            self.table.delimiter == ";",
+            self._measured,
+            self._unmeasured,
+            request.missing_codes(),
+            remarks,
+        )
+
+    @cached_property
+    def whole_table(self) -> Table:
+        """With the columns that nobody asked for too. It reads the source again, if it can."""
+        try:
+            return self._read(self.request.wanted._replace(every_column=True))
+        except InvalidInputError:
+            return self.table
+
+    def _measured(self) -> list[Raw]:
+        return [raw for key, raw in self.raw.items() if key in self.request.measured]
+
+    def _unmeasured(self) -> list[Raw]:
+        excluded = self.request.measured | self.request.identifiers
+        return [raw for raw in self.whole_table.columns if fold(raw.name) not in excluded]
+
+    def has(self, name: str) -> bool:
+        return fold(name) in self.raw
+
+    def result_columns(self) -> list[str]:
+        """In a table with a row for each patient, those that every row should fill."""
+        tests = [name for text in self.request.tests for name in meant(text, self.has).columns]
+        names = [*self.reference.columns, *tests, *checks.listed(self.request.count)]
+        return list({fold(name): name for name in names}.values())
+
+    def shared_columns(self) -> list[str]:
+        """In long form, those that have one value for all the rows that are joined."""
+        request = self.request
+        count = checks.listed(request.count)
+        return [*self.reference.columns, *request.covariates, *count, *request.units]
+
+    def column(self, name: str) -> Column:
+        return self.interpret(self.raw[fold(name)], self.numbers, [name])
+
+    def interpret(self, raw: Raw, numbers: Array, names: Sequence[str]) -> Column:
+        """`names` are those under which options may speak of it."""
+        is_count = fold(names[0]) == fold(self.request.count)
+        codes = self.request.missing_codes(names)
+        self.seen.append(Column(raw, numbers, self.decimal, codes, is_count=is_count))
+        return self.seen[-1]
+
+    def keep(self, kept: Array, why: str) -> None:
+        self.flow.append((why, int((~kept).sum())))
+        self.numbers = self.numbers[kept]
+        self.raw = {key: raw._replace(values=raw.values[kept]) for key, raw in self.raw.items()}
+
+    def skip_footer(self, size: int) -> None:
+        if size >= len(self.numbers):
+            raise InvalidInputError(f"Skipping the last {size} rows leaves no rows of data.")
+        first = self.numbers[-size]
+        self.remarks.note(f"Skipped as a footer: row {first} onwards.")
+        self.keep(self.numbers < first, "Rows skipped as a footer")
+
+
+def row_numbers(table: Table) -> Array:
+    if table.rows is not None:
+        return np.asarray(table.rows)
+    return np.arange(1, len(table.columns[0].values) + 1)

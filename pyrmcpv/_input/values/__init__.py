@@ -1,0 +1,1 @@
+"""What the values of one column mean: numbers, dates, words, levels or results."""

@@ -1,0 +1,138 @@
+"""From a column's values to levels, identities, numbers or counts."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._common import checks
+from ..._inference.cells import Array
+from ..remarks import Remarks
+from . import dates
+from .column import Column
+from .scales import Comparer, can_compare, holds_dates
+from .words import quoted
+
+MAX_PATTERNS = 2_000_000
+_MOST_NOTES = 10
+_EXACT_WHOLE = 2**53  # longer whole numbers would merge as floats
+
+
+class Coded(NamedTuple):
+    """A code for each row, or -1 where the value is missing."""
+
+    column: Column
+    codes: Array
+    levels: Sequence[Any] = ()
+
+
+def _grouped(column: Column, keys: dict[int, Any], remarks: Remarks, what: str) -> Coded:
+    """Values with the same key are one level. Levels are in the order of `keys`."""
+    spellings: dict[Any, dict[str, None]] = {}
+    for i, key in keys.items():
+        spellings.setdefault(key, {})[column.shown(i)] = None
+    merged = [sorted(forms) for forms in spellings.values() if len(forms) > 1]
+    for forms in merged[:_MOST_NOTES]:
+        remarks.note(f"In {column.name}, {quoted(forms)} were read as one {what}.")
+    if len(merged) > _MOST_NOTES:
+        remarks.note(f"In {column.name}, so were {len(merged) - _MOST_NOTES} more sets of values.")
+    place = {key: i for i, key in enumerate(spellings)}
+    codes = np.full(column.size, -1, dtype=np.int32)
+    codes[list(keys)] = [place[key] for key in keys.values()]
+    return Coded(column, codes[column.places], list(map(min, spellings.values())))
+
+
+def in_order(column: Column) -> list[int]:
+    """The present values, in the source's order, or else by size, by date or by the alphabet."""
+    present = np.flatnonzero(column.present)
+    ranks = column.grades.ranks[present] if column.grades else column.number[present]
+    if holds_dates(column, column.present):
+        ranks, _ = dates.read_dates([column.shown(i).casefold() for i in present.tolist()])
+    if column.grades or not np.isnan(ranks).any():
+        return present[np.argsort(ranks, kind="stable")].tolist()
+    return sorted(present.tolist(), key=lambda i: column.shown(i).casefold())
+
+
+def levels(column: Column, remarks: Remarks) -> Coded:
+    checks.whole(column.size - 1, f"The number of levels of {column.name!r}", high=MAX_PATTERNS)
+    exact = np.abs(column.number) < _EXACT_WHOLE
+    keys = {
+        i: column.number[i] if exact[i] else column.shown(i).casefold() for i in in_order(column)
+    }
+    return _grouped(column, keys, remarks, "level")
+
+
+def identities(column: Column, remarks: Remarks) -> Coded:
+    """As `levels`, but by their text: 1.1 and 1.10 are different patients."""
+    keys = {i: column.shown(i).casefold() for i in np.flatnonzero(column.present).tolist()}
+    padded = [text for text in keys.values() if text.startswith("0") and text.isdigit()]
+    if padded:
+        spellings: dict[str, set[str]] = {}
+        for text in keys.values():
+            spellings.setdefault(text.lstrip("0"), set()).add(text)
+        if alike := [forms for forms in spellings.values() if len(forms) > 1]:
+            remarks.doubt(
+                f"In {column.name}, {quoted(sorted(alike[0]))} were read as different identifiers "
+                f"(such sets: {len(alike)}). If leading zeros were lost, correct the file."
+            )
+    return _grouped(column, keys, remarks, "identifier")
+
+
+def continuous(column: Column, remarks: Remarks) -> Coded:
+    """A date is its days since 1970."""
+    needed = column.present
+    scale = Comparer(column, needed, remarks).scale()
+    if (bound := needed & (scale.low != scale.high)).any():
+        column.refuse(bound, ", which is not one number.", "Cut the column with cuts= (--cut).")
+    values, places = np.unique(scale.low[needed], return_inverse=True)
+    checks.whole(len(values), f"The number of values of {column.name!r}", high=MAX_PATTERNS)
+    codes = np.full(column.size, -1, dtype=np.int32)
+    codes[needed] = places
+    return Coded(column, codes[column.places], values.tolist())
+
+
+def cut(column: Column, given: Sequence[Any] | str, remarks: Remarks) -> Coded:
+    """Levels between the points. A value on a point belongs to the upper level."""
+    points = _split(column, given, remarks) if isinstance(given, str) else given
+    comparer = Comparer(column, column.present, remarks)
+    scale = comparer.scale(points)
+    if any(low >= high for low, high in pairwise(scale.bounds)):
+        checks.refuse(f"The cut points of {column.name!r}", "must be increasing", points)
+    passed = sum(comparer.beyond(scale, ">=", i) for i in range(len(points)))
+    codes = np.where(column.present, passed, -1)
+    between = [f"{low} to <{high}" for low, high in pairwise(scale.names)]
+    labels = [f"<{scale.names[0]}", *between, f">={scale.names[-1]}"]
+    sizes = np.bincount(codes[column.present], minlength=len(labels))
+    if empty := [label for label, size in zip(labels, sizes, strict=True) if not size]:
+        doubt = f"The cut of {column.name} leaves nobody in {quoted(empty)}"
+        if len(labels) - len(empty) == 1:
+            doubt += ", so it has one level"
+        remarks.doubt(f"{doubt}.")
+    return Coded(column, codes.astype(np.int32)[column.places], labels)
+
+
+def _split(column: Column, text: str, remarks: Remarks) -> list[str]:
+    """Commas separate the points, unless semicolons do."""
+    if ";" in text:
+        return [point for point in text.split(";") if point.strip()]
+    points = text.split(",")
+    if len(points) > 1 and "." not in text and column.decimal.mark == ",":
+        remarks.warn(
+            f"The cut of {column.name} was read as {len(points)} points: {quoted(points)}. For a "
+            f"decimal comma, end each point with a semicolon ({column.flag('--cut', text + ';')})."
+        )
+    return points
+
+
+def weights(column: Column, remarks: Remarks) -> Array:
+    """A missing count is never dropped: nobody could say how many patients were lost."""
+    low, high, _, _ = Comparer(column, column.present & can_compare(column), remarks).scale()
+    in_range = (low >= 0) & (low <= checks.MAX_INDIVIDUALS)
+    valid = column.present & (low == high) & (low == np.floor(low)) & in_range
+    if (bad := column.used & ~valid).any():
+        limit = checks.MAX_INDIVIDUALS
+        column.refuse(bad, f", which is not a whole number of patients from 0 to {limit}.")
+    return low[column.places].astype(np.int64)

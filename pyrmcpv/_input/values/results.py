@@ -1,0 +1,210 @@
+"""From the values of a test or of the reference standard to their sides: positive or negative."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import Any, NamedTuple, NoReturn
+
+import numpy as np
+
+from ..._common.errors import InvalidInputError
+from ..._counts.provenance import Coding
+from ..._inference.cells import Array
+from ..remarks import Remarks
+from ..request.conditions import Condition
+from .column import Column
+from .levels import Coded
+from .scales import MOST_CATEGORIES, Comparer, can_compare
+from .special_codes import special_codes
+from .words import NO_VALUE, fold, may_be_no_result, side_of
+
+NEGATIVE, POSITIVE, NO_SIDE = 0, 1, -1
+_SIDE_NAMES = {NEGATIVE: "negative", POSITIVE: "positive"}
+_MOST_WORDS = 1000  # more distinct values than this are measurements
+_MOST_LISTED = 60
+
+
+class Scheme(NamedTuple):
+    """What the user said of one column of results."""
+
+    positive: Sequence[Any] = ()
+    negative: Sequence[Any] = ()
+    threshold: Condition | None = None
+    others: bool | None = None  # whether the values that are left are positive
+
+    @property
+    def names_codes(self) -> bool:
+        return bool(self.positive or self.negative)
+
+    @property
+    def names_blank(self) -> bool:
+        return "" in [*self.positive, *self.negative]
+
+
+def code_results(column: Column, scheme: Scheme, remarks: Remarks) -> tuple[Coded, Coding]:
+    """By name first, then by the threshold or the usual words, and last as the others."""
+    sides = _by_name(column, scheme, remarks)
+    compared = np.zeros(column.size, dtype=bool)
+    if scheme.threshold:
+        compared = column.present & (sides == NO_SIDE)
+        if scheme.others is not None:
+            compared &= can_compare(column)
+        advice = f"Name the side of such a value {_naming(column)}."
+        comparer = Comparer(column, compared, remarks, advice)
+        sides[compared] = comparer.holds(scheme.threshold.sign, scheme.threshold.bound)[compared]
+    elif scheme.others is None or not scheme.names_codes:
+        _by_words(column, scheme, sides, remarks)
+    rest = column.present & (sides == NO_SIDE)
+    if scheme.others is not None:
+        sides[rest] = scheme.others
+        _check_others(column, scheme, rest, remarks)
+    elif rest.any():
+        _refuse_unclear(column, rest, column.present | (sides != NO_SIDE))
+    found = np.unique(sides[sides != NO_SIDE])
+    if len(found) == 1 and (scheme.names_codes or scheme.threshold):
+        remarks.doubt(f"As coded, {column.name} is {_SIDE_NAMES[found[0]]} in every row.")
+    coding = Coding(
+        _describe(column, sides == POSITIVE, compared, scheme.threshold),
+        _describe(column, sides == NEGATIVE, compared, _opposite(scheme.threshold)),
+        scheme.threshold is not None,
+        column.rows_with(sides == POSITIVE),
+        column.rows_with(sides == NEGATIVE),
+        column.rows_with(sides == NO_SIDE),
+    )
+    return Coded(column, sides[column.places]), coding
+
+
+def _by_name(column: Column, scheme: Scheme, remarks: Remarks) -> Array:
+    positive, negative = column.named(scheme.positive), column.named(scheme.negative)
+    if (both := positive & negative).any():
+        raise InvalidInputError(
+            f"{column.listed(both)} is given as both positive and negative for {column.name!r}."
+        )
+    for name in (*scheme.positive, *scheme.negative):
+        if not column.named([name]).any():
+            remarks.doubt(f"The code {str(name)!r} matches nothing in {column.name}.")
+    return np.select([positive, negative], [POSITIVE, NEGATIVE], NO_SIDE).astype(np.int8)
+
+
+def _by_words(column: Column, scheme: Scheme, sides: Array, remarks: Remarks) -> None:
+    rest = column.present & (sides == NO_SIDE)
+    places = np.flatnonzero(rest).tolist()
+    if not 0 < len(places) <= _MOST_WORDS:
+        return
+    words = [column.words.get(i) or f"{column.number[i] + 0:.15g}" for i in places]
+    known = [side_of(word, words) for word in words]
+    one_side_named = bool(scheme.positive) != bool(scheme.negative) and (sides != NO_SIDE).any()
+    # The one other value is the other side, unless it is a whole word for the named side.
+    spells_named_side = len(words[0]) > 2 and known[0] == bool(scheme.positive)
+    if one_side_named and len(set(words)) == 1 and not spells_named_side:
+        side = NEGATIVE if scheme.positive else POSITIVE
+        sides[places] = side
+        if known[0] != side:
+            remarks.note(
+                f"In {column.name}, {column.listed(rest)} was taken to be {_SIDE_NAMES[side]}, as "
+                "the one other value."
+            )
+        if NO_VALUE.search(words[0]):
+            _warn_of_non_results(column, rest, side, remarks, "as the one other value")
+    elif not _overrides_usual_meanings(scheme):
+        sides[places] = [NO_SIDE if side is None else side for side in known]
+
+
+def _overrides_usual_meanings(scheme: Scheme) -> bool:
+    """Once a number is named, or a word against its meaning, 1 or "yes" may mean anything."""
+    names_a_number = any(fold(code)[-1:].isdigit() for code in (*scheme.positive, *scheme.negative))
+    return names_a_number or _is_reversed(scheme)
+
+
+def _is_reversed(scheme: Scheme) -> bool:
+    """Whether a code is named against its usual meaning, as "absent" for positive."""
+    named = [(fold(code), True) for code in scheme.positive]
+    named += [(fold(code), False) for code in scheme.negative]
+    return any(side_of(word) == (not side) for word, side in named)
+
+
+def _check_others(column: Column, scheme: Scheme, taken: Array, remarks: Remarks) -> None:
+    side = POSITIVE if scheme.others else NEGATIVE
+    if not taken.any():
+        remarks.doubt(f"No other values of {column.name} were left to be {_SIDE_NAMES[side]}.")
+    _warn_of_non_results(column, taken, side, remarks, "as others")
+    damaged = np.zeros(column.size, dtype=bool)
+    opposite = np.zeros(column.size, dtype=bool)
+    unexpected = scheme.others if _is_reversed(scheme) else not scheme.others  # as a usual meaning
+    for i, word in column.words.items():
+        damaged[i] = taken[i] and scheme.threshold is not None and bool(re.search(r"\d", word))
+        opposite[i] = taken[i] and side_of(word) == unexpected
+    why_opposite = "usually mean the opposite"
+    if _is_reversed(scheme):
+        why_opposite = "mean the same as a code of the other side"
+    for odd, why in [(damaged, "may be damaged numbers"), (opposite, why_opposite)]:
+        if odd.any():
+            remarks.warn(
+                f"In {column.name}, values that {why} were counted as {_SIDE_NAMES[side]}, as "
+                f"others: {column.listed(odd, 20)} (rows: {column.rows_with(odd)}). Correct them, "
+                f"or name their sides {_naming(column)}."
+            )
+
+
+def _warn_of_non_results(
+    column: Column, taken: Array, side: int, remarks: Remarks, how: str
+) -> None:
+    odd = taken & special_codes(column)
+    for i in np.flatnonzero(taken)[:_MOST_WORDS].tolist():
+        odd[i] |= may_be_no_result(fold(column.shown(i)), positive=side == POSITIVE)
+    if odd.any():
+        remarks.warn(
+            f"In {column.name}, values that may not be results were counted as "
+            f"{_SIDE_NAMES[side]}, {how}: {column.listed(odd, 20)} (rows: "
+            f"{column.rows_with(odd)}). {column.if_missing(odd)}"
+        )
+
+
+def _naming(column: Column) -> str:
+    flags = ", ".join(column.flag(flag, "VALUE") for flag in ("--positive", "--negative"))
+    return f"with positive= and negative= ({flags})"
+
+
+def _refuse_unclear(column: Column, unclear: Array, values: Array) -> NoReturn:
+    fault = ", which is not clearly positive or negative."
+    threshold = f"with thresholds= ({column.flag('--threshold', 'VALUE', '>=')}, or <, <=, >)"
+    if column.is_numeric(values) and values.sum() > MOST_CATEGORIES:
+        advice = f"The column holds numbers: say which are positive {threshold}."
+        column.refuse(unclear, fault, advice)
+    if values.sum() == 1 and column.named([""]).any():
+        tick = column.flag("--positive", column.shown(column.first(unclear)))
+        advice = (
+            "Its other rows are blank. If that marks the positive ones, say so with positive= and "
+            f"negative= ({tick} {column.flag('--negative', '')})."
+        )
+        column.refuse(unclear, fault, advice)
+    advice = (
+        f"Its values are {column.listed(values, _MOST_LISTED)}. Name the codes {_naming(column)}"
+    )
+    if values.sum() > 2:
+        advice += f", and the side of all the rest with others= ({column.flag('--others', 'SIDE')})"
+        if column.is_ordered or not np.isnan(column.spans.low[values]).any():
+            advice += f"; or, if they are in order, use a threshold {threshold}"
+        column.refuse(unclear, fault, f"{advice}. {column.if_missing(unclear)}")
+    column.refuse(unclear, fault, f"{advice}.")
+
+
+def _opposite(threshold: Condition | None) -> Condition | None:
+    if threshold is None:
+        return None
+    return threshold._replace(sign={">": "<=", ">=": "<", "<": ">=", "<=": ">"}[threshold.sign])
+
+
+def _describe(column: Column, on_side: Array, compared: Array, rule: Condition | None) -> str:
+    """What fell on one side, in the user's own words."""
+    parts = []
+    if rule:
+        graded = on_side & compared & np.isnan(column.number)
+        if column.grades and graded.any():
+            parts.append(f"{rule} ({column.listed(graded, _MOST_LISTED)})")
+        else:
+            parts.append(str(rule))
+    if named := column.listed(on_side & ~compared, _MOST_LISTED):
+        parts.append(named.replace("''", "a blank"))
+    return " or ".join(parts) or "no value"
