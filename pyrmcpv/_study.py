@@ -84,8 +84,8 @@ class Study(Observations):
             checks.refuse("tests", f"must be from one to {checks.MAX_TESTS} different names", tests)
         check_not_data(counts, cell_names(len(names)))
         table = checks.tables(counts, "counts", cell_names(len(names)))
-        corrected = unverified is not False and unverified is not None
-        if corrected:
+        partially_verified = unverified is not False and unverified is not None
+        if partially_verified:
             table = _with_unverified(table, unverified, len(names))
         super().__init__(
             Records.from_counts(table, len(names)),
@@ -95,7 +95,7 @@ class Study(Observations):
             covariates=covariates,
             continuous=continuous,
             notes=notes,
-            corrected=corrected,
+            partially_verified=partially_verified,
         )
 
     def _with_records(self, records: Records) -> Study:
@@ -296,12 +296,16 @@ class Study(Observations):
         return self._records.never_verified()
 
     @property
+    def corrected(self) -> bool:
+        return self.partially_verified
+
+    @property
     def designs(self) -> list[str]:
         return Design(self).names
 
     @property
     def screen_positive(self) -> bool:
-        return self.corrected and not has_verified_negatives(self._records)
+        return self.partially_verified and not has_verified_negatives(self._records)
 
 
 def read_study(

@@ -74,7 +74,7 @@ class TwoTests:
         self, method: str, model: Totals, point: tuple[Array, Array, Array], problem: Array
     ) -> Outcome:
         values, effects, gradient = point
-        differences = Estimates(values, effects, model.sources(gradient))
+        differences = Estimates(values, effects, model.covariance_factor(gradient))
         statistic, pvalue = self._test(method, differences, problem == 0)
         if (failed := np.isnan(statistic) | (problem > 0)).any():
             statistic[failed] = pvalue[failed] = np.nan

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 from .._common import checks
 from .._common.errors import InvalidInputError, NotEstimableError
 from .._designs.design import Design
-from .._inference.measures import CONDITIONAL, PREDICTIVE, QUESTIONS, Measure, Measures
+from .._inference.measures import CONDITIONAL, ENDPOINTS, PREDICTIVE, Measure, Measures
 from .._inference.multiplicity import ADJUSTMENTS
 from .._study import Study
 from .global_tests import METHODS
@@ -98,7 +98,7 @@ def checked_options(
 
 def measure_named(name: Any, option: str) -> Measure:
     key = name.strip().lower() if isinstance(name, str) else name
-    return QUESTIONS[checks.choice(key, option, QUESTIONS)]
+    return ENDPOINTS[checks.choice(key, option, ENDPOINTS)]
 
 
 def checked_measures(names: Sequence[str] | None) -> tuple[Measure, ...]:
@@ -106,7 +106,7 @@ def checked_measures(names: Sequence[str] | None) -> tuple[Measure, ...]:
     if names is None:
         return PREDICTIVE
     named = [measure_named(name, "measures") for name in checks.listed(names) or [None]]
-    return tuple(measure for measure in QUESTIONS.values() if measure in named)
+    return tuple(measure for measure in ENDPOINTS.values() if measure in named)
 
 
 def require_method_of(measures: Measures, method: str) -> None:

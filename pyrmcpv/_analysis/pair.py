@@ -131,7 +131,7 @@ class Pair:
         known = identified(PREDICTIVE, self.sample.unknown)
         for i, measure in enumerate(2 * PREDICTIVE):
             if measure not in known:
-                found.values[i] = found.sources[i] = np.nan
+                found.values[i] = found.covariance_factor[i] = np.nan
         return found
 
     def by_wls(self) -> Pair | None:

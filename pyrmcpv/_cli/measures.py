@@ -6,7 +6,7 @@ from argparse import Namespace
 from typing import Any
 
 from .._common.errors import InvalidInputError, warn
-from .._inference.measures import QUESTIONS
+from .._inference.measures import ENDPOINTS
 from .parsing import number
 
 
@@ -16,7 +16,7 @@ def add_measures(group: Any) -> None:
         dest="measures",
         action="append",
         type=str.lower,
-        choices=QUESTIONS,
+        choices=ENDPOINTS,
         metavar="NAME",
         help="what the study is about, once for each: %(choices)s (default ppv and npv)",
     )

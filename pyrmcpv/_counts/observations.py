@@ -28,7 +28,7 @@ class Observations:
         covariates: Mapping[str, Sequence[Any]] | None,
         continuous: Sequence[str],
         notes: Sequence[str],
-        corrected: bool,
+        partially_verified: bool,
         cluster: str | None = None,
         reader: str | None = None,
         dropped: int = 0,
@@ -42,7 +42,8 @@ class Observations:
         self.continuous = tuple(map(str, checks.listed(continuous)))
         self.covariates = _checked_covariates(covariates, self.continuous, size)
         self.notes = tuple(map(str, checks.listed(notes)))
-        self.corrected = corrected  # whether a missing reference result means "not verified"
+        # Whether a missing reference result means that the patient was not verified.
+        self.partially_verified = partially_verified
         self.cluster = cluster
         self.reader = reader
         self.dropped = dropped
@@ -64,7 +65,7 @@ class Observations:
     @property
     def unverified(self) -> Array | None:
         """The counts of the unverified, ``(M, 4)`` for two tests, if the study has that design."""
-        return _frozen(self._by_status[:, UNVERIFIED]) if self.corrected else None
+        return _frozen(self._by_status[:, UNVERIFIED]) if self.partially_verified else None
 
     @property
     def n(self) -> int:

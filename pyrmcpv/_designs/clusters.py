@@ -77,12 +77,12 @@ class SharedPatients(Dependence):
     def by_unit(self, sample: Sample, per_row: Array) -> Array:
         unknown = np.isnan(per_row).any(axis=1, keepdims=True)
         sums = self.patients.of(np.where(unknown, 0, per_row)).T
-        sources = np.zeros((len(per_row), len(per_row), len(self.patients.number)))
+        factor = np.zeros((len(per_row), len(per_row), len(self.patients.number)))
         for b, own in enumerate(np.split(sums, np.cumsum(self.patients.number)[:-1])):
             if len(own):  # R of the QR factors has the same cross-product, in Q rows
                 root = np.asarray(np.linalg.qr(own, mode="r"))
-                sources[:, : len(root), b] = root.T
-        return np.where(unknown, np.nan, sources)
+                factor[:, : len(root), b] = root.T
+        return np.where(unknown, np.nan, factor)
 
     def scaling(self, sample: Sample, quantities: Quantities) -> Scaling:
         quantities = [quantity.twin or quantity for quantity in quantities]
@@ -149,7 +149,7 @@ def design_effect(sample: Sample, quantities: Quantities, totals: Array, varianc
     """
     gradient = point_estimates(totals, quantities)[2]
     independent = sample.as_independent()
-    plain = (independent.sources(gradient) ** 2).sum(axis=1)
+    plain = (independent.covariance_factor(gradient) ** 2).sum(axis=1)
     involved = np.minimum(1, denominators(quantities).max(axis=1))
     if_all_agree = divide(independent.effective_size(involved), sample.effective_size(involved))
     varies = (plain > 0) & (variance > _CANCELLED * plain)

@@ -33,7 +33,7 @@ def _verification(study: Observations) -> Cohort:
     diseased, healthy, unverified = study._records.total()
     if not unverified and bool(diseased) != bool(healthy):
         return OneGroup(study, diseased=bool(diseased))
-    if not study.corrected:
+    if not study.partially_verified:
         return Cohort(study)
     if not has_verified_negatives(study._records):
         return ScreenPositive(study)

@@ -55,9 +55,9 @@ class SharedReaders(SharedPatients):
 
     def errors(self, sample: Sample, influence: Array) -> Array:
         """Each variance is V. The correlations are those with the readers fixed."""
-        sources = self.by_unit(sample, influence)
+        factor = self.by_unit(sample, influence)
         variance, _ = self._variance_and_df(influence)
-        return sources * np.sqrt(divide(variance, (sources**2).sum(axis=1), 1))[:, None]
+        return factor * np.sqrt(divide(variance, (factor**2).sum(axis=1), 1))[:, None]
 
     def df(self, influence: Array) -> Array:
         return self._variance_and_df(influence)[1]

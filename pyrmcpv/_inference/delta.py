@@ -16,19 +16,19 @@ class Totals(Protocol):
     @property
     def totals(self) -> Array: ...
 
-    def sources(self, gradient: Array) -> Array: ...
+    def covariance_factor(self, gradient: Array) -> Array: ...
 
 
 class Model(NamedTuple):
-    """Totals whose covariance is ``root root'``, or diagonal if `root` has one axis less."""
+    """Totals whose covariance is ``factor factor'``, or diagonal if `factor` has one axis less."""
 
     totals: Array  # (8, B)
-    root: Array  # (8, sources, B) or (8, B)
+    factor: Array  # (8, S, B) or (8, B)
 
-    def sources(self, gradient: Array) -> Array:
-        if self.root.ndim == 2:
-            return gradient * self.root
-        return np.einsum("qtb,tsb->qsb", gradient, self.root)
+    def covariance_factor(self, gradient: Array) -> Array:
+        if self.factor.ndim == 2:
+            return gradient * self.factor
+        return np.einsum("qtb,tsb->qsb", gradient, self.factor)
 
 
 class Estimates(NamedTuple):
@@ -36,14 +36,14 @@ class Estimates(NamedTuple):
 
     values: Array  # (Q, B)
     effects: Array  # the same on the link's scale: the log of a ratio
-    sources: Array  # (Q, S, B), the effects' error along independent sources of variance 1
+    covariance_factor: Array  # (Q, S, B): a matrix F for which F F' is the effects' covariance
 
     def covariance(self) -> Array:
-        return np.einsum("isb,jsb->ijb", self.sources, self.sources)
+        return np.einsum("isb,jsb->ijb", self.covariance_factor, self.covariance_factor)
 
     def error(self) -> Array:
         """The standard errors of the effects."""
-        return np.sqrt(np.einsum("isb,isb->ib", self.sources, self.sources))
+        return np.sqrt(np.einsum("isb,isb->ib", self.covariance_factor, self.covariance_factor))
 
 
 def sums(totals: Array, quantities: Quantities) -> tuple[Array, Array]:
@@ -97,4 +97,4 @@ def point_estimates(totals: Array, quantities: Quantities) -> tuple[Array, Array
 
 def estimate(study: Totals, quantities: Quantities) -> Estimates:
     values, effects, gradient = point_estimates(study.totals, quantities)
-    return Estimates(values, effects, study.sources(gradient))
+    return Estimates(values, effects, study.covariance_factor(gradient))

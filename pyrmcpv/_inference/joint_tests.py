@@ -27,13 +27,13 @@ class ChiSquare(NamedTuple):
         return chi_square_tail(self.statistic, self.df)
 
 
-def _quadratic_form(u: Array, sources: Array) -> ChiSquare:
+def _quadratic_form(u: Array, factor: Array) -> ChiSquare:
     """On the rank of V in the batch; NaN where U has a part that V gives no variance."""
-    scale = np.sqrt((sources**2).sum(axis=1))
+    scale = np.sqrt((factor**2).sum(axis=1))
     unknown = np.isnan(scale + u).any(axis=0)
     scale = np.where(scale > 0, scale, 1)
-    sources = np.nan_to_num(sources / scale[:, None])
-    variances, axes = np.linalg.eigh(np.einsum("isb,jsb->bij", sources, sources))
+    factor = np.nan_to_num(factor / scale[:, None])
+    variances, axes = np.linalg.eigh(np.einsum("isb,jsb->bij", factor, factor))
     parts = np.einsum("bij,ib->bj", axes, np.nan_to_num(u / scale)) ** 2
     spanned = variances > 1e-10
     statistic = (parts / np.where(spanned, variances, np.inf)).sum(axis=1)
@@ -43,7 +43,9 @@ def _quadratic_form(u: Array, sources: Array) -> ChiSquare:
 
 def _generalised_score(sample: Sample, contrasts: Array) -> ChiSquare:
     """U sums each unit's `contrasts`, ``(Q, totals, B)``, and V sums their outer products."""
-    return _quadratic_form((contrasts * sample.totals).sum(axis=1), sample.sources(contrasts))
+    return _quadratic_form(
+        (contrasts * sample.totals).sum(axis=1), sample.covariance_factor(contrasts)
+    )
 
 
 def _masks(results: Array) -> tuple[Array, Array]:
@@ -63,7 +65,7 @@ def stacked_wald(sample: Sample, results: Array, measures: Measures) -> ChiSquar
         for other in positive[1:]
     ]
     found = estimate(sample, differences)
-    return _quadratic_form(found.effects, found.sources)
+    return _quadratic_form(found.effects, found.covariance_factor)
 
 
 def extended_wu(sample: Sample, results: Array) -> ChiSquare:

@@ -61,7 +61,7 @@ def marginal_model(sample: Sample, x: Array, measure: Measure, terms: Array) -> 
     residuals = hits[..., None] - (hits + misses)[..., None] * p.reshape(2, 1, 1, -1)
     gradient = np.einsum("qtm,tscm->qsmc", leverage.reshape(len(terms), 2, -1), residuals)
     gradient = gradient.reshape(len(terms), -1, 1)
-    errors = np.sqrt((sample.sources(gradient) ** 2).sum(axis=(1, 2)))
+    errors = np.sqrt((sample.covariance_factor(gradient) ** 2).sum(axis=(1, 2)))
     df = sample.dependence.df(sample.influence(gradient))
     unit = terms / np.abs(terms).max(axis=1, keepdims=True)
     known = np.where(np.abs(unit @ free).sum(axis=1) < 1e-8, 1, np.nan)

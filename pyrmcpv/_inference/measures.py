@@ -203,8 +203,8 @@ CONDITIONAL = (SENSITIVITY, SPECIFICITY)  # given the disease, so the same at an
 LIKELIHOOD_RATIOS = (LR_POSITIVE, LR_NEGATIVE)
 RELATIVE_RATES = (TRUE_POSITIVE_RATE, FALSE_POSITIVE_RATE)
 # Those that a study can be about, by the names that users give, in the order of a report.
-QUESTIONS = {measure.name.lower(): measure for measure in (*CONDITIONAL, *PREDICTIVE, ACCURACY, F1)}
-_MEASURES = (*QUESTIONS.values(), *LIKELIHOOD_RATIOS, *RELATIVE_RATES)
+ENDPOINTS = {measure.name.lower(): measure for measure in (*CONDITIONAL, *PREDICTIVE, ACCURACY, F1)}
+_MEASURES = (*ENDPOINTS.values(), *LIKELIHOOD_RATIOS, *RELATIVE_RATES)
 
 Measures: TypeAlias = Sequence[Measure]
 

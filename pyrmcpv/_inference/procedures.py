@@ -102,7 +102,7 @@ class Mover(_Normal):
         found, sizes, limits = self._wilson([q.parts[i] for i in (0, 1) for q in quantities], z)
         values, limits = found.values.reshape(2, size, -1), limits.reshape(2, 2, size, -1)
         errors = found.error().reshape(values.shape)
-        covariance = (found.sources[:size] * found.sources[size:]).sum(axis=1)
+        covariance = (found.covariance_factor[:size] * found.covariance_factor[size:]).sum(axis=1)
         rho = np.clip(divide(covariance, errors.prod(axis=0), 0), -1, 1)
         # Two proportions of the same people have their correlation shrunk, as in Newcombe's
         # method 10. Otherwise tests that never disagree would get an interval of no width.

@@ -31,11 +31,11 @@ class Dependence:
     is_independent = True
 
     def by_unit(self, sample: Sample, per_row: Array) -> Array:
-        """Sources whose cross-product is that of the independent units' sums of `per_row`."""
+        """A matrix F for which F F' is the cross-product of the units' sums of `per_row`."""
         return per_row * np.sqrt(sample.counts)
 
     def errors(self, sample: Sample, influence: Array) -> Array:
-        """Sources whose cross-product is the covariance of estimates with this influence."""
+        """A matrix F for which F F' is the covariance of estimates with this influence."""
         return self.by_unit(sample, influence)
 
     def df(self, influence: Array) -> Array | None:
@@ -108,21 +108,20 @@ class Sample:
         """What one row of each cell adds to Q functions of the totals, with the margins held."""
         return residual(self.on_cells(gradient), self.held, self.counts)
 
-    def sources(self, gradient: Array) -> Array:
-        """The error of Q functions of the totals, along independent sources of variance 1.
+    def covariance_factor(self, gradient: Array) -> Array:
+        """A matrix F, ``(Q, S, B)``, for which F F' is the covariance of Q functions of the totals.
 
-        Their covariance is the cross-product of this ``(Q, sources, B)`` array. So a variance is
-        a sum of squares: never negative, and zero only when it truly is.
+        A variance is then a sum of squares, so rounding cannot make it negative.
         """
         gross = self.on_cells(gradient)
         if self.held is None and self.dependence.is_independent:
             # Scaling all counts changes no measure, so multinomial counts act as Poisson ones.
             return gross * np.sqrt(self.counts)
         influence = residual(gross, self.held, self.counts)
-        sources = self.dependence.errors(self, influence)
+        factor = self.dependence.errors(self, influence)
         gross_variance = (gross**2 * self.counts).sum(axis=1, keepdims=True)
-        cancelled = (sources**2).sum(axis=1, keepdims=True) < _ROUNDING * gross_variance
-        return np.where(cancelled, 0, sources)
+        cancelled = (factor**2).sum(axis=1, keepdims=True) < _ROUNDING * gross_variance
+        return np.where(cancelled, 0, factor)
 
     def is_scaled_up(self, masks: Array) -> Array:
         """Whether the group in each mask has rows that stand for others too: ``(Q, B)``."""
@@ -132,8 +131,8 @@ class Sample:
 
     def effective_size(self, masks: Array) -> Array:
         """Kish's size of the group in each mask: what it is worth if a unit's rows all agree."""
-        sources = self.dependence.by_unit(self, self.on_cells(masks[..., None].astype(float)))
-        return divide((masks @ self.totals) ** 2, (sources**2).sum(axis=1), 0)
+        factor = self.dependence.by_unit(self, self.on_cells(masks[..., None].astype(float)))
+        return divide((masks @ self.totals) ** 2, (factor**2).sum(axis=1), 0)
 
     def as_independent(self) -> Sample:
         return replace(self, dependence=INDEPENDENT)

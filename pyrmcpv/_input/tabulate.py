@@ -117,7 +117,7 @@ def _tabulate(rows: Rows) -> Tabulation:
         "covariates": values,
         "continuous": continuous,
         "notes": remarks.notes,
-        "corrected": request.unverified,
+        "partially_verified": request.unverified,
         **dict(zip(("cluster", "reader"), (unit.column.name for unit in units), strict=False)),
         "dropped": dropped,
         "provenance": Provenance(

@@ -38,8 +38,8 @@ def _extrapolate(risk: Array, x: Array, seen: Array, needed: Array) -> bool:
     return True
 
 
-def _sources(counts: Array, x: Array, p: Array, derivative: Array) -> Array:
-    """One model's part of the delta method, as the gradient along sources of unit variance."""
+def _covariance_factor(counts: Array, x: Array, p: Array, derivative: Array) -> Array:
+    """One model's part of the delta method, as a factor F of its covariance F F'."""
     centred = p * (derivative - (derivative * p).sum(axis=2, keepdims=True))
     gradient = np.einsum("kij,ip->kjp", centred[..., 1:], x).reshape(len(derivative), -1)
     values, vectors = np.linalg.eigh(information(counts, x, p))
@@ -69,11 +69,11 @@ def main_effects(cells: Array, design: Array) -> Regression | Problem:
     weight = np.tile(np.eye(4), (2, 1))[:, None] * size
     by_risk = (weight * results).transpose(0, 2, 1).reshape(8, -1, 1) * np.eye(2)[outcome, None]
     by_pattern = (weight * chance * results).sum(axis=2)
-    sources = [
-        _sources(status, x, risk, by_risk),
-        _sources(totals, design, results, weight * chance),
+    factor = [
+        _covariance_factor(status, x, risk, by_risk),
+        _covariance_factor(totals, design, results, weight * chance),
         by_pattern / np.sqrt(size.T),  # equation 13
     ]
     fitted = (risk * status.sum(axis=1, keepdims=True)).T[::-1].reshape(cells.shape)
-    model = Model(by_pattern.sum(axis=1, keepdims=True), np.hstack(sources)[..., None])
+    model = Model(by_pattern.sum(axis=1, keepdims=True), np.hstack(factor)[..., None])
     return Regression(model, fitted)

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from .._analysis.findings import Contrast, Estimate, Findings, Measured, Test, Verdict
 from .._common.format import in_words, journal_digits, percent
-from .._inference.measures import QUESTIONS
+from .._inference.measures import ENDPOINTS
 from .document import Block, Lines, Table
 from .numbers import BLANK, ci, decimals, fraction, printed, with_interval
 from .tables import note, notes_on, without_fraction
@@ -18,7 +18,7 @@ def usual_measures(findings: Findings) -> list[Measured]:
     """Those that the design identifies, in their usual order."""
     tables = findings.tables
     found = {measured.measure: measured for measured in (*tables.accuracy, *tables.overall)}
-    return [found[measure] for measure in QUESTIONS.values() if measure in found]
+    return [found[measure] for measure in ENDPOINTS.values() if measure in found]
 
 
 def main_tables(findings: Findings) -> Iterator[Block]:

@@ -9,7 +9,7 @@ from .._analysis.findings import Findings, Untested, joined
 from .._analysis.gather import MAX_PATTERNS_SHOWN
 from .._common.format import in_words, names_in_words, percent
 from .._counts.covariates import covariate_names, subgroup_name
-from .._inference.measures import QUESTIONS
+from .._inference.measures import ENDPOINTS
 from .document import MINUS, Block, Heading, Paragraph
 from .main_table import differences_table, usual_measures
 from .numbers import decimals, fraction, measures_phrase, measures_title, signed, with_interval
@@ -88,7 +88,7 @@ def _further_measures(findings: Findings) -> Iterator[Block]:
             f"Prevalence: {counted}{with_interval(prevalence, decimals([prevalence]))}."
         )
     ratios = [
-        measured for measured in tables.accuracy if measured.measure not in QUESTIONS.values()
+        measured for measured in tables.accuracy if measured.measure not in ENDPOINTS.values()
     ]
     yield from MeasureTables(findings, ratios).values()
     if _has_many_pairs(findings):

@@ -15,11 +15,11 @@ from .._common.errors import InvalidInputError, NotEstimableError
 from .._designs import case_control
 from .._inference.cells import Array, to_cells
 from .._inference.distributions import normal_quantile, normal_tail
-from .._inference.measures import PREDICTIVE, QUESTIONS, Measure, Measures, contrasts
+from .._inference.measures import ENDPOINTS, PREDICTIVE, Measure, Measures, contrasts
 from .._inference.sample import Sample
 from .._regression.problems import reason
 
-TARGETS = ("global", "all", *QUESTIONS)
+TARGETS = ("global", "all", *ENDPOINTS)
 SIDES = ("two-sided", "greater", "less")
 _LARGE = 1e6  # the size of the study whose expected counts give the effect
 
@@ -172,7 +172,7 @@ def _implied_measures(target: str, margin: options.Margin) -> list[str] | None:
     """Those that have a margin, or a target other than a predictive value; else the default."""
     if isinstance(margin, Mapping):
         return list(margin)
-    if target in QUESTIONS and QUESTIONS[target] not in PREDICTIVE:
+    if target in ENDPOINTS and ENDPOINTS[target] not in PREDICTIVE:
         return [target]
     return None
 
@@ -182,6 +182,6 @@ def _to_show(target: str, margins: dict[Measure, float]) -> dict[Measure, float]
         return margins
     if target == "global":
         return {}
-    if QUESTIONS[target] not in margins:
+    if ENDPOINTS[target] not in margins:
         checks.refuse("target", "must be among the measures, and have any margin given", target)
-    return {QUESTIONS[target]: margins[QUESTIONS[target]]}
+    return {ENDPOINTS[target]: margins[ENDPOINTS[target]]}
