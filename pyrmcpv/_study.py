@@ -12,9 +12,9 @@ import numpy as np
 
 from ._common import checks
 from ._common.errors import InvalidInputError
-from ._counts.observations import Observations
+from ._counts.covariates import checked_covariates, pattern_labels
 from ._counts.provenance import Provenance
-from ._counts.records import Records
+from ._counts.records import UNVERIFIED, Records
 from ._designs.design import Design
 from ._designs.screen_positive import has_verified_negatives
 from ._inference.cells import Array, cell_names
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from ._input.tabulate import Tabulation
 
 
-class Study(Observations):
+class Study:
     """The counts of one or more tests against a reference standard, in M covariate patterns.
 
     Parameters
@@ -87,7 +87,7 @@ class Study(Observations):
         partially_verified = unverified is not False and unverified is not None
         if partially_verified:
             table = _with_unverified(table, unverified, len(names))
-        super().__init__(
+        self._hold(
             Records.from_counts(table, len(names)),
             size=len(table),
             tests=names,
@@ -98,13 +98,78 @@ class Study(Observations):
             partially_verified=partially_verified,
         )
 
+    def _hold(
+        self,
+        records: Records,
+        *,
+        size: int,
+        tests: Sequence[str],
+        disease: str,
+        covariates: Mapping[str, Sequence[Any]] | None,
+        continuous: Sequence[str],
+        notes: Sequence[str],
+        partially_verified: bool,
+        cluster: str | None = None,
+        reader: str | None = None,
+        dropped: int = 0,
+        provenance: Provenance | None = None,
+    ) -> None:
+        """The records are the one form of the counts. Every table is derived from them."""
+        self.records = records
+        self.provenance = provenance or Provenance()
+        self.size = size  # the number of patterns
+        self.tests = tuple(tests)
+        self.disease = str(disease)
+        self.continuous = tuple(map(str, checks.listed(continuous)))
+        self.covariates = checked_covariates(covariates, self.continuous, size)
+        self.notes = tuple(map(str, checks.listed(notes)))
+        # Whether a missing reference result means that the patient was not verified.
+        self.partially_verified = partially_verified
+        self.cluster = cluster
+        self.reader = reader
+        self.dropped = dropped
+        self.seed: int | None = None
+        self.gamma: float | None = None
+
+    @cached_property
+    def _by_status(self) -> Array:
+        """``(M, 3, 2^K)``: the diseased, the healthy and the unverified, by their results."""
+        records, cells = self.records, 2 ** len(self.tests)
+        table = records.tally(records.pattern * cells + records.place, self.size * cells)
+        return table.reshape(self.size, cells, 3).swapaxes(1, 2)
+
+    @cached_property
+    def counts(self) -> Array:
+        """The counts of the verified, ``(M, 8)`` for two tests, and read-only."""
+        return _frozen(self._by_status[:, :UNVERIFIED].reshape(self.size, -1))
+
+    @property
+    def unverified(self) -> Array | None:
+        """The counts of the unverified, ``(M, 4)`` for two tests, if the study has that design."""
+        return _frozen(self._by_status[:, UNVERIFIED]) if self.partially_verified else None
+
+    @property
+    def n(self) -> int:
+        """The number of individuals, or of rows if patients have several. Unverified ones count."""
+        return int(self.records.size.sum())
+
+    @property
+    def patients(self) -> int:
+        """The number of patients."""
+        return self.records.patients
+
+    @property
+    def patterns(self) -> list[str]:
+        """A label for each pattern."""
+        return pattern_labels(self.covariates)
+
     def _with_records(self, records: Records) -> Study:
         """A copy that has other records, and none of the tables derived from these."""
         study = copy.copy(self)
-        for name, member in vars(Observations).items():
+        for name, member in vars(Study).items():
             if isinstance(member, cached_property):
                 vars(study).pop(name, None)
-        study._records = records
+        study.records = records
         return study
 
     def __repr__(self) -> str:
@@ -116,7 +181,7 @@ class Study(Observations):
         places = [self.tests.index(checks.choice(t, "A test", self.tests)) for t in (first, second)]
         if first == second:
             checks.refuse("A pair", "must be two different tests", first)
-        study = self._with_records(self._records.of_tests(places))
+        study = self._with_records(self.records.of_tests(places))
         study.tests = first, second
         return study
 
@@ -246,7 +311,7 @@ class Study(Observations):
     @classmethod
     def _from_tabulation(cls, table: Tabulation) -> Study:
         study = cls.__new__(cls)
-        Observations.__init__(study, table.records, **table.description)
+        study._hold(table.records, **table.description)
         return study
 
     def with_dummy(self, *, seed: int | None = 1, gamma: float = 0.5) -> Study:
@@ -284,16 +349,8 @@ class Study(Observations):
     # Earlier releases showed these, so they stay. They are not meant for use.
 
     @property
-    def records(self) -> Records:
-        return self._records
-
-    @property
-    def provenance(self) -> Provenance:
-        return self._provenance
-
-    @property
     def never_verified(self) -> Records:
-        return self._records.never_verified()
+        return self.records.never_verified()
 
     @property
     def corrected(self) -> bool:
@@ -305,7 +362,7 @@ class Study(Observations):
 
     @property
     def screen_positive(self) -> bool:
-        return self.partially_verified and not has_verified_negatives(self._records)
+        return self.partially_verified and not has_verified_negatives(self.records)
 
 
 def read_study(
@@ -364,3 +421,9 @@ def _with_unverified(counts: Array, unverified: Any, tests: int) -> Array:
         checks.refuse("unverified", f"needs {len(counts)} rows, one a pattern", len(extra))
     checks.whole(int(counts.sum() + extra.sum()), "The number of individuals")
     return np.hstack([counts, extra])
+
+
+def _frozen(counts: Array) -> Array:
+    counts = counts.copy()
+    counts.flags.writeable = False
+    return counts

@@ -19,8 +19,14 @@ ORDER = """
 """.split()
 
 
+def run_time_nodes(path):
+    for statement in ast.parse(path.read_text("utf-8")).body:
+        if not ast.unparse(statement).startswith("if TYPE_CHECKING"):
+            yield from ast.walk(statement)
+
+
 def imports():
-    """Each module's imports from the package, those inside functions included."""
+    """Each module's imports from the package, with those in functions and not those for types."""
     paths = {
         ".".join(("pyrmcpv", *path.relative_to(PACKAGE).with_suffix("").parts)): path
         for path in PACKAGE.rglob("*.py")
@@ -29,7 +35,7 @@ def imports():
     graph = {}
     for module, path in paths.items():
         found = graph[module.removesuffix(".__init__")] = set()
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        for node in run_time_nodes(path):
             if isinstance(node, ast.ImportFrom) and node.level:
                 base = resolve_name(
                     "." * node.level + (node.module or ""), module.rpartition(".")[0]

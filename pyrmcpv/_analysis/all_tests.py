@@ -25,9 +25,9 @@ def global_test(design: Design, method: str, measures: Measures) -> tuple[Global
     sample, results = _sample(design)
     usable = np.ones(len(study.tests), dtype=bool)
     if PPV in measures:
-        usable &= study._records.results.any(axis=0)
+        usable &= study.records.results.any(axis=0)
     if NPV in measures:
-        usable &= ~study._records.results.all(axis=0)
+        usable &= ~study.records.results.all(axis=0)
     doubts = [
         Doubt(Kind.NOT_ESTIMABLE, _LEFT_OUT.format(name)) for name in np.array(study.tests)[~usable]
     ]
@@ -56,7 +56,7 @@ def _sample(design: Design) -> tuple[Sample, Array]:
 
     They are those that occur, and each test alone against the rest, which a fit may need to fill.
     """
-    records, tests = design.study._records, len(design.study.tests)
+    records, tests = design.study.records, len(design.study.tests)
     alone = np.eye(tests, dtype=bool)
     classes = np.unique(np.r_[records.combination, combination_of(np.vstack([alone, ~alone]))])
     sample = design.sample(classes.searchsorted(records.combination), len(classes))

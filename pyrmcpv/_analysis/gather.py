@@ -35,7 +35,7 @@ def study_doubts(analysis: Analysis) -> list[Doubt]:
 
 
 def input_doubts(analysis: Analysis) -> list[Doubt]:
-    return [Doubt(Kind.INPUT, text) for text in analysis.study._provenance.warnings]
+    return [Doubt(Kind.INPUT, text) for text in analysis.study.provenance.warnings]
 
 
 def gather(

@@ -69,7 +69,7 @@ def adjusted(pair: Pair, extras: Extras, *, interaction: bool = False) -> list[O
     """The odds that a result is correct, of test 1 over test 2, given the covariates."""
     from .._inference.marginal_model import marginal_model
 
-    study, records = pair.study, pair.study._records
+    study, records = pair.study, pair.study.records
     if not study.covariates:
         raise InvalidInputError(
             "There is nothing to adjust for: name covariates with covariates= (--covariate), "

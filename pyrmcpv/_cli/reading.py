@@ -117,7 +117,7 @@ def read(arguments: Namespace) -> Study:
         decimal=a.decimal,
         **given(missing=a.missing, skip_footer=a.skip_footer),
     )
-    for doubt in study._provenance.doubts:
+    for doubt in study.provenance.doubts:
         warn(doubt)
     return study
 

@@ -1,19 +1,24 @@
 """A study's covariates as strata to report, and as columns of a model."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from .._common import checks
+from .._common.errors import InvalidInputError
 from .._inference.cells import Array
-from .observations import Observations, pattern_labels
+
+if TYPE_CHECKING:
+    from .._study import Study
 
 MAX_MAIN_EFFECTS = 200
 MAX_COEFFICIENTS = 2000
 
 
-def stratum_of(study: Observations) -> Array:
+def stratum_of(study: Study) -> Array:
     """For each pattern, its place among those that the categorical covariates make alone."""
     if not study.continuous:
         return np.arange(study.size)
@@ -23,7 +28,7 @@ def stratum_of(study: Observations) -> Array:
     return np.array([places.setdefault(key, len(places)) for key in keys])
 
 
-def stratum_labels(study: Observations) -> list[str]:
+def stratum_labels(study: Study) -> list[str]:
     categorical = {k: v for k, v in study.covariates.items() if k not in study.continuous}
     labels = pattern_labels(categorical)
     if not categorical:
@@ -37,7 +42,7 @@ class Terms(NamedTuple):
     back: Array  # takes coefficients of these columns to coefficients in the user's units
 
 
-def design_matrix(study: Observations, *, main_effects: bool) -> Terms:
+def design_matrix(study: Study, *, main_effects: bool) -> Terms:
     """A factor's first level is its reference, and a continuous column is standardised."""
     factors: Mapping[str, Sequence[Any]] = study.covariates
     if not main_effects:
@@ -62,16 +67,46 @@ def design_matrix(study: Observations, *, main_effects: bool) -> Terms:
     return Terms(names, np.column_stack(columns), back)
 
 
-def _is_numbered(study: Observations) -> bool:
+def _is_numbered(study: Study) -> bool:
     """Whether the rows of counts had no names, and so are "Pattern: 1" and so on."""
     return all(str(level).isdigit() for level in study.covariates.get("Pattern", ["none"]))
 
 
-def subgroup_name(study: Observations, label: str) -> str:
+def subgroup_name(study: Study, label: str) -> str:
     """A pattern's label, as a report writes it."""
     return label.replace("Pattern: ", "Subgroup ", 1) if _is_numbered(study) else label
 
 
-def covariate_names(study: Observations) -> list[str]:
+def covariate_names(study: Study) -> list[str]:
     numbered = _is_numbered(study)
     return ["the subgroup" if numbered and name == "Pattern" else name for name in study.covariates]
+
+
+def pattern_labels(covariates: Mapping[str, Sequence[Any]]) -> list[str]:
+    columns = [[f"{name}: {value}" for value in values] for name, values in covariates.items()]
+    return [", ".join(parts) for parts in zip(*columns, strict=True)] or ["All"]
+
+
+def checked_covariates(
+    covariates: Mapping[str, Sequence[Any]] | None, continuous: Sequence[str], patterns: int
+) -> dict[str, tuple[Any, ...]]:
+    if covariates is not None and not isinstance(covariates, Mapping):
+        checks.refuse("covariates", "must map each name to its values", covariates)
+    if not covariates:
+        covariates = {"Pattern": range(1, patterns + 1)} if patterns > 1 else {}
+    checked: dict[str, tuple[Any, ...]] = {}
+    for key, given in covariates.items():
+        name, values = str(key), checks.listed(given)
+        if len(values) != patterns:
+            checks.refuse(f"Covariate {name!r}", f"needs {patterns} values, one a pattern", values)
+        if name not in continuous:
+            checked[name] = tuple(map(str, values))
+        elif set(map(type, values)) == {float} and np.isfinite(values).all():
+            checked[name] = tuple(values)
+        else:
+            checked[name] = tuple(checks.number(value, f"Covariate {name!r}") for value in values)
+    if len(set(continuous) & set(checked)) < len(continuous):
+        checks.refuse("continuous", "must name covariates of the study, once each", continuous)
+    if checked and not continuous and len(set(zip(*checked.values(), strict=True))) < patterns:
+        raise InvalidInputError("Two patterns have the same covariate values. Add their counts.")
+    return checked

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._common.format import percent
-from .._counts.observations import Observations
 from .._inference.cells import Array, divide
 from .._inference.sample import Sample
 from .cohort import Cohort, Grouping
+
+if TYPE_CHECKING:
+    from .._study import Study
 
 NAME = "a case-control study"
 
@@ -29,7 +32,7 @@ class CaseControl(Cohort):
     name = NAME
     estimates_prevalence = False  # its share of diseased was chosen
 
-    def __init__(self, study: Observations, prevalence: float) -> None:
+    def __init__(self, study: Study, prevalence: float) -> None:
         super().__init__(study)
         self.prevalence = prevalence
 

@@ -171,13 +171,13 @@ class Clusters(Patients):
     rows = "Rows"
 
     def dependence(self, cell: Array, cells: int, grouping: Grouping) -> Dependence:
-        return SharedPatients(self.study._records, cell, cells, grouping)
+        return SharedPatients(self.study.records, cell, cells, grouping)
 
     def joint_test_can_reject(self, df: int, alpha: float) -> bool:
         return self._outnumbers_critical_value(df, alpha)
 
     def discordant(self) -> int:
-        records = self.study._records
+        records = self.study.records
         return records.take(records.results.sum(axis=1) == 1).patients
 
     def check(self) -> None:
@@ -187,7 +187,7 @@ class Clusters(Patients):
             )
 
     def doubts(self, method: str) -> Iterator[Doubt]:
-        records, needed = self.study._records, MIN_PATIENTS[method]
+        records, needed = self.study.records, MIN_PATIENTS[method]
         if records.patients < needed:
             text = (
                 f"There are only {records.patients} patients, too few to estimate how alike a "

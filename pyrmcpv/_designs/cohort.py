@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from typing import ClassVar, NamedTuple
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 import numpy as np
 
 from .._common.notices import Doubt, Kind
-from .._counts.observations import Observations
 from .._inference.cells import Array
 from .._inference.measures import ACCURACY, CONDITIONAL, LIKELIHOOD_RATIOS, Measures
 from .._inference.sample import Sample
+
+if TYPE_CHECKING:
+    from .._study import Study
 
 
 class Grouping(NamedTuple):
@@ -38,17 +40,17 @@ class Cohort:
     pools_covariates = True  # whether the overall estimates are those of the pooled counts
     has_unverified = False
 
-    def __init__(self, study: Observations) -> None:
+    def __init__(self, study: Study) -> None:
         self.study = study
 
     def sample(self, grouping: Grouping) -> tuple[Sample, Array]:
         """The weighted counts, and the cell of each record."""
-        cell = grouping.size * self.study._records.status + grouping.classes
+        cell = grouping.size * self.study.records.status + grouping.classes
         return Sample(self._count(cell, 2 * grouping.size, grouping)), cell
 
     def _count(self, cell: Array, cells: int, grouping: Grouping) -> Array:
         place = cell * grouping.batch + grouping.tables
-        counts = np.bincount(place, self.study._records.size, cells * grouping.batch)
+        counts = np.bincount(place, self.study.records.size, cells * grouping.batch)
         return counts.astype(float).reshape(cells, grouping.batch)
 
     def population(self, sample: Sample) -> float | None:
@@ -62,7 +64,7 @@ class Cohort:
         """Refuse to carry the results over to another prevalence, if that cannot be done."""
 
     def doubts(self) -> Iterator[Doubt]:
-        if self.study._records.combination.all():
+        if self.study.records.combination.all():
             tests = {1: "the test", 2: "both tests"}.get(len(self.study.tests), "all the tests")
             yield Doubt(
                 Kind.DESIGN,

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._common.notices import Doubt
 from .._counts.covariates import stratum_of
-from .._counts.observations import Observations
 from .._inference.cells import Array
 from .._inference.measures import Measures, identified
 from .._inference.sample import Sample
@@ -26,23 +26,26 @@ from .screen_positive import (
 )
 from .unverified import Unverified
 
+if TYPE_CHECKING:
+    from .._study import Study
+
 _PAIR_CLASSES = 4  # the results 11, 10, 01 and 00
 
 
-def _verification(study: Observations) -> Cohort:
-    diseased, healthy, unverified = study._records.total()
+def _verification(study: Study) -> Cohort:
+    diseased, healthy, unverified = study.records.total()
     if not unverified and bool(diseased) != bool(healthy):
         return OneGroup(study, diseased=bool(diseased))
     if not study.partially_verified:
         return Cohort(study)
-    if not has_verified_negatives(study._records):
+    if not has_verified_negatives(study.records):
         return ScreenPositive(study)
-    if has_unverifiable_negatives(study._records):
+    if has_unverifiable_negatives(study.records):
         return NegativesUnverifiedSomewhere(study)
     return Unverified(study)
 
 
-def _sampling(study: Observations, prevalence: float | None) -> Cohort:
+def _sampling(study: Study, prevalence: float | None) -> Cohort:
     sampling = _verification(study)
     if prevalence is None:
         return sampling
@@ -50,14 +53,14 @@ def _sampling(study: Observations, prevalence: float | None) -> Cohort:
     return CaseControl(study, prevalence)
 
 
-def _units(study: Observations) -> Patients:
+def _units(study: Study) -> Patients:
     if study.reader:
         return Readers(study)
     return Clusters(study) if study.cluster else Patients(study)
 
 
 class Design:
-    def __init__(self, study: Observations, prevalence: float | None = None) -> None:
+    def __init__(self, study: Study, prevalence: float | None = None) -> None:
         self.study = study
         self.sampling = _sampling(study, prevalence)
         self.units = _units(study)
@@ -90,11 +93,11 @@ class Design:
     def sample(self, classes: Array, size: int) -> Sample:
         """One table, whose totals are the diseased, then the healthy, in each of `size` classes."""
         one_table = np.zeros_like(classes)
-        return self._sample(Grouping(classes, size, one_table, 1, self.study._records.pattern))
+        return self._sample(Grouping(classes, size, one_table, 1, self.study.records.pattern))
 
     @property
     def _pair_classes(self) -> Array:
-        records = self.study._records
+        records = self.study.records
         return records.of_tests([0, 0]).place if len(self.study.tests) == 1 else records.place
 
     def pair_sample(self) -> Sample:
@@ -104,7 +107,7 @@ class Design:
 
     def subgroup_sample(self) -> Sample:
         """As `pair_sample`, with a table for each pattern of the categorical covariates."""
-        records, strata = self.study._records, stratum_of(self.study)
+        records, strata = self.study.records, stratum_of(self.study)
         tables, batch = strata[records.pattern], int(strata.max()) + 1
         grouping = Grouping(self._pair_classes, _PAIR_CLASSES, tables, batch, np.zeros_like(tables))
         return replace(self._sample(grouping), unknown=self.sampling.unknown)

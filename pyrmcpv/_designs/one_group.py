@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from .._common.errors import InvalidInputError
 from .._common.notices import Doubt
-from .._counts.observations import Observations
 from .._inference.cells import DISEASED
 from .._inference.measures import SENSITIVITY, SPECIFICITY
 from .cohort import Cohort
+
+if TYPE_CHECKING:
+    from .._study import Study
 
 
 class OneGroup(Cohort):
     estimates_prevalence = False
 
-    def __init__(self, study: Observations, *, diseased: bool) -> None:
+    def __init__(self, study: Study, *, diseased: bool) -> None:
         super().__init__(study)
         self._group = "diseased" if diseased else "healthy"
         self._measure = SENSITIVITY if diseased else SPECIFICITY

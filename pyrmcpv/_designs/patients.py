@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
 from .._common.notices import Doubt
-from .._counts.observations import Observations
 from .._inference.cells import DISCORDANT, Array
 from .._inference.distributions import chi_square_tail
 from .._inference.sample import INDEPENDENT, Dependence
 from .cohort import Grouping
+
+if TYPE_CHECKING:
+    from .._study import Study
 
 # The patients must number this many times a joint test's critical value. Then the bound on its
 # statistic raises the effect that it needs by at most half.
@@ -28,7 +30,7 @@ class Patients:
     has_joint_tests = True  # of several measures at once, and so a joint region
     only_score = False  # whether Wald and MOVER inference are refused
 
-    def __init__(self, study: Observations) -> None:
+    def __init__(self, study: Study) -> None:
         self.study = study
 
     def dependence(self, cell: Array, cells: int, grouping: Grouping) -> Dependence:
@@ -41,7 +43,7 @@ class Patients:
 
     def _outnumbers_critical_value(self, df: int, alpha: float) -> bool:
         """U' V^- U cannot exceed the number of patients in whom the tests disagree."""
-        records = self.study._records
+        records = self.study.records
         positives = records.results.sum(axis=1)
         discordant = records.take((positives > 0) & (positives < len(self.study.tests))).patients
         return bool(chi_square_tail(np.array([discordant / _ROOM]), df)[0] < alpha)

@@ -80,15 +80,15 @@ class Readers(Clusters):
 
     @property
     def _reader(self) -> Array:
-        assert self.study._records.reader is not None
-        return self.study._records.reader
+        assert self.study.records.reader is not None
+        return self.study.records.reader
 
     @property
     def _number(self) -> int:
         return len(np.unique(self._reader))
 
     def dependence(self, cell: Array, cells: int, grouping: Grouping) -> Dependence:
-        return SharedReaders(self.study._records, cell, cells, grouping)
+        return SharedReaders(self.study.records, cell, cells, grouping)
 
     def check(self) -> None:
         super().check()
@@ -100,7 +100,7 @@ class Readers(Clusters):
 
     def doubts(self, method: str) -> Iterator[Doubt]:
         yield from super().doubts(method)
-        worth = effective_number(self._reader, self.study._records.size)
+        worth = effective_number(self._reader, self.study.records.size)
         if self._number < MIN_READERS:
             fault = f"There are only {self._number} readers ({MIN_READERS} are needed)"
         elif worth < _UNEVEN * self._number and worth < 2 * MIN_READERS:

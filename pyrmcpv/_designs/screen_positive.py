@@ -33,7 +33,7 @@ class ScreenPositive(Unverified):
 
     def population(self, sample: Sample) -> float | None:
         """Those negative on every test count too, if the study counted them."""
-        return self.study.n if (self.study._records.combination == 0).any() else None
+        return self.study.n if (self.study.records.combination == 0).any() else None
 
     def remarks(self) -> list[str]:
         cause = "Nobody in the data is negative on every test."
@@ -63,7 +63,7 @@ class NegativesUnverifiedSomewhere(ScreenPositive):
 
     def doubts(self) -> Iterator[Doubt]:
         yield from super().doubts()
-        records = self.study._records
+        records = self.study.records
         verified = records.size[(records.combination == 0) & (records.status != UNVERIFIED)].sum()
         yield Doubt(
             Kind.DESIGN,

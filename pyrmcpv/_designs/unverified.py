@@ -53,7 +53,7 @@ class Unverified(Cohort):
     has_unverified = True
 
     def sample(self, grouping: Grouping) -> tuple[Sample, Array]:
-        records = self.study._records
+        records = self.study.records
         if not (records.status == UNVERIFIED).any():
             return super().sample(grouping)
         _, kind = cross(grouping.strata, records.combination)
@@ -67,12 +67,12 @@ class Unverified(Cohort):
 
     @cached_property
     def _never_verified(self) -> Records:
-        return self.study._records.never_verified()
+        return self.study.records.never_verified()
 
     @property
     def _corrected_for(self) -> int:
         """How many unverified the verified of their blocks stand for."""
-        records = self.study._records
+        records = self.study.records
         unverified = records.size[records.status == UNVERIFIED].sum()
         return int(unverified - self._never_verified.size.sum())
 
@@ -98,7 +98,7 @@ class Unverified(Cohort):
 
     def doubts(self) -> Iterator[Doubt]:
         """A block with few verified has a noisy risk, and no variance at all if they agree."""
-        records = self.study._records
+        records = self.study.records
         examples, block = cross(records.pattern, records.combination)
         diseased, healthy, unverified = records.tally(block, len(examples)).T
         verified = diseased + healthy

@@ -30,7 +30,7 @@ MANY_LEVELS = 20
 
 class Tabulation(NamedTuple):
     records: Records
-    description: dict[str, Any]  # the other arguments of `Observations`
+    description: dict[str, Any]  # the other arguments of `Study`
 
 
 def tabulate(read: Reader, request: Request) -> Tabulation:

@@ -25,7 +25,7 @@ def conclusion(findings: Findings) -> list[str]:
         paragraphs = _of_several(findings, findings.global_test)
     else:
         paragraphs = _of_two(findings, findings.global_test)
-    if findings.doubts or findings.study._provenance.doubts:
+    if findings.doubts or findings.study.provenance.doubts:
         paragraphs[0] += " Read the warnings before relying on this."
     return [
         *paragraphs,

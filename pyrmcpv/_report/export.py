@@ -155,9 +155,9 @@ def _study(study: Study) -> dict[str, Any]:
         "counts": counts.tolist(),
         "unverified": None if study.unverified is None else study.unverified.tolist(),
         "notes": list(study.notes),
-        "coding": {name: code._asdict() for name, code in study._provenance.coding},
-        "exclusions": {why: found._asdict() for why, found in study._provenance.exclusions},
-        "flow": dict(study._provenance.flow),
+        "coding": {name: code._asdict() for name, code in study.provenance.coding},
+        "exclusions": {why: found._asdict() for why, found in study.provenance.exclusions},
+        "flow": dict(study.provenance.flow),
     }
 
 

@@ -82,7 +82,7 @@ def _design(findings: Findings) -> Iterator[str]:
 
 
 def _coding(study: Study) -> Iterator[str]:
-    rules = {name: coding.positive for name, coding in study._provenance.coding if coding.threshold}
+    rules = {name: coding.positive for name, coding in study.provenance.coding if coding.threshold}
     if reference := rules.pop(study.disease, None):
         yield f"The disease was defined as {study.disease} {reference}."
     if len(rules) == 1:
@@ -92,10 +92,10 @@ def _coding(study: Study) -> Iterator[str]:
     elif rules:
         each = in_words([f"for {name} as {rule}" for name, rule in rules.items()])
         yield f"A positive result was defined {each}."
-    for name, coding in study._provenance.coding:
+    for name, coding in study.provenance.coding:
         if coding.combination:
             yield f'"{name}" was defined as {coding.positive}.'
-    if wrong := study._provenance.counted_wrong:
+    if wrong := study.provenance.counted_wrong:
         counts = in_words([f"{number} of {test}" for test, number in wrong])
         yield f"A result that was not usable counted as an error (intention to diagnose): {counts}."
 

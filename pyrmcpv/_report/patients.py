@@ -8,10 +8,10 @@ import numpy as np
 
 from .._common.format import percent
 from .._counts.covariates import stratum_labels, stratum_of, subgroup_name
-from .._counts.observations import Observations
 from .._counts.records import cross
 from .._designs.design import Design
 from .._inference.cells import Array
+from .._study import Study
 from .document import Block, Heading, Paragraph, Table
 from .tables import tidy_table
 
@@ -23,7 +23,7 @@ _MOST_SPELT_OUT = 3  # tests whose results fit in a line as words
 
 def flow_blocks(design: Design) -> list[Block]:
     study = design.study
-    notes = [note for note in study.notes if note not in study._provenance.doubts]
+    notes = [note for note in study.notes if note not in study.provenance.doubts]
     return [Heading("Patients"), *_flow(design), *map(Paragraph, notes)]
 
 
@@ -35,10 +35,10 @@ def data_blocks(design: Design) -> list[Block]:
     return blocks
 
 
-def _coding(study: Observations) -> list[Block]:
+def _coding(study: Study) -> list[Block]:
     """For each column, what fell on each side. A long list of values goes on in further lines."""
     lines = [["Column", "Side", "Values", "Rows"]]
-    for name, coding in study._provenance.coding:
+    for name, coding in study.provenance.coding:
         sides = [
             ("positive", coding.positive, coding.positive_rows),
             ("negative", coding.negative, coding.negative_rows),
@@ -54,24 +54,24 @@ def _coding(study: Observations) -> list[Block]:
 
 def _flow(design: Design) -> list[Block]:
     study, rows = design.study, design.units.rows
-    lines = [*study._provenance.flow, (f"{rows} analysed", study.n)]
-    diseased, healthy, unverified = study._records.total()
+    lines = [*study.provenance.flow, (f"{rows} analysed", study.n)]
+    diseased, healthy, unverified = study.records.total()
     if design.sampling.has_unverified:
         lines += [(f"{rows} verified", diseased + healthy), (f"{rows} not verified", unverified)]
         rows = "Verified"
     lines += [(f"{rows} with the disease", diseased), (f"{rows} without the disease", healthy)]
     lines += design.units.flow()
     table = [["", "Number", "With the disease", "Without", "No reference"]]
-    exclusions = dict(study._provenance.exclusions)
+    exclusions = dict(study.provenance.exclusions)
     for step, number in lines:
         table.append([step, str(number), *map(str, exclusions.get(step, ("", "", "")))])
     return tidy_table("Flow of patients", table, 1)
 
 
-def _side(study: Observations, name: str, positive: bool) -> str:
+def _side(study: Study, name: str, positive: bool) -> str:
     """``positive``, then what that was in the user's table, if it is short and says more."""
     side = "positive" if positive else "negative"
-    coding = dict(study._provenance.coding).get(name)
+    coding = dict(study.provenance.coding).get(name)
     if coding is None:
         return side
     words = (coding.positive if positive else coding.negative).replace("'", "")
@@ -100,7 +100,7 @@ def _status_cells(design: Design, tally: Array) -> list[str]:
 
 def _each_test(design: Design) -> Table:
     study, lines = design.study, [["Test", "Result", *_status_header(design)]]
-    records = study._records
+    records = study.records
     for name, results in zip(study.tests, records.results.T, strict=True):
         for positive in (True, False):
             tally = records.take(results == positive).total()
@@ -112,7 +112,7 @@ def _each_test(design: Design) -> Table:
 def _together(design: Design) -> list[Block]:
     """A line for each combination of results that occurs, in each pattern if there is room."""
     study = design.study
-    records, strata = study._records, stratum_of(study)
+    records, strata = study.records, stratum_of(study)
     stratum, notes = strata[records.pattern], []
     examples, line = cross(stratum, records.place)
     if strata.max() and len(examples) > _MOST_LINES:

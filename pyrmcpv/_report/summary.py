@@ -88,6 +88,6 @@ def _warnings(findings: Findings) -> Iterator[Block]:
         for pvalue in doubt.pvalues:
             text = text.replace(p_clause(pvalue), journal_p(pvalue, findings.options.alpha))
         texts.append(text)
-    if shown := dict.fromkeys([*texts, *findings.study._provenance.doubts]):
+    if shown := dict.fromkeys([*texts, *findings.study.provenance.doubts]):
         yield Heading("Warnings")
         yield from (Paragraph(text, "warning") for text in shown)
