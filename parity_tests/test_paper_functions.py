@@ -26,8 +26,9 @@ def test_named_table(r, ledger, capsys, name, alpha):
 
 def test_r_warns_of_what_wls_does_not_confirm(r):
     doubts = r(f"RMCPV({arguments(NAMED['regression alone rejects'])})").warnings
-    assert ["WLS test does not" in doubt for doubt in doubts] == [True] * 3 + [False] * 2
-    assert all("Kosinski's test does not confirm" in doubt for doubt in doubts[3:])
+    assert [doubt.count("WLS test does not") for doubt in doubts] == [3, 0]
+    assert doubts[1].count("Kosinski's test does not confirm") == 2
+    assert " ".join(doubts).count('method="score"') == 1
     assert r(f"RMCPV({arguments(NAMED['colorectal'])})").warnings == []
 
 

@@ -5,15 +5,18 @@ It reads beside r_reference/rmcpv.R. The method itself is in `_regression`.
 
 import numpy as np
 
-from ._analysis.analysis import analyse
+from ._analysis.analysis import analyse_pair
 from ._analysis.options import Options
-from ._analysis.pair import require
+from ._analysis.pair import regression_pair, require
 from ._api.results import Comparison
 from ._common import checks
-from ._common.errors import warn
+from ._common.errors import NotEstimableError, warn
 from ._common.format import fixed, format_p, p_clause, table_lines
-from ._inference.cells import CELLS, VALUES
+from ._common.notices import Notice, without_repetition
+from ._designs.design import Design
+from ._inference.cells import CELLS, VALUES, to_cells
 from ._inference.measures import NPV, PPV
+from ._regression.method import regression_method
 from ._regression.problems import table_problem
 from ._study import Study
 
@@ -96,12 +99,27 @@ def RMCPVDC(
 
 
 def _run(study: Study, alpha: float, verbose: bool) -> Comparison:
-    result = Comparison(analyse(study, Options(alpha=alpha)))
+    outcome = regression_method(to_cells(study.counts[None]))  # equations 2 to 14: this has Q
+    try:  # equations 15 and 16, Holm's adjustment and the cross-checks
+        pair = regression_pair(study, Design(study), Options(alpha=alpha), outcome)
+    except NotEstimableError as error:
+        cause = _pointing_to_compare(error.notice)
+        raise NotEstimableError(*cause.sentences, code=cause.code) from None
+    analysis = analyse_pair(pair)
+    notices = list(map(_pointing_to_compare, without_repetition(analysis.notices)))
+    result = Comparison(analysis, notices)
     if verbose:
         print(report_of(result))
-    for message in result.warnings:
-        warn(message)
+    for notice in notices:
+        warn(notice)
     return result
+
+
+def _pointing_to_compare(notice: Notice) -> Notice:
+    """The paper's functions have none of the options that a remedy can name."""
+    if not notice.remedies:
+        return notice
+    return Notice(notice.code, *notice.sentences, "That needs compare, in pyrmcpv.")
 
 
 def report_of(result: Comparison) -> str:

@@ -12,6 +12,7 @@ import numpy as np
 
 from ._common import checks
 from ._common.errors import InvalidInputError
+from ._common.notices import Notice
 from ._counts.covariates import checked_covariates, pattern_labels
 from ._counts.provenance import Provenance
 from ._counts.records import UNVERIFIED, Records
@@ -94,9 +95,9 @@ class Study:
             disease=disease,
             covariates=covariates,
             continuous=continuous,
-            notes=notes,
             partially_verified=partially_verified,
         )
+        self.notes = notes
 
     def _hold(
         self,
@@ -107,7 +108,6 @@ class Study:
         disease: str,
         covariates: Mapping[str, Sequence[Any]] | None,
         continuous: Sequence[str],
-        notes: Sequence[str],
         partially_verified: bool,
         cluster: str | None = None,
         reader: str | None = None,
@@ -122,7 +122,6 @@ class Study:
         self.disease = str(disease)
         self.continuous = tuple(map(str, checks.listed(continuous)))
         self.covariates = checked_covariates(covariates, self.continuous, size)
-        self.notes = tuple(map(str, checks.listed(notes)))
         # Whether a missing reference result means that the patient was not verified.
         self.partially_verified = partially_verified
         self.cluster = cluster
@@ -130,6 +129,24 @@ class Study:
         self.dropped = dropped
         self.seed: int | None = None
         self.gamma: float | None = None
+
+    @property
+    def notices(self) -> tuple[Notice, ...]:
+        """What was assumed, dropped or doubted when the study was read."""
+        return self.provenance.notices
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The text of each of the `notices`. Reports repeat any note that is added."""
+        return tuple(notice.text for notice in self.notices)
+
+    @notes.setter
+    def notes(self, texts: Sequence[str]) -> None:
+        known = {notice.text: notice for notice in self.notices}
+        notices = [
+            known.get(str(text)) or Notice("own-note", str(text)) for text in checks.listed(texts)
+        ]
+        self.provenance = self.provenance._replace(notices=tuple(notices))
 
     @cached_property
     def _by_status(self) -> Array:
@@ -321,11 +338,14 @@ class Study:
         individuals in the order of `counts`. With ``seed=None`` a seed is chosen and recorded.
         """
         if self.seed is not None:
-            raise InvalidInputError("This study already has a dummy covariate.")
+            raise InvalidInputError(
+                "This study already has a dummy covariate.", code="unsupported-combination"
+            )
         if self.designs:
             raise InvalidInputError(
                 f"A dummy covariate is for the regression method, which cannot analyse "
-                f"{self.designs[0]}."
+                f"{self.designs[0]}.",
+                code="unsupported-combination",
             )
         seed, gamma = checks.seed(seed), checks.probability(gamma, "gamma")
         ones = draw_ones(self.counts, seed, gamma)

@@ -89,6 +89,10 @@ dummy_split <- function(counts, seed, gamma) {
   rbind(ones, counts - ones, deparse.level = 0)
 }
 
+in_compare <- "That needs compare, in pyrmcpv."
+use_score <- paste("Use the score method instead (method=\"score\").",
+                   in_compare)
+
 # Validation -------------------------------------------------------------------
 
 refuse <- function(kind, message, ...) {
@@ -317,9 +321,8 @@ wald_tests <- function(fit, alpha = 0.05) {
   if (any(extreme[, 1] & extreme[, 2]) || any(diag(variance) <= 0) ||
         1 - cov2cor(variance)[1, 2]^2 < 1e-8) {
     refuse("not_estimable", paste(
-      "The covariance matrix of the two differences is singular: %s. Use",
-      "method=\"score\" (--method score) in compare, which does not need this",
-      "matrix."
+      "The covariance matrix of the two differences is singular: %s.",
+      use_score
     ), singular_cause(fit, extreme))
   }
   z <- difference / sqrt(diag(variance))
@@ -375,72 +378,72 @@ chance_check <- function(counts) {
   pchisq(sum(counts) * explained / (share * (1 - share)), 2, lower.tail = FALSE)
 }
 
-doubt <- function(...) {
-  warning(warningCondition(paste(...), class = "rmcpv_model_warning"))
+# Warnings ---------------------------------------------------------------------
+
+#' One sentence for each finding that a second test does not confirm, and why.
+#'
+#' @param found Whether each first test is significant.
+#' @param own,second The p-values of the first tests and of the second.
+unconfirmed <- function(subject, what, found, own, objection, second, reason,
+                        alpha) {
+  doubted <- found & (is.na(second) | second >= alpha)
+  if (!any(doubted)) return(NULL)
+  other <- ifelse(is.na(second), "not estimable", paste("p", p_clause(second)))
+  facts <- sprintf("%s finds %s (p %s), but %s (%s).", subject, what,
+                   p_clause(own), objection, other)
+  paste(c(facts[doubted], reason), collapse = " ")
 }
 
-warn_unless_wls_agrees <- function(result) {
-  unconfirmed <- function(what, own, other) {
-    doubt(
-      sprintf("The regression method finds %s (p %s)", what, p_clause(own)),
-      sprintf("that the model-free WLS test does not (%s).", other),
-      "Its variance is right only if its logistic model fits.",
-      "Report the \"wls\" method instead, or \"exact\" in a small study."
+cross_checks <- function(result) {
+  global <- result$pvalue < result$alpha
+  what <- c("a global difference", paste("a difference in", c("PPV", "NPV")))
+  wls <- c(result$wls$pvalue, result$wls$adjusted_pvalue)
+  if (is.null(wls)) wls <- c(NA, 0, 0) # the first sentence then says it all
+  c(
+    unconfirmed(
+      "The regression method", what, c(global, result$significant),
+      c(result$pvalue, result$adjusted_pvalue),
+      "the model-free WLS test does not", wls,
+      paste("The variance of the regression method is right only if its",
+            "logistic model fits."), result$alpha
+    ),
+    unconfirmed(
+      "The global test", what[1], global, result$pvalue,
+      "the tests are not shown to be better than chance",
+      chance_check(result$counts),
+      paste("Tests at chance have equal predictive values, and this test",
+            "rejects far too often for them."), result$alpha
+    ),
+    unconfirmed(
+      "The Wald test", what[-1], result$significant, result$adjusted_pvalue,
+      "Kosinski's test does not confirm it", kosinski_check(result$counts),
+      paste("The first test can reject far too often when a value is near 100%",
+            "or rests on few patients."), result$alpha
     )
-  }
-  wls <- result$wls
-  if (result$pvalue < result$alpha && is.null(wls)) {
-    unconfirmed("a global difference", result$pvalue, "not estimable")
-  } else if (result$pvalue < result$alpha && wls$pvalue >= result$alpha) {
-    unconfirmed("a global difference", result$pvalue,
-                paste("p", p_clause(wls$pvalue)))
-  }
-  for (k in which(result$significant & wls$adjusted_pvalue >= result$alpha)) {
-    unconfirmed(paste("a difference in", c("PPV", "NPV")[k]),
-                result$adjusted_pvalue[k],
-                paste("p", p_clause(wls$adjusted_pvalue[k])))
-  }
+  )
 }
 
 warn_of_doubts <- function(result) {
-  warn_unless_wls_agrees(result)
-  chance <- chance_check(result$counts)
-  if (result$pvalue < result$alpha && chance >= result$alpha) {
-    doubt(
-      sprintf("The global test rejects (p %s),", p_clause(result$pvalue)),
-      "but the tests are not shown to be better than chance",
-      sprintf("(p %s).", p_clause(chance)),
-      "Tests at chance have equal predictive values, and this test rejects far",
-      "too often for them. Report the \"score\" method instead."
-    )
-  }
-  check <- kosinski_check(result$counts)
-  for (k in which(result$significant & check >= result$alpha)) {
-    doubt(
-      sprintf("The Wald test finds a difference in %s (p %s)",
-              c("PPV", "NPV")[k], p_clause(result$adjusted_pvalue[k])),
-      sprintf("that Kosinski's test does not confirm (p %s).",
-              p_clause(check[k])),
-      "It can reject far too often when a predictive value is near 100% or",
-      "rests on few patients. Report the \"score\" method, with its own",
-      "individual tests, instead."
-    )
-  }
+  messages <- cross_checks(result)
   discordant <- sum(result$counts[, c(2, 3, 6, 7)])
   if (discordant < 20) {
-    doubt(
-      sprintf("The tests disagree on only %d of the patients,", discordant),
-      "too few discordant pairs for a chi-square test (20 are needed).",
-      "Use the \"exact\" method."
-    )
+    messages <- c(messages, paste(
+      sprintf("The tests disagree on only %d of the patients.", discordant),
+      "That is too few discordant pairs for this method, which needs 20."
+    ))
   }
+  # All of these have the same remedy, which is given once.
+  if (length(messages) > 0) messages[1] <- paste(messages[1], use_score)
   if (sum(result$counts[, c(4, 8)]) == 0) {
-    doubt(
+    messages <- c(messages, paste(
       "Nobody is negative on both tests. If such patients were left out or not",
       "verified, this is a screen-positive study, and its NPVs, sensitivities",
-      "and specificities are wrong: analyse it with unverified=True",
-      "(--unverified)."
-    )
+      "and specificities are wrong. In that case, say that patients went",
+      "unverified (unverified=True).", in_compare
+    ))
+  }
+  for (message in messages) {
+    warning(warningCondition(message, class = "rmcpv_model_warning"))
   }
 }
 

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
-from .._common.notices import Doubt
-from .._inference import score
-from .._inference.cells import RESULTS, Array
+from .._common.format import names_in_words
+from .._common.notices import Notice
 from .._inference.delta import estimate
-from .._inference.distributions import chi_square_tail
-from .._inference.joint_tests import all_at_chance
+from .._inference.hypothesis import HypothesisTest, Verdict, as_chi_square, chi_square_test
 from .._inference.mcnemar import mcnemar
 from .._inference.measures import (
     ACCURACY,
@@ -25,13 +25,16 @@ from .._inference.measures import (
     contrasts,
 )
 from .._inference.procedures import Procedure, Score
-from .._regression.wald_tests import global_wald
-from . import second_opinions
+from .._regression.method import global_wald
+from .cross_checks import ACCURACY_ONLY, TABLE_PVALUE, Finding, judge, unconfirmed
 from .estimates import arrange, estimates_of, quantities_of
-from .findings import JointTest, Measured, Tables, Test, Untested, Verdict, made
-from .global_tests import is_of_accuracy, score_test
-from .options import Extras
+from .findings import JointTest, Measured, Tables
+from .global_tests import chance_test, is_of_accuracy, score_test
+from .interval_checks import USE_SCORE_INTERVALS, narrow_intervals
+from .options import INDIVIDUAL_WORDS, Extras
 from .pair import Pair
+
+Key = TypeVar("Key")
 
 _NO_JOINT_TEST = "A joint test is blank where a count of 0 leaves it undefined."
 
@@ -56,7 +59,7 @@ def accuracy(pair: Pair, extras: Extras) -> Tables:
     tables = _given_the_disease(pair, [m for m in measures if m not in weighted], extras)
     if weighted:
         tables.accuracy += _at_the_prevalence(pair, weighted, extras)
-    tables.second_opinions += second_opinions.narrow_intervals(pair, measures, extras)
+    tables.notices += narrow_intervals(pair, pair.sample.as_sampled(), measures, extras)
     return tables
 
 
@@ -75,13 +78,19 @@ def _given_the_disease(pair: Pair, measures: Measures, extras: Extras) -> Tables
         return tables
     tests = {**_mcnemar_tests(procedure, measures), **_shared_tests(pair, procedure)}
     own = _own_tests(procedure, [measure for measure in measures if measure not in tests])
-    joint = []
+    joint = {}
     if pair.design.units.has_joint_tests and all(measure in measures for measure in CONDITIONAL):
-        joint = _joint_tests(pair, procedure)
+        joint = _joint_tests(procedure, pair.options.alpha)
     if not isinstance(procedure, Score):
-        own, joint = _checked_by_score(pair, procedure, own, joint)
-        tables.second_opinions = _unconfirmed(pair, own, joint)
-    tables.accuracy, tables.joint_accuracy = _tested(tables.accuracy, {**tests, **own}), joint
+        score = Score(procedure.sample)
+        own = checked_by_score(own, partial(_own_tests, score, list(own)), pair.options.alpha)
+        by_score = partial(_joint_tests, score, pair.options.alpha)
+        joint = checked_by_score(joint, by_score, pair.options.alpha)
+        named = {measure.word: test for measure, test in own.items()}
+        named |= {" with ".join(m.word for m in group): test for group, test in joint.items()}
+        tables.notices = _unconfirmed(pair, "Wald", named)
+    tables.accuracy = _tested(tables.accuracy, {**tests, **own})
+    tables.joint_accuracy = [JointTest(group, pair.study.tests, t) for group, t in joint.items()]
     return tables
 
 
@@ -94,110 +103,113 @@ def _at_the_prevalence(pair: Pair, measures: list[Measure], extras: Extras) -> l
     return _tested(arrange(measures, tests, found), _own_tests(Score(pair.sample), measures))
 
 
-def _tested(found: list[Measured], tests: Mapping[Measure, Test | Untested]) -> list[Measured]:
+def _tested(found: list[Measured], tests: Mapping[Measure, HypothesisTest]) -> list[Measured]:
     tested = []
     for measured in found:
-        measure, (contrast,) = measured.measure, measured.contrasts
+        measure, contrast = measured.measure, measured.contrast
         as_ratio = measure.difference is None
         contrast = contrast._replace(test=tests[measure], is_tested_as_ratio=as_ratio)
         tested.append(measured._replace(contrasts=[contrast]))
     return tested
 
 
-def _unconfirmed(
-    pair: Pair, own: Mapping[Measure, Test | Untested], joint: list[JointTest]
-) -> list[Doubt]:
-    names = [measure.word for measure, test in own.items() if test.verdict is Verdict.UNCONFIRMED]
-    for each in joint:
-        if each.test.verdict is Verdict.UNCONFIRMED:
-            names.append(" with ".join(measure.word for measure in each.measures))
-    return second_opinions.unconfirmed(pair, names)
+def checked_by_score(
+    tests: dict[Key, HypothesisTest],
+    by_score: Callable[[], Mapping[Key, HypothesisTest]],
+    alpha: float,
+) -> dict[Key, HypothesisTest]:
+    """Mark the small p-values that score tests do not confirm. The others get no verdict."""
+    if not any(test.pvalue < alpha for test in tests.values()):
+        return tests  # the score tests are costly, and nothing needs them
+    checked = dict(tests)
+    for key, second in by_score().items():
+        test = judge(tests[key]._replace(checks={TABLE_PVALUE: second}), alpha)
+        if test.verdict is Verdict.UNCONFIRMED:
+            checked[key] = test
+    return checked
 
 
-def _checked_by_score(
-    pair: Pair, procedure: Procedure, own: dict[Measure, Test | Untested], joint: list[JointTest]
-) -> tuple[dict[Measure, Test | Untested], list[JointTest]]:
-    """The score tests are made only if there is a significant Wald test to check."""
-    alpha, score = pair.options.alpha, Score(procedure.sample)
-    significant = [measure for measure, test in own.items() if second_opinions.rejects(test, alpha)]
-    for measure, by_score in _own_tests(score, significant).items():
-        own = own | {measure: second_opinions.checked(own[measure], by_score, alpha)}
-    if any(second_opinions.rejects(each.test, alpha) for each in joint):
-        joint = [
-            each._replace(test=second_opinions.checked(each.test, by_score.test, alpha))
-            for each, by_score in zip(joint, _joint_tests(pair, score), strict=True)
-        ]
-    return own, joint
+def _unconfirmed(pair: Pair, first: str, tests: Mapping[str, HypothesisTest]) -> list[Notice]:
+    between = f"between {names_in_words(pair.study.tests)}"
+    findings = [
+        Finding(f"The {first} test", f"a difference in {name} {between}", test)
+        for name, test in tests.items()
+    ]
+    return unconfirmed(findings, pair.options.use_score or USE_SCORE_INTERVALS)
 
 
-def _mcnemar_tests(procedure: Procedure, measures: Measures) -> dict[Measure, Test]:
+def small_pvalues(pair: Pair, individual: Mapping[Measure, HypothesisTest]) -> list[Notice]:
+    """Check the unadjusted p-values of the study's own measures, which readers take as findings."""
+    if pair.options.individual == "score":
+        return []
+    tests = {
+        measure: HypothesisTest(test.name, test.statistic, test.pvalue)
+        for measure, test in individual.items()
+        if test.verdict is not Verdict.UNCONFIRMED  # that one has its warning already
+    }
+    by_score = partial(_own_tests, Score(pair.sample), list(tests))
+    checked = checked_by_score(tests, by_score, pair.options.alpha)
+    first = INDIVIDUAL_WORDS[pair.options.individual]
+    return _unconfirmed(pair, first, {measure.word: test for measure, test in checked.items()})
+
+
+def _mcnemar_tests(procedure: Procedure, measures: Measures) -> dict[Measure, HypothesisTest]:
     """For plain counts, the score test of sensitivity or of specificity is McNemar's."""
     if not procedure.sample.is_simple or not set(measures) & set(CONDITIONAL):
         return {}
     from .._inference.exact import exact_mcnemar
 
     totals = procedure.sample.totals
-    statistics, exact = mcnemar(totals), exact_mcnemar(totals)
-    pvalues = chi_square_tail(statistics, 1)
-    return {
-        measure: Test(
-            "McNemar chi-square",
-            statistics[i].item(),
-            pvalues[i].item(),
-            exact_pvalue=exact[i].item(),
-        )
-        for i, measure in enumerate(CONDITIONAL)
-    }
+    tests = chi_square_test("McNemar chi-square", mcnemar(totals), 1)
+    tests = tests._replace(df=None, exact_pvalue=exact_mcnemar(totals))
+    return {measure: tests.item(i) for i, measure in enumerate(CONDITIONAL)}
 
 
-def _shared_tests(pair: Pair, procedure: Procedure) -> dict[Measure, Test]:
+def _shared_tests(pair: Pair, procedure: Procedure) -> dict[Measure, HypothesisTest]:
     """The score test of two likelihood ratios is that of their predictive values."""
     is_scored = isinstance(procedure, Score) and pair.options.individual == "score"
     if not (is_scored and procedure.sample.is_simple and pair.measures == PREDICTIVE):
         return {}
-    statistics, pvalues, _ = pair.individual
-    return {
-        measure: Test("Score chi-square", statistics[i].item(), pvalues[i].item())
-        for i, measure in enumerate(LIKELIHOOD_RATIOS)
-    }
+    return {measure: pair.individual.item(i) for i, measure in enumerate(LIKELIHOOD_RATIOS)}
 
 
-def _own_tests(procedure: Procedure, measures: list[Measure]) -> dict[Measure, Test | Untested]:
+def _own_tests(procedure: Procedure, measures: list[Measure]) -> dict[Measure, HypothesisTest]:
     if not measures:
         return {}
-    tests, found = procedure.tests(contrasts(measures)), {}
-    for measure, z, pvalue in zip(measures, tests.z, tests.pvalue, strict=True):
-        if isinstance(procedure, Score):
-            found[measure] = made(Test("Score chi-square", (z**2).item(), pvalue.item()))
-        else:
-            name = "Wald z" if measure.difference else "Log ratio z"
-            found[measure] = made(Test(name, z.item(), pvalue.item()))
+    tests = procedure.tests(contrasts(measures))
+    if isinstance(procedure, Score):
+        tests = as_chi_square("Score chi-square", tests)
+    found = {measure: tests.item(i) for i, measure in enumerate(measures)}
+    for measure in measures:
+        if not isinstance(procedure, Score) and not measure.difference:
+            found[measure] = found[measure]._replace(name="Log ratio z")
     return found
 
 
-def _joint_tests(pair: Pair, procedure: Procedure) -> list[JointTest]:
-    """Of sensitivity with specificity, and of the two likelihood ratios."""
-    sample = procedure.sample
+def _joint_tests(procedure: Procedure, alpha: float) -> dict[tuple[Measure, ...], HypothesisTest]:
+    """The tests of sensitivity with specificity, and of the two likelihood ratios together."""
+    sample, wanted = procedure.sample, np.ones(1, dtype=bool)
     if isinstance(procedure, Score):
-        # Equal likelihood ratios are equal predictive values.
-        of_ratios, _ = score_test(sample, PREDICTIVE, np.ones(1, dtype=bool))
+        of_accuracy = score_test(sample, CONDITIONAL, wanted).item()
+        of_ratios = score_test(sample, PREDICTIVE, wanted).item()  # the same hypothesis
         if is_of_accuracy("score", sample, PREDICTIVE):
-            name, of_accuracy = "Extended Wu", of_ratios
-            # Tests at chance have equal likelihood ratios too, whatever their sensitivities.
-            at_chance = all_at_chance(sample, RESULTS).statistic
-            if not chi_square_tail(at_chance, 2).item() < pair.options.alpha:
-                of_ratios = np.minimum(of_accuracy, at_chance)
-        else:
-            name, (of_accuracy, _) = "Score", score.equal_accuracy(sample)
+            of_ratios = _unless_at_chance(of_ratios, chance_test(sample, wanted).item(), alpha)
     else:
-        name = "Wald"
-        of_accuracy = global_wald(estimate(sample, contrasts(CONDITIONAL)))
-        of_ratios = global_wald(estimate(sample, contrasts(LIKELIHOOD_RATIOS)))
+        of_accuracy = global_wald("Wald", estimate(sample, contrasts(CONDITIONAL))).item()
+        of_ratios = global_wald("Wald", estimate(sample, contrasts(LIKELIHOOD_RATIOS))).item()
+    return {
+        CONDITIONAL: of_accuracy._replace(note=_NO_JOINT_TEST),
+        LIKELIHOOD_RATIOS: of_ratios._replace(note=_NO_JOINT_TEST),
+    }
 
-    def test(statistic: Array) -> Test:
-        return Test(name, statistic.item(), chi_square_tail(statistic, 2).item(), df=2)
 
-    return [
-        JointTest(CONDITIONAL, pair.study.tests, made(test(of_accuracy), _NO_JOINT_TEST)),
-        JointTest(LIKELIHOOD_RATIOS, pair.study.tests, made(test(of_ratios), _NO_JOINT_TEST)),
-    ]
+def _unless_at_chance(test: HypothesisTest, chance: HypothesisTest, alpha: float) -> HypothesisTest:
+    """Tests at chance have equal likelihood ratios, whatever their sensitivities are.
+
+    This table has no verdicts. So where the cross-check fails, it shows the weaker of the two.
+    """
+    second = judge(test._replace(checks={ACCURACY_ONLY: chance}), alpha).checks[ACCURACY_ONLY]
+    if second.significant:
+        return test
+    weaker = np.minimum([test.statistic], chance.statistic)
+    return chi_square_test("Extended Wu", weaker, 2).item()

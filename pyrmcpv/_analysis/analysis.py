@@ -9,43 +9,26 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, count
 from typing import TypeAlias
 
 from .._common.errors import NotEstimableError
 from .._common.format import in_words
-from .._common.notices import Doubt, Kind
+from .._common.notices import Notice
 from .._designs.design import Design
+from .._inference.hypothesis import HypothesisTest, as_one_family
 from .._inference.measures import Measure, Measures
 from .._study import Study
-from . import all_tests, doubts
-from .options import Options
-from .pair import GlobalTest, Pair, examine, has_joint_test, smallest_adjusted
-from .verdicts import Evidence, Verdicts, judge_family, judge_global
+from . import all_tests
+from .cross_checks import Finding, judge, unconfirmed
+from .options import INDIVIDUAL_WORDS, Options
+from .pair import Pair, examine, has_joint_test
+from .verdicts import smallest_adjusted
 
 Names: TypeAlias = tuple[str, ...]  # of the tests that are compared
 
-
-@dataclass(frozen=True)
-class IndividualTest:
-    """The comparison of one measure. The difference is test 1 minus test 2.
-
-    `significant` follows the paper: the global test and the adjusted p-value must both reject.
-    `confirmed` is whether it is significant and no second opinion disagrees. The numbers are NaN
-    if the study is not about this measure, or its design does not identify it.
-    """
-
-    difference: float
-    standard_error: float
-    statistic: float
-    pvalue: float
-    adjusted_pvalue: float
-    significant: bool
-    confirmed: bool
-
-
-_NAN = float("nan")
-NOT_TESTED = IndividualTest(_NAN, _NAN, _NAN, _NAN, _NAN, significant=False, confirmed=False)
+# The customary floor for McNemar's chi-square is 10 pairs, and the global test has two parts.
+MIN_DISCORDANT = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,16 +38,11 @@ class Analysis:
     options: Options
     measures: Measures  # those that the study is about, and that its design identifies
     pairs: Sequence[Pair]  # those that could be examined; one test alone is a pair too
-    failed: dict[Names, str] = field(default_factory=dict)  # why each of the others could not
-    global_test: GlobalTest | None = None  # and no verdicts, for one test alone
-    verdicts: dict[Pair, Verdicts] = field(default_factory=dict)  # on each measure
+    failed: dict[Names, Notice] = field(default_factory=dict)  # why each of the others could not
+    global_test: HypothesisTest | None = None  # one test alone has no hypothesis tests
+    individual: dict[Pair, dict[Measure, HypothesisTest]] = field(default_factory=dict)
     family: int = 0  # how many individual tests were adjusted together
-    global_doubts: tuple[Doubt, ...] = ()
-
-    @cached_property
-    def overall(self) -> Verdicts:
-        assert self.global_test is not None
-        return judge_global(self.global_test.evidence, self.options.alpha)
+    left_out: Sequence[Notice] = ()  # the tests that the global test could not include
 
     @property
     def is_adjusted(self) -> bool:
@@ -88,41 +66,51 @@ class Analysis:
             study=pair.study,
             design=pair.design,
             pairs=[pair],
-            verdicts={pair: self.verdicts[pair]},
+            individual={pair: self.individual[pair]},
             failed={},
             global_test=pair.global_test,
-            global_doubts=(),
+            left_out=(),
         )
 
-    def individual_tests(self, pair: Pair) -> dict[Measure, IndividualTest]:
-        if pair not in self.verdicts:
-            return {}
-        differences, verdicts = pair.outcome.differences, self.verdicts[pair]
-        errors, shown = differences.error(), verdicts.shown
-        return {
-            measure: IndividualTest(
-                difference=differences.values[i].item(),
-                standard_error=errors[i].item(),
-                statistic=pair.individual.statistic[i].item(),
-                pvalue=pair.individual.pvalue[i].item(),
-                adjusted_pvalue=verdicts.pvalue[i].item(),
-                significant=verdicts.significant[i].item(),
-                confirmed=shown[i].item(),
-            )
-            for i, measure in enumerate(self.measures)
-        }
-
     @cached_property
-    def doubts(self) -> list[Doubt]:
-        found = list(self.global_doubts)
-        for pair, verdicts in self.verdicts.items():
-            among_others = self.family > len(self.measures)
-            for doubt in doubts.about_pair(pair, verdicts, among_others=among_others):
-                if self.has_several_tests:
-                    first, second = pair.study.tests
-                    doubt = doubt._replace(text=f"{first} and {second}: {doubt.text}")
-                found.append(doubt)
-        return found + self.design.doubts(self.options.method)
+    def notices(self) -> list[Notice]:
+        """The warnings about its hypothesis tests and its design."""
+        found = [*self.left_out, *unconfirmed(self._findings(), self.options.use_score)]
+        for (first, second), cause in self.failed.items():
+            fact, *advice = cause.sentences
+            text = f"{first} and {second} cannot be compared. {fact}"
+            found.append(Notice("pair-left-out", text, *advice))
+        if self.options.method not in ("exact", "score"):
+            for pair in self.individual:
+                found += self._few_discordant(pair)
+        return found + self.design.notices(self.options.method)
+
+    def _findings(self) -> list[Finding]:
+        if self.global_test is None:
+            return []
+        found = [Finding("The global test", "a global difference", self.global_test)]
+        subject = f"The {INDIVIDUAL_WORDS[self.options.individual]} test"
+        for pair, tests in self.individual.items():
+            between = ""
+            if self.has_several_tests:
+                between = f" between {in_words(pair.study.tests)}"
+                found.append(Finding("The global test", f"a difference{between}", pair.global_test))
+            for measure, test in tests.items():
+                found.append(Finding(subject, f"a difference in {measure.word}{between}", test))
+        return found
+
+    def _few_discordant(self, pair: Pair) -> list[Notice]:
+        discordant = pair.design.units.discordant()
+        if discordant >= MIN_DISCORDANT:
+            return []
+        tests = in_words(pair.study.tests) if self.has_several_tests else "The tests"
+        notice = Notice(
+            "few-discordant-pairs",
+            f"{tests} disagree on only {discordant} of the patients.",
+            f"That is too few discordant pairs for this method, which needs {MIN_DISCORDANT}.",
+            self.options.use_score,
+        )
+        return [notice]
 
 
 def planned_pairs(study: Study, against: str | None) -> list[Names]:
@@ -138,79 +126,59 @@ def analyse(study: Study, options: Options) -> Analysis:
     design.check()
     measures = design.identified(options.measures)
     pairs, failed = _examine_pairs(study, design, options, measures)
-    if len(study.tests) == 1:
-        return Analysis(study, design, options, measures, pairs)
-    global_doubts: list[Doubt] = []
     if len(study.tests) == 2:
-        global_test = pairs[0].global_test
-    else:
-        if has_joint_test(design, options, measures):
-            global_test, global_doubts = all_tests.global_test(design, options.method, measures)
-        else:
-            evidence = Evidence.together([pair.individual for pair in pairs])
-            global_test = smallest_adjusted(evidence, options)
-        overall = judge_global(global_test.evidence, options.alpha)
-        global_doubts += doubts.unconfirmed_global(overall, options)
-        for (first, second), cause in failed.items():
-            text = f"{first} and {second} cannot be compared. {cause}"
-            global_doubts.append(Doubt(Kind.NOT_ESTIMABLE, text))
-    return _judged(study, design, options, pairs, failed, global_test, global_doubts)
+        return analyse_pair(pairs[0])
+    analysis = Analysis(study, design, options, measures, pairs, failed)
+    if len(study.tests) == 1:
+        return analysis
+    if has_joint_test(design, options, measures):
+        global_test, left_out = all_tests.global_test(design, options, measures)
+        return _judged(replace(analysis, left_out=left_out), global_test)
+    family = as_one_family([pair.individual for pair in pairs])
+    return _judged(analysis, smallest_adjusted(family, options.adjust, options.alpha).item())
+
+
+def analyse_pair(pair: Pair) -> Analysis:
+    """The analysis of a study of two tests."""
+    analysis = Analysis(pair.study, pair.design, pair.options, pair.measures, [pair])
+    return _judged(analysis, pair.global_test)
 
 
 def by_wls(analysis: Analysis) -> Analysis | None:
     """After regression, the model-free analysis of the same counts, if it is estimable."""
-    if (pair := analysis.pair.by_wls()) is None:
-        return None
-    return _judged(pair.study, pair.design, pair.options, [pair], {}, pair.global_test, [])
+    pair = analysis.pair.by_wls()
+    return analyse_pair(pair) if pair else None
 
 
 def _examine_pairs(
     study: Study, design: Design, options: Options, measures: Measures
-) -> tuple[list[Pair], dict[Names, str]]:
+) -> tuple[list[Pair], dict[Names, Notice]]:
+    if len(study.tests) <= 2:
+        return [examine(study, design, options, measures)], {}
     pairs, failed = [], {}
     for names in planned_pairs(study, options.against):
-        two, own_design = study, design
-        if names != study.tests:
-            two = study.pair(*names)
-            own_design = Design(two, options.prevalence)
+        two = study.pair(*names)
         try:
-            pairs.append(examine(two, own_design, options, measures))
+            pairs.append(examine(two, Design(two, options.prevalence), options, measures))
         except NotEstimableError as error:
-            failed[names] = str(error)
-    if pairs:
-        return pairs, failed
-    names, cause = next(iter(failed.items()))
-    if len(study.tests) > 2:
-        cause = f"No pair can be analysed. For {in_words(names)}: {cause}"
-    if study.seed is not None:
-        split = f"The dummy split (seed {study.seed}, gamma {study.gamma:.15g})"
-        cause = f"{split} cannot be analysed. {cause}"
-    raise NotEstimableError(cause)
+            failed[names] = error.notice
+    if not pairs:
+        names, cause = next(iter(failed.items()))
+        text = f"No pair can be analysed. For {in_words(names)}:"
+        raise NotEstimableError(text, *cause.sentences, code=cause.code)
+    return pairs, failed
 
 
-def _judged(
-    study: Study,
-    design: Design,
-    options: Options,
-    pairs: list[Pair],
-    failed: dict[Names, str],
-    global_test: GlobalTest,
-    global_doubts: list[Doubt],
-) -> Analysis:
-    measures = pairs[0].measures
-    evidence = Evidence.together([pair.individual for pair in pairs])
-    overall = judge_global(global_test.evidence, options.alpha)
-    family, size = judge_family(evidence, overall, options.adjust), len(measures)
-    verdicts = {pair: family.take(slice(i * size, (i + 1) * size)) for i, pair in enumerate(pairs)}
-    return Analysis(
-        study,
-        design,
-        options,
-        measures,
-        pairs,
-        failed,
-        global_test,
-        verdicts,
-        family=len(pairs) * size,
-        global_doubts=tuple(global_doubts),
+def _judged(analysis: Analysis, global_test: HypothesisTest) -> Analysis:
+    """As in the paper, an individual test is significant only if the global test is too."""
+    options, measures = analysis.options, analysis.measures
+    family = as_one_family([pair.individual for pair in analysis.pairs])
+    family = judge(family, options.alpha, options.adjust, only_if=global_test.significant)
+    places = count()
+    individual = {
+        pair: {measure: family.item(next(places)) for measure in measures}
+        for pair in analysis.pairs
+    }
+    return replace(
+        analysis, global_test=global_test, individual=individual, family=len(family.pvalue)
     )

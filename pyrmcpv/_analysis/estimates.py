@@ -22,8 +22,8 @@ from .._inference.measures import (
 )
 from .._inference.procedures import Procedure, Score
 from .analysis import Analysis, Names
-from .findings import Contrast, Counts, Estimate, Measured, Test, Verdict
-from .options import INDIVIDUAL_NAMES, Extras
+from .findings import Contrast, Counts, Estimate, Measured
+from .options import Extras
 from .pair import Pair
 
 _SAME = 1e-12  # an estimate this close to its n/N is that fraction
@@ -103,24 +103,15 @@ def overall(analysis: Analysis, pair: Pair, extras: Extras) -> list[Measured]:
     procedure = pair.procedure(extras.interval, pair.sample, pair.outcome)
     quantities = quantities_of(pair.measures, pair.study.tests)
     (found,) = estimates_of(procedure, quantities, extras, pair.outcome.model)
-    name, individual = pair.options.individual, analysis.individual_tests(pair)
     arranged, tested = arrange(pair.measures, pair.study.tests, found), []
-    if not individual:
+    if pair not in analysis.individual:
         return arranged
-    for measured in arranged:
-        own, (contrast,) = individual[measured.measure], measured.contrasts
-        test = Test(
-            INDIVIDUAL_NAMES[name],
-            own.statistic,
-            own.pvalue,
-            adjusted_pvalue=own.adjusted_pvalue,
-            verdict=Verdict.of(own.significant, own.confirmed),
-        )
+    for measured, difference in zip(arranged, pair.outcome.differences.values, strict=True):
         at_an_end = all(estimate.value in (0, 1) for estimate in measured.values.values())
-        contrast = contrast._replace(
-            test=test,
-            is_tested_as_ratio=name == "ratio",
-            both_at_an_end=at_an_end and own.difference == 0,
+        contrast = measured.contrast._replace(
+            test=analysis.individual[pair][measured.measure],
+            is_tested_as_ratio=pair.options.individual == "ratio",
+            both_at_an_end=at_an_end and difference.item() == 0,
         )
         tested.append(measured._replace(contrasts=[contrast]))
     return tested

@@ -5,34 +5,57 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from enum import Enum
 from typing import NamedTuple
 
 from .._common.format import journal_p
-from .._common.notices import Doubt, Kind
+from .._common.notices import Notice
+from .._common.options import Wording
+from .._inference.hypothesis import UNDEFINED, HypothesisTest
 from .._inference.measures import Measure
 from .._study import Study
 from .analysis import Analysis, Names
 from .options import Extras, Options
 
-UNDEFINED = "A blank is undefined, because a count is 0."
 NO_LIMIT = "A limit is blank because its score fit failed, or it rests on one patient or reader."
-_UNCONFIRMED_ODDS = (
-    "A significant term of the adjusted odds ratio for {} is not confirmed by a score test. Its "
-    "Wald test can reject far too often when few patients, or heavily weighted ones, decide it."
-)
 
 
-class Verdict(Enum):
-    SHOWN = "shown"
-    NOT_SHOWN = "not shown"
-    UNCONFIRMED = "unconfirmed"  # significant, but a second opinion disagrees
+@dataclass(frozen=True)
+class IndividualTest:
+    """The comparison of one measure, as users see it. The difference is test 1 minus test 2.
 
-    @staticmethod
-    def of(significant: object, confirmed: object = True) -> Verdict:
-        if not significant:
-            return Verdict.NOT_SHOWN
-        return Verdict.SHOWN if confirmed else Verdict.UNCONFIRMED
+    `significant` follows the paper: the global test and the adjusted p-value must both reject.
+    `confirmed` is true if it is significant and no cross-check disagrees. The numbers are NaN if
+    the study is not about this measure, or if its design does not identify the measure.
+    """
+
+    difference: float = math.nan
+    standard_error: float = math.nan
+    statistic: float = math.nan
+    pvalue: float = math.nan
+    adjusted_pvalue: float = math.nan
+    significant: bool = False
+    confirmed: bool = False
+
+
+NOT_TESTED = IndividualTest()
+
+
+def individual_tests(analysis: Analysis) -> dict[Measure, IndividualTest]:
+    """Join each difference of a study of two tests to its hypothesis test."""
+    differences = analysis.pair.outcome.differences
+    errors = differences.error()
+    return {
+        measure: IndividualTest(
+            differences.values.item(i),
+            errors.item(i),
+            test.statistic,
+            test.pvalue,
+            test.adjusted_pvalue,
+            test.significant,
+            test.confirmed,
+        )
+        for i, (measure, test) in enumerate(analysis.individual[analysis.pair].items())
+    }
 
 
 class Counts(NamedTuple):
@@ -68,32 +91,6 @@ class Estimate(NamedTuple):
         return self.lower > null or self.upper < null
 
 
-class Test(NamedTuple):
-    """A test that could be made. It always has a p-value."""
-
-    name: str
-    statistic: float
-    pvalue: float
-    df: int | None = None
-    adjusted_pvalue: float | None = None
-    exact_pvalue: float | None = None
-    verdict: Verdict | None = None
-
-
-class Untested(NamedTuple):
-    """A test that could not be made."""
-
-    name: str | None
-    why: str
-    df: int | None = None
-    verdict: Verdict | None = None
-
-
-def made(test: Test, why_not: str = UNDEFINED) -> Test | Untested:
-    """The test, unless its p-value is undefined."""
-    return Untested(test.name, why_not, test.df, test.verdict) if math.isnan(test.pvalue) else test
-
-
 class Contrast(NamedTuple):
     """Two tests compared in one measure: the first minus the second, or over it."""
 
@@ -101,7 +98,7 @@ class Contrast(NamedTuple):
     tests: Names
     difference: Estimate | None
     ratio: Estimate | None
-    test: Test | Untested | None = None
+    test: HypothesisTest | None = None
     is_tested_as_ratio: bool = False
     both_at_an_end: bool = False  # at 0% or 100%, so that the statistic was set to 0
 
@@ -111,7 +108,7 @@ class Contrast(NamedTuple):
 
     def disagreement(self, estimate: Estimate) -> str | None:
         """A note if this interval says the opposite of the p-value."""
-        if not isinstance(self.test, Test) or math.isnan(estimate.lower + estimate.upper):
+        if not self.test or not self.test.is_defined or math.isnan(estimate.lower + estimate.upper):
             return None
         null = 0 if estimate.scale == "difference" else 1
         excludes = estimate.excludes(null)
@@ -137,8 +134,8 @@ class Contrast(NamedTuple):
         notes = [estimate.note]
         if self.is_tested(estimate) and self.both_at_an_end:
             notes.append("A value that is 100% for both tests, or 0%, has its statistic set to 0.")
-        if self.is_tested(estimate) and isinstance(self.test, Untested):
-            notes.append(self.test.why)
+        if self.is_tested(estimate) and self.test and not self.test.is_defined:
+            notes.append(self.test.note)
         return joined(*notes, self.disagreement(estimate))
 
 
@@ -154,6 +151,12 @@ class Measured(NamedTuple):
     contrasts: list[Contrast]
     group: str | None = None  # a covariate pattern, or a stated prevalence
 
+    @property
+    def contrast(self) -> Contrast:
+        """The one contrast in the findings of a single pair of tests."""
+        (contrast,) = self.contrasts
+        return contrast
+
     def estimates(self) -> Iterator[Estimate]:
         yield from self.values.values()
         for contrast in self.contrasts:
@@ -165,7 +168,7 @@ class Homogeneity(NamedTuple):
 
     measure: Measure
     tests: Names
-    test: Test | Untested
+    test: HypothesisTest
 
 
 class JointTest(NamedTuple):
@@ -173,14 +176,14 @@ class JointTest(NamedTuple):
 
     measures: Sequence[Measure]
     tests: Names
-    test: Test | Untested
+    test: HypothesisTest
 
 
 class ModelChecks(NamedTuple):
     """On the regression method."""
 
-    wls: Test | Untested
-    fit: Test | Untested
+    wls: HypothesisTest
+    fit: HypothesisTest
 
 
 class OneSided(NamedTuple):
@@ -191,10 +194,8 @@ class OneSided(NamedTuple):
     margin: float
     prevalence: float | None  # if it is stated
     difference: Estimate
-    test: Test | Untested
-    verdict: Verdict
+    test: HypothesisTest
     sentence: str
-    doubts: Sequence[Doubt] = ()
 
 
 class Coefficient(NamedTuple):
@@ -202,7 +203,7 @@ class Coefficient(NamedTuple):
 
     name: str
     estimate: Estimate
-    test: Test | Untested
+    test: HypothesisTest
 
 
 class OddsRatio(NamedTuple):
@@ -213,6 +214,16 @@ class OddsRatio(NamedTuple):
     ratio: Estimate
     log: Coefficient
     interactions: Sequence[Coefficient] = ()
+
+
+class SecondaryDifference(NamedTuple):
+    """A significant difference in a measure that the study is not about."""
+
+    measured: Measured
+    contrast: Contrast
+    lower: str  # the test that has the lower value
+    higher: str
+    test: HypothesisTest
 
 
 class Yield(NamedTuple):
@@ -240,7 +251,10 @@ class Tables:
     adjusted: list[OddsRatio] = field(default_factory=list)
     coefficients: list[Coefficient] = field(default_factory=list)
     yields: dict[str, Yield] = field(default_factory=dict)  # by test
-    second_opinions: list[Doubt] = field(default_factory=list)  # on Wald tests and intervals
+    # What the conclusion may state of the tables above, allowing for the number of pairs.
+    secondary: list[SecondaryDifference] = field(default_factory=list)
+    varying: list[Homogeneity] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
 
     def estimates(self) -> Iterator[Estimate]:
         """All but those of the logistic model's coefficients."""
@@ -251,21 +265,13 @@ class Tables:
         yield from (finding.difference for finding in self.one_sided)
         yield from (finding.ratio for finding in self.adjusted)
 
-    def doubts(self) -> list[Doubt]:
-        found = list(self.second_opinions)
-        if any(estimate.limit_failed for estimate in self.estimates()):
-            found.append(Doubt(Kind.NOT_ESTIMABLE, NO_LIMIT))
-        for finding in self.one_sided:
-            found += finding.doubts
-        for odds in self.adjusted:
-            for term in (odds.log, *odds.interactions):
-                if isinstance(term.test, Untested) and math.isnan(term.estimate.value):
-                    found.append(Doubt(Kind.NOT_ESTIMABLE, term.test.why))
-                if term.test.verdict is Verdict.UNCONFIRMED:
-                    found.append(
-                        Doubt(Kind.UNCONFIRMED, _UNCONFIRMED_ODDS.format(odds.measure.name))
-                    )
-        return list(dict.fromkeys(found))
+    def add(self, other: Tables) -> None:
+        """Take in the findings of another table of the same tests."""
+        for name, found in vars(other).items():
+            if isinstance(found, list):
+                getattr(self, name).extend(found)
+            elif found:
+                setattr(self, name, found)
 
 
 @dataclass(frozen=True, eq=False)
@@ -274,10 +280,10 @@ class Findings:
 
     analysis: Analysis
     extras: Extras
-    global_test: Test | None  # None for one test alone
+    global_test: HypothesisTest | None  # None for one test alone
     tables: Tables
-    doubts: Sequence[Doubt]
-    remarks: Sequence[str]  # what a reader must know to read the conclusion rightly
+    notices: Sequence[Notice]  # those of the analysis; the study has its own
+    wording: Wording  # how the report writes the remedies in its notices
     parts: Sequence[Findings] = ()  # with three or more tests, those of each pair by itself
 
     @property
@@ -293,5 +299,5 @@ class Findings:
         return self.parts or [self]
 
     @property
-    def warnings(self) -> list[str]:
-        return [doubt.text for doubt in self.doubts]
+    def all_notices(self) -> list[Notice]:
+        return [*self.notices, *self.study.notices]

@@ -5,13 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-from .._common.notices import Doubt, Kind
+from .._common.notices import Notice, without_repetition
+from .._common.options import Wording
 from .._counts.covariates import stratum_of
 from .._inference.cells import DISEASED, TEST1, TEST2
 from .._inference.measures import CONDITIONAL, NPV, PPV
-from . import accuracy, estimates, models, second_opinions, subgroups
+from . import accuracy, estimates, models, secondary, subgroups
 from .analysis import Analysis
-from .findings import Findings, JointTest, Measured, Tables, Test, Verdict, Yield
+from .findings import NO_LIMIT, Findings, JointTest, Measured, Tables, Yield
+from .interval_checks import short_intervals
 from .one_sided import one_sided
 from .options import Extras
 from .pair import Pair
@@ -23,72 +25,67 @@ _ROUNDING = 1e-12
 T = TypeVar("T")
 
 
-def study_doubts(analysis: Analysis) -> list[Doubt]:
-    """Those of the tests, and any reversal in the subgroups of a significant result."""
-    found = list(analysis.doubts)
-    for pair in analysis.pairs:
-        significant = [m for m, t in analysis.individual_tests(pair).items() if t.significant]
-        if significant:
-            reversals = subgroups.reversals(pair)
-            found += [reversals[measure] for measure in significant if measure in reversals]
-    return found
-
-
-def input_doubts(analysis: Analysis) -> list[Doubt]:
-    return [Doubt(Kind.INPUT, text) for text in analysis.study.provenance.warnings]
+def result_notices(analysis: Analysis) -> list[Notice]:
+    """The warnings of the analysis, and any reversal in the subgroups of a significant result."""
+    found = list(analysis.notices)
+    for pair, tests in analysis.individual.items():
+        if any(test.significant for test in tests.values()):
+            for measure, text in subgroups.reversals(pair).items():
+                if tests[measure].significant:
+                    found.append(Notice("simpsons-paradox", text))
+    return without_repetition(found)
 
 
 def gather(
-    analysis: Analysis, extras: Extras, doubts: Sequence[Doubt], *, every_pattern: bool
+    analysis: Analysis,
+    extras: Extras,
+    notices: Sequence[Notice],
+    wording: Wording,
+    *,
+    every_pattern: bool,
 ) -> Findings:
     """The standard tables, and those that the `extras` ask for."""
     by_pair = {pair: _tables(analysis, pair, extras, every_pattern) for pair in analysis.pairs}
-    parts = []
+    tables, parts = together(analysis, list(by_pair.values())), []
     if analysis.has_several_tests:
-        for pair, tables in by_pair.items():
+        for pair, own in by_pair.items():
             alone = analysis.of_pair(pair)
-            parts.append(_findings(alone, extras, tables, alone.doubts))
-    tables = together(analysis, list(by_pair.values()))
-    if analysis.has_several_tests:
-        tables.pair_tests = [
-            JointTest(analysis.measures, part.study.tests, part.global_test)
-            for part in parts
-            if part.global_test
-        ]
-    return _findings(analysis, extras, tables, doubts, parts)
+            parts.append(_findings(alone, extras, together(alone, [own]), alone.notices, wording))
+            tables.pair_tests.append(
+                JointTest(analysis.measures, pair.study.tests, pair.global_test)
+            )
+    return _findings(analysis, extras, tables, notices, wording, parts)
 
 
 def _findings(
     analysis: Analysis,
     extras: Extras,
     tables: Tables,
-    doubts: Sequence[Doubt],
+    known: Sequence[Notice],
+    wording: Wording,
     parts: Sequence[Findings] = (),
 ) -> Findings:
-    doubts = list(dict.fromkeys([*doubts, *tables.doubts()]))
-    remarks = (
-        _worse_than_chance([*tables.overall, *tables.accuracy]) + analysis.design.sampling.remarks()
-    )
+    tables.secondary = secondary.differences(analysis, tables)
+    tables.varying = secondary.varying(analysis, tables)
+    notices = [*known, *tables.notices, *_worse_than_chance([*tables.overall, *tables.accuracy])]
+    notices += analysis.design.sampling.notes()
+    warned_of = {sentence for notice in known for sentence in notice.sentences}
     for pair in analysis.pairs:
-        remarks += [d.text for d in subgroups.reversals(pair).values() if d not in doubts]
-    return Findings(analysis, extras, _global_test(analysis), tables, doubts, remarks, parts)
-
-
-def _global_test(analysis: Analysis) -> Test | None:
-    if analysis.global_test is None:
-        return None
-    test, overall = analysis.global_test, analysis.overall
-    df = None if analysis.options.method == "exact" else test.df
-    verdict = Verdict.of(overall.significant.item(), overall.shown.item())
-    return Test(test.name, test.statistic, test.pvalue, df, verdict=verdict)
+        reversals = subgroups.reversals(pair).values()
+        notices += [
+            Notice("subgroups-reversed", text) for text in reversals if text not in warned_of
+        ]
+    test = analysis.global_test
+    if test and analysis.options.method == "exact":
+        test = test._replace(df=None)
+    return Findings(analysis, extras, test, tables, without_repetition(notices), wording, parts)
 
 
 def own_measures(analysis: Analysis, pair: Pair, extras: Extras) -> Tables:
-    """The study's own measures, with the second opinions on their p-values and intervals."""
+    """The study's own measures, with the checks on their p-values and intervals."""
     found = estimates.overall(analysis, pair, extras)
-    doubts = second_opinions.small_pvalues(pair, found)
-    doubts += second_opinions.short_intervals(pair, found, extras)
-    return Tables(overall=found, second_opinions=doubts)
+    notices = accuracy.small_pvalues(pair, analysis.individual.get(pair, {}))
+    return Tables(overall=found, notices=notices + short_intervals(pair, found, extras))
 
 
 def _tables(analysis: Analysis, pair: Pair, extras: Extras, every_pattern: bool) -> Tables:
@@ -98,27 +95,23 @@ def _tables(analysis: Analysis, pair: Pair, extras: Extras, every_pattern: bool)
         quantities += accuracy.accuracy_quantities(pair, accuracy.further_measures(pair))
         pair.procedure("score", pair.sample).limits(quantities, extras.tail)
     tables = accuracy.accuracy(pair, extras)
-    own = own_measures(analysis, pair, extras)
-    tables.overall = own.overall
-    tables.second_opinions += own.second_opinions
+    tables.add(own_measures(analysis, pair, extras))
     tables.yields = _yields(pair)
-    tables.model_checks = models.model_checks(pair)
     if subgroups.has_subgroups(pair):
         listed = every_pattern or stratum_of(pair.study).max() < MAX_PATTERNS_SHOWN
-        found = subgroups.by_pattern(pair, extras, listed=listed)
-        tables.by_pattern, tables.homogeneity = found.by_pattern, found.homogeneity
-        tables.second_opinions += found.second_opinions
+        tables.add(subgroups.by_pattern(pair, extras, listed=listed))
     if extras.prevalence:
         tables.at_prevalence = estimates.at_stated_prevalence(pair, extras)
     if extras.margins:
-        tables.one_sided = one_sided(pair, extras, stated=False)
+        tables.add(one_sided(pair, extras, stated=False))
         is_other = extras.prevalence not in (None, pair.options.prevalence)
         if is_other and not set(extras.margins) <= set(CONDITIONAL):
-            tables.one_sided += one_sided(pair, extras, stated=True)
+            tables.add(one_sided(pair, extras, stated=True))
     if extras.adjusted:
-        tables.adjusted = models.adjusted(pair, extras)
+        tables.add(models.adjusted(pair, extras))
     if extras.logistic:
         tables.coefficients = models.coefficients(pair, extras)
+    tables.add(models.model_checks(pair))
     return tables
 
 
@@ -145,7 +138,7 @@ def together(analysis: Analysis, parts: Sequence[Tables]) -> Tables:
     def interleaved(table: Callable[[Tables], list[T]]) -> list[T]:
         return [finding for each in zip(*map(table, parts), strict=True) for finding in each]
 
-    return Tables(
+    tables = Tables(
         overall=measured(lambda part: part.overall),
         model_checks=parts[0].model_checks,
         by_pattern=measured(lambda part: part.by_pattern),
@@ -158,8 +151,11 @@ def together(analysis: Analysis, parts: Sequence[Tables]) -> Tables:
         adjusted=interleaved(lambda part: part.adjusted),
         coefficients=parts[0].coefficients,
         yields={test: found for part in parts for test, found in part.yields.items()},
-        second_opinions=[doubt for part in parts for doubt in part.second_opinions],
+        notices=[notice for part in parts for notice in part.notices],
     )
+    if any(estimate.limit_failed for estimate in tables.estimates()):
+        tables.notices.append(Notice("no-confidence-limit", NO_LIMIT))
+    return tables
 
 
 def _one_measure(tests: Sequence[str], of_pairs: Sequence[Measured]) -> Measured:
@@ -172,13 +168,16 @@ def _one_measure(tests: Sequence[str], of_pairs: Sequence[Measured]) -> Measured
     return of_pairs[0]._replace(values=values, contrasts=contrasts)
 
 
-def _worse_than_chance(found: Sequence[Measured]) -> list[str]:
+def _worse_than_chance(found: Sequence[Measured]) -> list[Notice]:
     """PPV + NPV is 1 for a test that is no better than chance."""
     values = {measured.measure: measured.values for measured in found}
     if PPV not in values or NPV not in values:
         return []
     return [
-        f"{test} does worse than chance: check which of its codes is positive."
+        Notice(
+            "worse-than-chance",
+            f"{test} does worse than chance: check which of its codes is positive.",
+        )
         for test, ppv in values[PPV].items()
         if ppv.value + values[NPV][test].value < 1 - _ROUNDING
     ]

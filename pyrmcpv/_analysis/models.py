@@ -4,15 +4,20 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._common.errors import InvalidInputError
+from .._common.errors import unsupported
+from .._common.format import names_in_words
+from .._common.notices import Advice, Notice
+from .._common.options import Option
 from .._counts.covariates import design_matrix
 from .._inference import intervals
 from .._inference.cells import Array, to_cells
 from .._inference.delta import estimate
-from .._inference.distributions import ZTests, upper_quantile
+from .._inference.distributions import upper_quantile
+from .._inference.hypothesis import HypothesisTest, z_test
 from .._inference.measures import Measure, Quantity
 from .._inference.procedures import Score
-from .findings import Coefficient, Estimate, ModelChecks, OddsRatio, Test, Untested, Verdict, made
+from .cross_checks import ODDS_RATIO, Finding, judge, unconfirmed
+from .findings import Coefficient, Estimate, ModelChecks, OddsRatio, Tables
 from .options import Extras
 from .pair import Pair
 
@@ -24,16 +29,34 @@ _NO_ODDS_RATIO = (
 )
 
 
-def model_checks(pair: Pair) -> ModelChecks | None:
+def model_checks(pair: Pair) -> Tables:
+    """The checks on the regression method, and a note if its logistic model does not fit."""
     if not pair.model_free or not pair.fit:
-        return None
-    wls = Test("WLS", pair.model_free.statistic.item(), pair.model_free.pvalue.item(), df=2)
-    name = "T1 x T2 score"
-    fit: Test | Untested = Untested(name, "Zero cells leave the logistic model's fit untestable.")
+        return Tables()
+    wls = pair.model_free.test.item()._replace(
+        note="The WLS test is not estimable for these counts."
+    )
     if pair.fit.df:
-        misfit = Verdict.of(pair.fit.pvalue < pair.options.alpha)
-        fit = Test(name, pair.fit.statistic, pair.fit.pvalue, df=1, verdict=misfit)
-    return ModelChecks(made(wls, "The WLS test is not estimable for these counts."), fit)
+        fit = judge(pair.fit, pair.options.alpha)
+    else:
+        note = "Zero cells leave the logistic model's fit untestable."
+        fit = HypothesisTest(pair.fit.name, note=note)
+    notices = [_misfit(pair, fit, wls)] if fit.significant else []
+    return Tables(model_checks=ModelChecks(wls, fit), notices=notices)
+
+
+def _misfit(pair: Pair, fit: HypothesisTest, wls: HypothesisTest) -> Notice:
+    harm = "its estimates and variances" if pair.options.main_effects else "its variances"
+    agrees = (wls.pvalue < pair.options.alpha) == pair.global_test.significant
+    opinion = f"The global WLS test needs no model, and {'agrees' if agrees else 'does not agree'}"
+    return Notice(
+        "logistic-model-misfit",
+        ("The logistic model does not fit (", fit.pvalue, ")."),
+        "The two tests depend on each other differently in the diseased and the healthy. The "
+        f"regression method takes {harm} from that model, so they may be wrong.",
+        (f"{opinion} (", wls.pvalue, ").") if wls.is_defined else "",
+        pair.options.use_score,
+    )
 
 
 def _coefficient(
@@ -41,9 +64,11 @@ def _coefficient(
 ) -> Coefficient:
     lower, upper = intervals.wald(value, error, upper_quantile(extras.tail, df).item()).tolist()
     estimate = Estimate(value.item(), error.item(), lower, upper, extras.level, "Wald", "log odds")
-    wald = ZTests(np.asarray(value / np.where(error > 0, error, np.nan)), df)
-    test = Test("Wald z" if df is None else "Wald t", wald.z.item(), wald.pvalue.item())
-    return Coefficient(name, estimate, made(test, why_not))
+    z = np.asarray(value / np.where(error > 0, error, np.nan))
+    test = z_test("Wald z" if df is None else "Wald t", z, df)
+    return Coefficient(
+        name, estimate, HypothesisTest(test.name, z.item(), test.pvalue.item(), note=why_not)
+    )
 
 
 def coefficients(pair: Pair, extras: Extras) -> list[Coefficient]:
@@ -51,7 +76,7 @@ def coefficients(pair: Pair, extras: Extras) -> list[Coefficient]:
     study, fitted = pair.study, pair.outcome.fitted
     if fitted is None:
         method = pair.options.method
-        raise InvalidInputError(f'Only "regression" has a logistic model, not {method!r}.')
+        unsupported(f'Only "regression" has a logistic model, not {method!r}.')
     from .._regression.coefficients import coefficients as fit
 
     names, columns, back = design_matrix(study, main_effects=pair.options.main_effects)
@@ -65,15 +90,14 @@ def coefficients(pair: Pair, extras: Extras) -> list[Coefficient]:
     return [intercept, first, second, *covariates]
 
 
-def adjusted(pair: Pair, extras: Extras, *, interaction: bool = False) -> list[OddsRatio]:
+def adjusted(pair: Pair, extras: Extras, *, interaction: bool = False) -> Tables:
     """The odds that a result is correct, of test 1 over test 2, given the covariates."""
     from .._inference.marginal_model import marginal_model
 
     study, records = pair.study, pair.study.records
     if not study.covariates:
-        raise InvalidInputError(
-            "There is nothing to adjust for: name covariates with covariates= (--covariate), "
-            "cuts= (--cut) or continuous= (--continuous)."
+        unsupported(
+            "There is nothing to adjust for.", Advice("Name a covariate", Option("covariates"))
         )
     names, columns, back = design_matrix(study, main_effects=True)
     size = len(names) if interaction else 1  # test 1 has a second copy of this many columns
@@ -81,39 +105,49 @@ def adjusted(pair: Pair, extras: Extras, *, interaction: bool = False) -> list[O
     x = np.array([np.hstack([columns, own]), np.hstack([columns, np.zeros_like(own)])])
     terms = np.hstack([np.zeros_like(back[:size]), back[:size, :size]])
     sample = pair.design.sample(4 * records.pattern + records.place, 4 * study.size)
-    found = []
+    tables = Tables()
     for measure in pair.measures:
         fit = marginal_model(sample, x, measure, terms)
         why_not, checked = _NO_ODDS_RATIO.format(measure.word), []
+        what = f"a difference in {measure.word} between {names_in_words(study.tests)}"
         for i, name in enumerate(names[:size]):
             df = None if fit.df is None else fit.df[i]
             term = _coefficient(name, fit.values[i], fit.errors[i], extras, why_not, df)
-            checked.append(_second_opinion(term, pair, measure, len(names)))
+            test = _cross_checked(term.test, pair, measure, len(names))
+            checked.append(term._replace(test=test))
+            subject = f"The interaction with {name}" if i else "The adjusted odds ratio"
+            tables.notices += unconfirmed([Finding(subject, what, test)])
+            if np.isnan(term.estimate.value):
+                tables.notices.append(Notice("no-odds-ratio", why_not))
         log, *interactions = checked
-        found.append(OddsRatio(measure, study.tests, _exponential(log.estimate), log, interactions))
-    return found
+        ratio = _exponential(log.estimate)
+        tables.adjusted.append(OddsRatio(measure, study.tests, ratio, log, interactions))
+    return tables
 
 
-def _second_opinion(term: Coefficient, pair: Pair, measure: Measure, columns: int) -> Coefficient:
+def _cross_checked(
+    test: HypothesisTest, pair: Pair, measure: Measure, columns: int
+) -> HypothesisTest:
     """Wald's test of an odds ratio rejects too often when its counts are few or weighted.
 
     The unadjusted odds ratio rests on the same patients, and has a score test. That must reject a
     value as many standard errors from its estimate. If the model has few patients for its
     `columns`, the adjustment itself is mostly noise, and the test must reject 1 as well.
     """
-    test, alpha = term.test, pair.options.alpha
-    if not isinstance(test, Test) or test.pvalue >= alpha:
-        return term
+    if not test.pvalue < pair.options.alpha:
+        return test
     first, second = measure.ratio.first, measure.ratio.second
     odds_ratio, score = [Quantity("odds ratio", first, second)], Score(pair.sample)
     unadjusted = estimate(pair.sample, odds_ratio)
     null = unadjusted.effects - test.statistic * unadjusted.error()
-    confirmed = np.isfinite(null).all() and score.tests(odds_ratio, null).pvalue.item() < alpha
+    pvalue = score.tests(odds_ratio, null).pvalue.item() if np.isfinite(null).all() else np.nan
     fewest = pair.sample.effective_size(np.minimum(1, [*first, *second])).min()
-    if confirmed and fewest < _EVENTS_PER_COLUMN * columns:
-        of_one = score.tests(odds_ratio)
-        confirmed = of_one.pvalue.item() < alpha and of_one.z.item() * test.statistic > 0
-    return term._replace(test=test._replace(verdict=Verdict.of(True, confirmed)))
+    if fewest < _EVENTS_PER_COLUMN * columns:
+        of_one = score.tests(odds_ratio).item()
+        has_same_sign = of_one.statistic * test.statistic > 0
+        pvalue = float(np.maximum(pvalue, of_one.pvalue if has_same_sign else 1))
+    checks = {ODDS_RATIO: HypothesisTest("Score", pvalue=pvalue)}
+    return judge(test._replace(checks=checks), pair.options.alpha)
 
 
 def _exponential(log: Estimate) -> Estimate:

@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from .._common.format import journal_p, percent
-from .._common.notices import Doubt, Kind
+from .._common.format import percent
+from .._common.notices import Notice
 from .._designs.case_control import at_prevalence
 from .._inference.delta import proportions
+from .._inference.hypothesis import HypothesisTest, as_one_sided
 from .._inference.measures import PREVALENCE, Measure, contrasts
 from .._inference.procedures import Score
 from .._inference.sample import Sample
 from .analysis import Names
+from .cross_checks import LIKELIHOOD_RATIO, Finding, judge, unconfirmed
 from .estimates import estimates_of, score_or_mover
-from .findings import Estimate, OneSided, Test, Verdict, made
+from .findings import OneSided, Tables
 from .options import Extras
 from .pair import Pair
 from .verdicts import one_sided_tests
@@ -44,8 +45,14 @@ class Claim(NamedTuple):
             return -self.margin
         return self.margin
 
+    @property
+    def relation(self) -> str:
+        if self.margin:
+            return f"non-inferior to {self.other}'s by a margin of {self.margin:g}"
+        return f"higher than {self.other}'s"
 
-def one_sided(pair: Pair, extras: Extras, *, stated: bool) -> list[OneSided]:
+
+def one_sided(pair: Pair, extras: Extras, *, stated: bool) -> Tables:
     """At the analysis's own prevalence, or at the one `stated` in the extras."""
     sample, outcome, prevalence = pair.sample, pair.outcome, pair.options.prevalence
     if stated:
@@ -62,50 +69,45 @@ def one_sided(pair: Pair, extras: Extras, *, stated: bool) -> list[OneSided]:
         own_outcome.model if own_outcome else None,
     )
     claims = [Claim.of(pair.study.tests, extras.margins[m], extras.greater) for m in measures]
-    tests = one_sided_tests(
-        pair.procedure("score" if interval == "score" else "wald", sample, own_outcome),
-        measures,
-        np.transpose([(each.lower, each.upper) for each in differences.values()])[..., None],
-        np.array([[claim.bound] for claim in claims]),
-        extras.greater,
-        alpha,
-    )
-    name = "Wald z"
-    if interval == "score":
-        name = "Score t" if tests.is_t else "Score z"
+    bounds = np.array([[claim.bound] for claim in claims])
+    procedure, limits = pair.procedure("score", sample), None
+    if interval != "score":
+        procedure = pair.procedure("wald", sample, own_outcome)
+        limits = np.transpose([(each.lower, each.upper) for each in differences.values()])[
+            ..., None
+        ]
+    tests = one_sided_tests(procedure, measures, limits, bounds, extras.greater, alpha)
     where = _where(sample, prevalence) if prevalence or extras.prevalence else ""
-    found = []
+    tables = Tables()
     for i, (measure, claim) in enumerate(zip(measures, claims, strict=True)):
-        difference, pvalue = differences[measure.contrast], tests.pvalue[i].item()
-        verdict = Verdict.of(pvalue < alpha, tests.shown[i].item())
-        title = f"{name}, difference {'>' if claim.greater else '<'} {claim.bound:g}"
-        sentence = _decided(claim, measure, verdict, alpha, where)
-        doubts = _useless_margin(sample, measure, claim)
-        if math.isnan(pvalue):
-            sentence = f"The {measure.word} difference has no {name}: use its interval."
-        elif verdict is Verdict.UNCONFIRMED:
-            sentence = _unconfirmed(claim, measure, difference, journal_p(pvalue, alpha), where)
-            doubts.append(Doubt(Kind.UNCONFIRMED, sentence))
-        elif verdict is Verdict.SHOWN:
-            doubts += _second_opinion(sample, measure, claim, alpha, where)
-        test = made(Test(title, tests.z[i].item(), pvalue, verdict=verdict), sentence)
-        found.append(
+        test = tests.item(i)
+        if test.confirmed:
+            test = _cross_checked(test, sample, measure, claim, alpha)
+        what = f"that {claim.better}'s {measure.word} is {claim.relation}{where}"
+        tables.notices += _useless_margin(sample, measure, claim)
+        doubts = unconfirmed([Finding("The one-sided test", what, test)])
+        tables.notices += doubts
+        verb = "is shown" if test.confirmed else "is not shown"
+        sentence = (
+            f"{claim.better}'s {measure.word} {verb} to be {claim.relation}{where}, at one-sided "
+            f"alpha = {alpha:g}."
+        )
+        if test.significant and not test.confirmed:
+            sentence = doubts[0].text
+        elif not test.is_defined:
+            sentence = f"The {measure.word} difference has no {test.name}: use its interval."
+        title = f"{test.name}, difference {'>' if claim.greater else '<'} {claim.bound:g}"
+        test = test._replace(name=title, df=None, note=sentence)
+        difference = differences[measure.contrast]
+        tables.one_sided.append(
             OneSided(
-                measure,
-                pair.study.tests,
-                claim.margin,
-                prevalence,
-                difference,
-                test,
-                verdict,
-                sentence,
-                doubts,
+                measure, pair.study.tests, claim.margin, prevalence, difference, test, sentence
             )
         )
-    return found
+    return tables
 
 
-def _useless_margin(sample: Sample, measure: Measure, claim: Claim) -> list[Doubt]:
+def _useless_margin(sample: Sample, measure: Measure, claim: Claim) -> list[Notice]:
     """A test that ignores the disease has the prevalence as its PPV, and the rest as its NPV."""
     if not claim.margin or not measure.useless or sample.unknown is not None:
         return []
@@ -123,24 +125,16 @@ def _useless_margin(sample: Sample, measure: Measure, claim: Claim) -> list[Doub
         f"{100 * claim.margin:g} points says little: choose a smaller margin, or rely on the "
         "sensitivity and specificity."
     )
-    return [Doubt(Kind.MARGIN, text)]
+    return [Notice("useless-margin", text)]
 
 
-def _second_opinion(
-    sample: Sample, measure: Measure, claim: Claim, alpha: float, where: str
-) -> list[Doubt]:
+def _cross_checked(
+    test: HypothesisTest, sample: Sample, measure: Measure, claim: Claim, alpha: float
+) -> HypothesisTest:
     """With skewed counts, such as a few false positives, one tail of a test is too heavy."""
-    check = Score(sample).likelihood_ratio_tests([measure.contrast], np.array(claim.bound))
-    pvalue = check.tail(check.z if claim.greater else -check.z).item()
-    if pvalue < alpha:
-        return []
-    text = (
-        f"The one-sided finding for {claim.better}'s {measure.word} against {claim.other}'s{where} "
-        "is borderline: the likelihood ratio test does not confirm it "
-        f"({'not estimable' if math.isnan(pvalue) else journal_p(pvalue, alpha)}). With few "
-        "counts, a one-sided test can reject twice as often as it should."
-    )
-    return [Doubt(Kind.UNCONFIRMED, text)]
+    second = Score(sample).likelihood_ratio_tests([measure.contrast], np.array(claim.bound))
+    checks = {**test.checks, LIKELIHOOD_RATIO: as_one_sided(second, greater=claim.greater).item()}
+    return judge(test._replace(checks=checks), alpha)
 
 
 def _where(sample: Sample, prevalence: float | None) -> str:
@@ -148,24 +142,3 @@ def _where(sample: Sample, prevalence: float | None) -> str:
         return f" at a prevalence of {percent(prevalence)}"
     own = proportions(sample.totals, [PREVALENCE]).item()
     return f" at the study's own prevalence of {percent(own, 3)}"
-
-
-def _decided(claim: Claim, measure: Measure, verdict: Verdict, alpha: float, where: str) -> str:
-    what = f"higher than {claim.other}'s"
-    if claim.margin:
-        what = f"non-inferior to {claim.other}'s by a margin of {claim.margin:g}"
-    return (
-        f"{claim.better}'s {measure.word} is {verdict.value} to be {what}{where}, at one-sided "
-        f"alpha = {alpha:g}."
-    )
-
-
-def _unconfirmed(
-    claim: Claim, measure: Measure, difference: Estimate, pvalue: str, where: str
-) -> str:
-    limit = difference.lower if claim.greater else difference.upper
-    return (
-        f"The one-sided z test of {measure.word} rejects ({pvalue}), but the "
-        f"{difference.interval} limit of the difference, {limit:.4f}, does not clear "
-        f"{claim.bound:g}{where}. Rely on the limit: it holds its level better."
-    )

@@ -6,10 +6,13 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 from .._common import checks
-from .._common.errors import InvalidInputError, NotEstimableError
+from .._common.errors import NotEstimableError, unsupported
+from .._common.notices import Advice, Sentence
+from .._common.options import Option
 from .._designs.design import Design
 from .._inference.measures import CONDITIONAL, ENDPOINTS, PREDICTIVE, Measure, Measures
 from .._inference.multiplicity import ADJUSTMENTS
+from .._regression.problems import USE_SCORE
 from .._study import Study
 from .global_tests import METHODS
 
@@ -34,6 +37,7 @@ INDIVIDUAL_WORDS = {  # as in "the Wald test"
     "kosinski": "Kosinski",
     "leisenring": "Leisenring",
     "ratio": "ratio",
+    "score": "score",
 }
 INTERVALS = ("mover", "wald", "score")
 ALTERNATIVES = ("greater", "less")
@@ -55,6 +59,18 @@ class Options(NamedTuple):
     def scored(self) -> bool:
         return "score" in (self.method, self.individual)
 
+    @property
+    def usual_interval(self) -> str:
+        return "score" if self.scored else "mover"
+
+    @property
+    def use_score(self) -> Sentence:
+        """The advice that leads from these options to score tests. It is "" if they give them."""
+        if self.individual not in ("score", usual_individual(self.method, self.measures)):
+            both = Option("method", "score"), Option("individual", "score")
+            return Advice("Use the score method, with its own individual tests, instead", *both)
+        return "" if self.method == "score" else USE_SCORE
+
 
 def checked_options(
     study: Study,
@@ -73,7 +89,7 @@ def checked_options(
     design, own = Design(study, prevalence), checked_measures(measures)
     identified = design.identified(own)
     if not identified or (measures is not None and identified != own):
-        raise NotEstimableError(design.sampling.why_not_identified)
+        raise NotEstimableError(*design.sampling.why_not_identified, code="not-identified")
     if method is None:
         method = "score" if design.names or measures is not None else "regression"
     _require_score(design, "method", checks.choice(method, "method", METHODS))
@@ -81,9 +97,9 @@ def checked_options(
         require_method_for(design.names[0], method)
     require_method_of(own, method)
     if checks.flag(main_effects, "main_effects") and method != "regression":
-        raise InvalidInputError(f'Main effects need method "regression": {method!r} has no model.')
+        unsupported(f'Main effects need the "regression" method, because {method!r} has no model.')
     if len(study.tests) == 1 and (individual is not None or adjust != "holm"):
-        raise InvalidInputError("With one test alone there is no comparison to test or to adjust.")
+        unsupported("With one test alone there is no comparison to test or to adjust.")
     return Options(
         method,
         _checked_individual(design, own, method, individual),
@@ -112,13 +128,12 @@ def checked_measures(names: Sequence[str] | None) -> tuple[Measure, ...]:
 def require_method_of(measures: Measures, method: str) -> None:
     """The paper's methods are each a test of one set of measures."""
     if method == "regression" and measures != PREDICTIVE:
-        raise InvalidInputError(
-            'The "regression" method compares the two predictive values only. Use "score".'
-        )
+        unsupported('The "regression" method compares the two predictive values only.', USE_SCORE)
     if method in ("wu", "exact") and measures not in (PREDICTIVE, CONDITIONAL):
-        raise InvalidInputError(
+        unsupported(
             f'The "{method}" method compares both predictive values, or sensitivity with '
-            'specificity, and no other set. Use "score".'
+            "specificity, and no other set.",
+            USE_SCORE,
         )
 
 
@@ -135,9 +150,11 @@ def usual_individual(method: str, measures: Measures) -> str:
 def _checked_individual(design: Design, measures: Measures, method: str, name: str | None) -> str:
     if name is None:
         return usual_individual(method, measures)
-    _require_score(design, "test", checks.choice(name, "individual", INDIVIDUAL_NAMES))
+    _require_score(design, "individual", checks.choice(name, "individual", INDIVIDUAL_NAMES))
     if name in ("kosinski", "leisenring") and not are_predictive(measures):
-        raise InvalidInputError(f'The "{name}" test is of predictive values only. Use "score".')
+        unsupported(
+            f'The "{name}" test is of predictive values only.', _use_score_for("individual")
+        )
     return name
 
 
@@ -153,15 +170,18 @@ def _checked_against(study: Study, against: str) -> str:
 def require_method_for(design: str, method: str) -> None:
     """Refuse a method that is only for plain studies."""
     if method not in ("score", "wls"):
-        raise InvalidInputError(
-            f'The "{method}" method cannot analyse {design}. Use "score" or "wls".'
-        )
+        unsupported(f'The "{method}" method cannot analyse {design}.', USE_SCORE)
 
 
-def _require_score(design: Design, what: str, name: str) -> None:
+def _use_score_for(option: str) -> Advice:
+    return Advice("Use the score method instead", Option(option, "score"))
+
+
+def _require_score(design: Design, option: str, name: str) -> None:
     if design.units.only_score and name != "score":
-        raise InvalidInputError(
-            f'The "{name}" {what} cannot analyse {design.units.name}. Use "score".'
+        what = "test" if option == "individual" else option
+        unsupported(
+            f'The "{name}" {what} cannot analyse {design.units.name}.', _use_score_for(option)
         )
 
 
@@ -179,9 +199,9 @@ def checked_margins(margin: Margin, measures: Measures) -> dict[Measure, float]:
         checks.refuse("margin", "must name at least one measure", margin)
     for measure in given:
         if measure not in measures:
-            raise InvalidInputError(
-                f"A margin is given for {measure.word}, which the study is not about. Name it in "
-                f"measures= (--measure {measure.name.lower()})."
+            unsupported(
+                f"A margin is given for {measure.word}, which the study is not about.",
+                Advice("Name it among the measures", Option("measures", (measure.name.lower(),))),
             )
     return {measure: checks.margin(given[measure]) for measure in measures if measure in given}
 
@@ -212,7 +232,7 @@ def checked_extras(
     adjusted: bool = False,
 ) -> Extras:
     if interval is None:
-        interval = "score" if options.scored else "mover"
+        interval = options.usual_interval
     _require_score(design, "interval", interval)
     margins = {}
     if margin is not None or alternative is not None:
@@ -221,7 +241,7 @@ def checked_extras(
         )
         require_one_sided(options.alpha)
     if len(design.study.tests) == 1 and (margins or adjusted):
-        raise InvalidInputError(
+        unsupported(
             "With one test alone there is no comparison for a margin, a one-sided test or an "
             "adjusted odds ratio. Compare a limit of its interval with the value it must reach."
         )

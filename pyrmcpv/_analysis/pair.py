@@ -3,56 +3,28 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from .._common.errors import InvalidInputError, NotEstimableError
+from .._common.notices import Advice
+from .._common.options import Option
 from .._counts.covariates import design_matrix
 from .._designs.design import Design
 from .._inference.cells import CELLS, DISCORDANT, to_cells
 from .._inference.delta import Estimates, estimate
-from .._inference.distributions import chi_square_tail
+from .._inference.hypothesis import HypothesisTest, chi_square_test
 from .._inference.measures import CONDITIONAL, PREDICTIVE, PREDICTIVE_VALUES, Measures, identified
 from .._inference.procedures import Procedure, Score
 from .._inference.sample import Sample
 from .._regression.logistic import interaction_test
+from .._regression.method import Outcome, regression_method
 from .._regression.problems import USE_SCORE, Problem, reason, table_problem
 from .._study import Study
 from . import verdicts
-from .global_tests import Outcome, TwoTests, is_of_accuracy
-from .options import METHOD_NAMES, Options
-from .verdicts import Evidence
-
-SMALLEST_ADJUSTED = "Smallest adjusted p"
-
-
-@dataclass(frozen=True)
-class GlobalTest:
-    name: str
-    df: int
-    evidence: Evidence
-
-    @property
-    def statistic(self) -> float:
-        return self.evidence.statistic.item()
-
-    @property
-    def pvalue(self) -> float:
-        return self.evidence.pvalue.item()
-
-
-@dataclass(frozen=True)
-class FitTest:
-    """The score test of a T1 x T2 term in the logistic model.
-
-    `df` is 0, and the p-value 1, when zero cells leave the term nothing to add.
-    """
-
-    statistic: float
-    df: int
-    pvalue: float
+from .global_tests import TwoTests
+from .options import Options
 
 
 class Pair:
@@ -73,42 +45,38 @@ class Pair:
         self.outcome, self.model_free = outcome, model_free
         self._require(outcome.problem[0])
         if len(study.tests) == 2:
-            self.individual = self._individual_evidence()
+            self.individual = self._individual_tests()
 
     def _require(self, problem: int) -> None:
         if problem == Problem.SINGULAR and self.measures != PREDICTIVE:
-            raise NotEstimableError(f"The covariance of the differences is singular. {USE_SCORE}")
+            text = "The covariance of the differences is singular."
+            raise NotEstimableError(text, USE_SCORE, code="singular-covariance")
         require(problem, self.study)
 
-    def _individual_evidence(self) -> Evidence:
+    def _individual_tests(self) -> HypothesisTest:
         name = self.options.individual
-        evidence = verdicts.individual_evidence(
+        tests = verdicts.checked_individual_tests(
             name, self.sample, self.measures, self.outcome, self.model_free
         )
-        for measure, statistic in zip(
-            self.measures, evidence.statistic[:, 0].tolist(), strict=True
-        ):
+        for measure, statistic in zip(self.measures, tests.statistic[:, 0].tolist(), strict=True):
             if math.isnan(statistic) and name == "score":
                 self._require(Problem.SCORE_FIT_FAILED)
             if math.isnan(statistic):
                 raise NotEstimableError(
                     f'The "{name}" test of the {measure.names} is not defined, because one of them '
-                    f'is 0%. The "{verdicts.confirming_test(self.sample, self.measures)}" test is.'
+                    "is 0%.",
+                    Advice("Use the score tests instead", Option("individual", "score")),
                 )
-        return evidence
+        return tests
 
     @cached_property
-    def global_test(self) -> GlobalTest:
-        if not self._tests.is_joint:
-            return smallest_adjusted(self.individual, self.options)
+    def global_test(self) -> HypothesisTest:
         method, alpha = self.options.method, self.options.alpha
-        evidence = verdicts.global_evidence(
+        if not self._tests.is_joint:
+            return verdicts.smallest_adjusted(self.individual, self.options.adjust, alpha).item()
+        return verdicts.global_test(
             self.sample, self.measures, method, alpha, self.outcome, self.model_free
-        )
-        name = METHOD_NAMES[method]
-        if method == "score" and is_of_accuracy(method, self.sample, self.measures):
-            name = "Extended Wu"
-        return GlobalTest(name, len(self.measures), evidence)
+        ).item()
 
     @cached_property
     def subgroup_sample(self) -> Sample:
@@ -141,7 +109,8 @@ class Pair:
         return Pair(self.study, self.design, options, self._tests, self.model_free)
 
     @cached_property
-    def fit(self) -> FitTest | None:
+    def fit(self) -> HypothesisTest | None:
+        """The score test of a T1 x T2 term. It has 0 df if zero cells leave it nothing to add."""
         if self.outcome.fitted is None:
             return None
         terms = None
@@ -149,17 +118,22 @@ class Pair:
             terms = design_matrix(self.study, main_effects=True).columns
         statistic = interaction_test(to_cells(self.study.counts[None]), self.outcome.fitted, terms)
         if np.isnan(statistic[0]):
-            return FitTest(0.0, 0, 1.0)
-        return FitTest(float(statistic[0]), 1, float(chi_square_tail(statistic, 1)[0]))
+            return HypothesisTest("T1 x T2 score", 0.0, 1.0, df=0)
+        return chi_square_test("T1 x T2 score", statistic, 1).item()
 
 
 def require(problem: int, study: Study) -> None:
-    if problem:
-        counts, tests = study.counts, study.tests
-        if len(tests) == 1:  # it is paired with itself
-            counts, tests = np.zeros((1, len(CELLS))), 2 * tests
-            counts[0, ~DISCORDANT] = study.counts.sum(axis=0)
-        raise NotEstimableError(reason(problem, counts, tests))
+    """Refuse a study that has this problem."""
+    if not problem:
+        return
+    counts, tests = study.counts, study.tests
+    if len(tests) == 1:  # it is paired with itself
+        counts, tests = np.zeros((1, len(CELLS))), 2 * tests
+        counts[0, ~DISCORDANT] = study.counts.sum(axis=0)
+    notice, split = reason(problem, counts, tests), ""
+    if study.seed is not None:
+        split = f"The dummy split (seed {study.seed}, gamma {study.gamma:.15g}) cannot be analysed."
+    raise NotEstimableError(split, *notice.sentences, code=notice.code)
 
 
 def has_joint_test(design: Design, options: Options, measures: Measures) -> bool:
@@ -174,35 +148,38 @@ def has_joint_test(design: Design, options: Options, measures: Measures) -> bool
     return options.method != "score" or design.units.joint_test_can_reject(df, options.alpha)
 
 
-def smallest_adjusted(evidence: Evidence, options: Options) -> GlobalTest:
-    found = verdicts.smallest_adjusted(evidence, options.adjust, options.alpha)
-    return GlobalTest(SMALLEST_ADJUSTED, 1, found)
-
-
 def examine(study: Study, design: Design, options: Options, measures: Measures) -> Pair:
     """A study of two tests."""
     if options.method == "regression":
-        return _by_regression(study, design, options)
+        return regression_pair(study, design, options, _regression(study, options))
     sample = design.pair_sample()
     if options.individual in ("kosinski", "leisenring") and not sample.is_simple:
         raise InvalidInputError(
             f'The "{options.individual}" test assumes plain counts of independent patients, so it '
-            f'cannot analyse {design.names[0]}. The "score" test can.'
+            f"cannot analyse {design.names[0]}.",
+            Advice("Use the score tests instead", Option("individual", "score")),
+            code="unsupported-combination",
         )
     is_joint, alone = has_joint_test(design, options, measures), len(study.tests) == 1
     tests = TwoTests(sample, measures, is_joint=is_joint, alone=alone)
     return Pair(study, design, options, tests, tests.outcome(options.method))
 
 
-def _by_regression(study: Study, design: Design, options: Options) -> Pair:
+def regression_pair(study: Study, design: Design, options: Options, outcome: Outcome) -> Pair:
+    """Put the WLS test, which is its cross-check, beside the outcome of the regression method."""
+    tests = TwoTests(Sample(to_cells(study.counts[None]).sum(axis=1)))
+    return Pair(study, design, options, tests, outcome, tests.outcome("wls"))
+
+
+def _regression(study: Study, options: Options) -> Outcome:
     cells = to_cells(study.counts[None])
-    tests = TwoTests(Sample(cells.sum(axis=1)), PREDICTIVE, cells)
     if not options.main_effects:
-        return Pair(study, design, options, tests, *tests.outcomes(["regression", "wls"]))
+        return regression_method(cells)
     from .._regression.main_effects import main_effects
 
     require(table_problem(study.counts), study)
-    fit = main_effects(cells, design_matrix(study, main_effects=True).columns)
-    if isinstance(fit, Problem):
-        raise NotEstimableError(reason(fit, study.counts))
-    return Pair(study, design, options, tests, tests.of_main_effects(fit), tests.outcome("wls"))
+    outcome = main_effects(cells, design_matrix(study, main_effects=True).columns)
+    if isinstance(outcome, Problem):
+        require(outcome, study)
+    assert isinstance(outcome, Outcome)
+    return outcome

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -11,7 +11,7 @@ import numpy as np
 
 from .._common import checks
 from .._common.errors import InvalidInputError, NotEstimableError
-from .._common.notices import Doubt, Kind
+from .._common.notices import Notice
 from .._inference.cells import PREDICTED, Array, count, divide
 from .._inference.delta import Estimates, estimate
 from .._inference.distributions import quadratic_form
@@ -19,7 +19,9 @@ from .._inference.measures import DIFFERENCES, PREDICTIVE
 from .._inference.procedures import Score
 from .._inference.roots import crossing
 from .._inference.score import Joint
-from .._regression.wald_tests import global_wald
+from .._regression.method import global_wald
+from .analysis import Analysis
+from .interval_checks import use_score_intervals
 from .options import Extras
 from .pair import Pair
 
@@ -39,13 +41,13 @@ class ConfidenceRegion:
     center: Array
     covariance: Array
     level: float
-    _doubts: tuple[Doubt, ...]
+    notices: tuple[Notice, ...]
     _statistic: Callable[[Array], Array] = field(repr=False)
     _axes: Array = field(repr=False)  # they map the unit circle to about the boundary
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return tuple(doubt.text for doubt in self._doubts)
+        return tuple(notice.text for notice in self.notices)
 
     @property
     def critical_value(self) -> float:
@@ -55,7 +57,7 @@ class ConfidenceRegion:
     def contains(self, ppv_difference: float, npv_difference: float) -> bool:
         point = np.array([[ppv_difference], [npv_difference]], dtype=float)
         if np.isnan(statistic := self._statistic(point)[0]) and not np.isnan(point).any():
-            raise NotEstimableError(_FAILED)
+            raise NotEstimableError(_FAILED, code="no-convergence")
         return bool(statistic <= self.critical_value)
 
     def boundary(self, *, points: int = 200) -> Array:
@@ -67,7 +69,7 @@ class ConfidenceRegion:
             return self._statistic(center + distance * rays[:, i]) / self.critical_value
 
         if np.isnan(distances := crossing(relative, np.ones(len(angle)))).any():
-            raise NotEstimableError(_FAILED)
+            raise NotEstimableError(_FAILED, code="no-convergence")
         return (center + distances * rays).T
 
 
@@ -79,23 +81,41 @@ def _wald(center: Array, covariance: Array, points: Array) -> Array:
     return quadratic_form(points - center[:, None], covariance[..., None])
 
 
-class SingularError(NotEstimableError):
-    """The covariance of the two differences is singular."""
+def why_no_region(analysis: Analysis) -> ValueError | None:
+    """The refusal of the joint region, if a study of this kind has none."""
+    design, code = analysis.design, "unsupported-combination"
+    if len(analysis.study.tests) == 1:
+        return InvalidInputError("One test alone has no region plot.", code=code)
+    if design.identified(PREDICTIVE) != PREDICTIVE:
+        text = "There is no joint region: this study does not identify the NPVs."
+        return NotEstimableError(text, code="not-identified")
+    if analysis.has_several_tests:
+        text = "A joint region is of two tests: plot one of the result's pairs."
+        return InvalidInputError(text, code=code)
+    if analysis.measures != PREDICTIVE:
+        text = "The joint region is of the PPV and the NPV, as the study's measures."
+        return InvalidInputError(text, code=code)
+    if not design.units.has_joint_tests:
+        return NotEstimableError(f"There is no joint region with {design.units.name}.", code=code)
+    return None
 
 
-def confidence_region(pair: Pair, extras: Extras) -> ConfidenceRegion:
-    if pair.options.measures != PREDICTIVE:
-        raise InvalidInputError(
-            "The joint region is of the PPV and the NPV, as the study's measures."
-        )
-    if len(pair.measures) < 2:
-        raise NotEstimableError("There is no joint region: this study does not identify the NPVs.")
-    if not pair.design.units.has_joint_tests:
-        raise NotEstimableError(f"There is no joint region with {pair.design.units.name}.")
+def region_notices(analysis: Analysis, extras: Extras) -> Sequence[Notice]:
+    """The cautions that the figure gives with its joint region."""
+    try:
+        return () if why_no_region(analysis) else confidence_region(analysis, extras).notices
+    except NotEstimableError:  # the figure then says that there is no region
+        return ()
+
+
+def confidence_region(analysis: Analysis, extras: Extras) -> ConfidenceRegion:
+    if refusal := why_no_region(analysis):
+        raise refusal
+    pair = analysis.pair
     procedure = pair.procedure(extras.interval, pair.sample, pair.outcome)
     if isinstance(procedure, Score):
         return _score_region(pair, procedure, extras)
-    return _ellipse(pair, estimate(procedure.model, DIFFERENCES), extras.level)
+    return _ellipse(pair, estimate(procedure.model, DIFFERENCES), extras)
 
 
 def _score_region(pair: Pair, procedure: Score, extras: Extras) -> ConfidenceRegion:
@@ -106,7 +126,7 @@ def _score_region(pair: Pair, procedure: Score, extras: Extras) -> ConfidenceReg
     lower, upper = procedure.limits(DIFFERENCES, extras.tail)[..., 0]
     rho = _SHRINK * divide(covariance[0, 1], found.error().prod(), 0).item()
     axes = (upper - lower)[:, None] / 2 * np.linalg.cholesky([[1, rho], [rho, 1]])
-    doubts = []
+    notices = []
     if pair.options.method == "score" and not sample.dependence.is_independent:
         excludes_origin = statistic(np.zeros((2, 1)))[0] > critical
         if excludes_origin != (pair.global_test.pvalue < 1 - extras.level):
@@ -114,25 +134,26 @@ def _score_region(pair: Pair, procedure: Score, extras: Extras) -> ConfidenceReg
                 "The joint region and the global test disagree about no difference, because they "
                 "allow for several rows a patient in different ways. Rely on the test."
             )
-            doubts.append(Doubt(Kind.DISAGREEMENT, text))
-    return ConfidenceRegion(center, covariance, extras.level, tuple(doubts), statistic, axes)
+            notices.append(Notice("region-disagrees", text))
+    return ConfidenceRegion(center, covariance, extras.level, tuple(notices), statistic, axes)
 
 
-def _ellipse(pair: Pair, found: Estimates, level: float) -> ConfidenceRegion:
-    if np.isnan(global_wald(found)[0]):
-        raise SingularError(
-            "There is no joint region: the covariance of the two differences is singular. "
-            'With interval="score" (--interval score) there is one.'
+def _ellipse(pair: Pair, found: Estimates, extras: Extras) -> ConfidenceRegion:
+    level, advice = extras.level, use_score_intervals(pair.options, extras)
+    if not global_wald("Wald", found).item().is_defined:
+        raise NotEstimableError(
+            "There is no joint region: the covariance of the two differences is singular.",
+            advice,
+            code="singular-covariance",
         )
     center, covariance = found.values[:, 0], found.covariance()[..., 0]
     axes = math.sqrt(_critical(level)) * np.linalg.cholesky(covariance)
-    doubts = []
+    notices = []
     if (fewer := count(PREDICTED, pair.sample.observed).min()) < _FEW:
         text = (
             f"With only {fewer:.0f} patients in the smaller of the diseased and healthy groups, "
-            "the joint region covers less often than it claims. Rely on the separate intervals, "
-            'or on the region of interval="score" (--interval score).'
+            "the joint region covers less often than it claims. Rely on the separate intervals."
         )
-        doubts.append(Doubt(Kind.TOO_SMALL, text))
+        notices.append(Notice("few-patients-for-region", text, advice))
     statistic = partial(_wald, center, covariance)
-    return ConfidenceRegion(center, covariance, level, tuple(doubts), statistic, axes)
+    return ConfidenceRegion(center, covariance, level, tuple(notices), statistic, axes)

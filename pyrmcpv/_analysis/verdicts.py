@@ -1,213 +1,129 @@
-"""When a difference counts as shown. Reports and study plans both apply these rules.
-
-A finding needs its own test to reject, and every second opinion to agree. As in the paper, an
-individual finding needs the global test to reject too.
-"""
+"""The tests that decide a verdict, each with its cross-checks. Reports and plans both use them."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from enum import Enum, auto
-from typing import NamedTuple
-
 import numpy as np
 
-from .._inference import score
-from .._inference.cells import RESULTS, Array
-from .._inference.distributions import chi_square_tail, standardise, two_sided
-from .._inference.joint_tests import all_at_chance
+from .._inference.cells import Array
+from .._inference.distributions import standardise
+from .._inference.hypothesis import (
+    HypothesisTest,
+    as_chi_square,
+    as_one_sided,
+    chi_square_test,
+    z_test,
+)
 from .._inference.measures import PREDICTIVE, Measures, contrasts
 from .._inference.multiplicity import adjusted
 from .._inference.procedures import Mover, Procedure, Score, Wald
 from .._inference.sample import Sample
+from .._regression.method import Outcome, individual_wald
 from .._regression.pooled_tests import better_than_chance, null_variance
-from .._regression.wald_tests import individual_wald
-from .global_tests import Outcome, is_of_accuracy, score_test
-from .options import are_predictive
+from . import cross_checks as rules
+from .global_tests import chance_test, is_of_accuracy, score_test
+from .options import INDIVIDUAL_NAMES, are_predictive
 
-UNSAFE_ALONE = ("wald", "ratio", "leisenring")  # the individual tests that need a second opinion
-
-
-class Opinion(Enum):
-    """The second opinions, in the order of their warnings."""
-
-    MODEL_FREE = auto()  # WLS, on the regression method
-    CHANCE = auto()  # that the tests are better than chance, on a global test
-    NULL_VARIANCE = auto()  # a test with its variance under the null, on one that is unsafe alone
+SMALLEST_ADJUSTED = "Smallest adjusted p"
+UNSAFE_ALONE = ("wald", "ratio", "leisenring")  # the individual tests that need a cross-check
 
 
-class Evidence(NamedTuple):
-    """On Q hypotheses in B tables. Every array is ``(Q, B)``."""
-
-    statistic: Array
-    pvalue: Array
-    opinions: Mapping[Opinion, Array]  # their p-values
-
-    @staticmethod
-    def together(parts: Sequence[Evidence]) -> Evidence:
-        if len(parts) == 1:
-            return parts[0]
-        return Evidence(
-            np.vstack([part.statistic for part in parts]),
-            np.vstack([part.pvalue for part in parts]),
-            {key: np.vstack([part.opinions[key] for part in parts]) for key in parts[0].opinions},
-        )
-
-
-class Verdicts(NamedTuple):
-    """As `Evidence`, with the p-values adjusted for their number."""
-
-    pvalue: Array
-    opinions: Mapping[Opinion, Array]
-    significant: Array
-    alpha: float
-
-    def doubted_by(self, opinion: Opinion) -> Array:
-        """The significant results that it does not bear out. One that is NaN bears none out."""
-        return self.significant & ~(self.opinions[opinion] < self.alpha)
-
-    @property
-    def shown(self) -> Array:
-        shown = self.significant
-        for pvalue in self.opinions.values():
-            shown = shown & (pvalue < self.alpha)
-        return shown
-
-    def take(self, rows: slice) -> Verdicts:
-        opinions = {key: pvalue[rows] for key, pvalue in self.opinions.items()}
-        return Verdicts(self.pvalue[rows], opinions, self.significant[rows], self.alpha)
-
-
-def judge_global(evidence: Evidence, alpha: float) -> Verdicts:
-    return Verdicts(evidence.pvalue, evidence.opinions, evidence.pvalue < alpha, alpha)
-
-
-def judge_family(evidence: Evidence, overall: Verdicts, adjust: str) -> Verdicts:
-    alpha = overall.alpha
-    pvalue = adjusted(evidence.pvalue, adjust, alpha)
-    opinions = {key: adjusted(p, adjust, alpha) for key, p in evidence.opinions.items()}
-    return Verdicts(pvalue, opinions, (pvalue < alpha) & overall.significant, alpha)
-
-
-def smallest_adjusted(evidence: Evidence, adjust: str, alpha: float) -> Evidence:
-    """A global test made of individual ones, with the statistic of the strongest."""
-    method = "holm" if adjust == "none" else adjust
-
-    def smallest(pvalues: Array) -> Array:
-        return adjusted(pvalues, method, alpha).min(axis=0, keepdims=True)
-
-    strongest = evidence.pvalue.argmin(axis=0, keepdims=True)
-    return Evidence(
-        np.take_along_axis(evidence.statistic, strongest, axis=0),
-        smallest(evidence.pvalue),
-        {key: smallest(pvalue) for key, pvalue in evidence.opinions.items()},
-    )
-
-
-def global_evidence(
+def global_test(
     sample: Sample,
     measures: Measures,
     method: str,
     alpha: float,
     outcome: Outcome,
     model_free: Outcome | None = None,
-) -> Evidence:
-    """A second opinion that is costly is taken only where the global test rejects."""
-    rejected, opinions = outcome.pvalue < alpha, {}
-    as_confirmed = "score" if method == "wls" else method
-    if model_free:
-        opinions[Opinion.MODEL_FREE] = model_free.pvalue
+) -> HypothesisTest:
+    """A cross-check that is costly is made only in the tables where the global test rejects."""
+    rejected, checks = outcome.test.pvalue < alpha, {}
     is_papers = sample.is_simple and measures == PREDICTIVE
+    if model_free:
+        checks[rules.WLS] = model_free.test
     if method == "wls" and not is_papers:
-        opinions[Opinion.NULL_VARIANCE] = score_test(sample, measures, rejected)[1]
+        checks[rules.SCORE] = score_test(sample, measures, rejected)
+    as_confirmed = "score" if method == "wls" else method
     if method in ("regression", "wls") and is_papers:
-        opinions[Opinion.CHANCE] = chi_square_tail(better_than_chance(sample.totals), 2)
+        checks[rules.CHANCE] = chi_square_test("n R²", better_than_chance(sample.totals), 2)
     elif measures == PREDICTIVE and is_of_accuracy(as_confirmed, sample, measures):
-        opinions[Opinion.CHANCE] = _chance_pvalue(sample, rejected)
-    rows = {key: pvalue[None] for key, pvalue in opinions.items()}
-    return Evidence(outcome.statistic[None], outcome.pvalue[None], rows)
+        checks[rules.ACCURACY_ONLY] = chance_test(sample, rejected)
+    return rules.judge(outcome.test._replace(checks=checks), alpha)
 
 
-def _chance_pvalue(sample: Sample, wanted: Array) -> Array:
-    if not sample.dependence.is_independent:
-        return all_at_chance(sample, RESULTS).pvalue
-    pvalue = np.full(len(wanted), np.nan)
-    if wanted.any():
-        statistic, _ = score.at_chance(sample, np.flatnonzero(wanted))
-        pvalue[wanted] = chi_square_tail(statistic, 2)
-    return pvalue
+def smallest_adjusted(family: HypothesisTest, adjust: str, alpha: float) -> HypothesisTest:
+    """Make a global test of individual ones. Its statistic is that of the strongest."""
+    method = "holm" if adjust == "none" else adjust
+
+    def smallest(tests: HypothesisTest) -> HypothesisTest:
+        strongest = tests.pvalue.argmin(axis=0, keepdims=True)
+        (statistic,) = np.take_along_axis(tests.statistic, strongest, axis=0)
+        pvalue = adjusted(tests.pvalue, method, alpha).min(axis=0)
+        checks = {rule: smallest(second) for rule, second in tests.checks.items()}
+        return HypothesisTest(SMALLEST_ADJUSTED, statistic, pvalue, df=1, checks=checks)
+
+    return rules.judge(smallest(family), alpha)
 
 
 def individual_tests(
     name: str, sample: Sample, measures: Measures, outcome: Outcome
-) -> tuple[Array, Array]:
-    """The statistic and the two-sided p-value for each measure."""
+) -> HypothesisTest:
+    """The two-sided test of each measure."""
+    title = INDIVIDUAL_NAMES[name]
     if name == "score":
-        tests = Score(sample).tests(contrasts(measures))
-        return tests.z**2, tests.pvalue
+        return as_chi_square(title, Score(sample).tests(contrasts(measures)))
     if name == "wald":
-        z = individual_wald(outcome.differences)
-        return z, two_sided(z)
+        return individual_wald(outcome.differences)
     if name == "ratio":
-        tests = Wald(sample, outcome.model).tests([measure.ratio for measure in measures])
-        return tests.z, tests.pvalue
-    variance = null_variance(name, sample.totals)[
-        [PREDICTIVE.index(measure) for measure in measures]
-    ]
-    z = standardise(outcome.differences.effects, np.sqrt(variance))
-    return z**2, two_sided(z)
+        ratios = [measure.ratio for measure in measures]
+        return Wald(sample, outcome.model).tests(ratios)._replace(name=title)
+    rows = [PREDICTIVE.index(measure) for measure in measures]
+    error = np.sqrt(null_variance(name, sample.totals)[rows])
+    return as_chi_square(title, z_test(title, standardise(outcome.differences.effects, error)))
 
 
 def confirming_test(sample: Sample, measures: Measures) -> str:
     return "kosinski" if sample.is_simple and are_predictive(measures) else "score"
 
 
-def individual_evidence(
+def checked_individual_tests(
     name: str,
     sample: Sample,
     measures: Measures,
     outcome: Outcome,
     model_free: Outcome | None = None,
-) -> Evidence:
-    statistic, pvalue = individual_tests(name, sample, measures, outcome)
-    opinions = {}
-    if model_free:  # where it is not estimable, its opinion on the global test says so
-        _, check = individual_tests(name, sample, measures, model_free)
-        opinions[Opinion.MODEL_FREE] = np.where(model_free.problem, 0, check)
+) -> HypothesisTest:
+    """They are not judged yet, because the tests of other pairs may join their family."""
+    checks = {}
+    if model_free:  # where WLS is not estimable, the cross-check of the global test says so
+        second = individual_tests(name, sample, measures, model_free)
+        checks[rules.WLS] = second._replace(pvalue=np.where(model_free.problem, 0, second.pvalue))
     if name in UNSAFE_ALONE:
-        _, check = individual_tests(confirming_test(sample, measures), sample, measures, outcome)
-        opinions[Opinion.NULL_VARIANCE] = check
-    return Evidence(statistic, pvalue, opinions)
-
-
-class OneSidedTests(NamedTuple):
-    """For each measure, the test of a difference beyond a bound."""
-
-    z: Array
-    is_t: bool
-    pvalue: Array
-    shown: Array
+        other = confirming_test(sample, measures)
+        rule = rules.KOSINSKI if other == "kosinski" else rules.SCORE
+        checks[rule] = individual_tests(other, sample, measures, outcome)
+    return individual_tests(name, sample, measures, outcome)._replace(checks=checks)
 
 
 def one_sided_tests(
     procedure: Procedure,
     measures: Measures,
-    limits: Array | None,
+    mover_limits: Array | None,
     bound: Array,
     greater: bool,
     alpha: float,
-) -> OneSidedTests:
-    """Shown if the test rejects and the ``1 - 2 alpha`` `limits` clear the ``(Q, 1)`` bound.
+) -> HypothesisTest:
+    """Test that each difference lies beyond its ``(Q, 1)`` bound.
 
-    Score limits always agree with their test, so they may be left out.
+    A Wald test is checked by MOVER's ``1 - 2 alpha`` limits. Score limits always agree with their
+    own test, so a score test needs none.
     """
-    tests = procedure.tests(contrasts(measures), bound)
-    pvalue = tests.tail(tests.z if greater else -tests.z)
-    shown = pvalue < alpha
-    if limits is not None:
-        lower, upper = limits
-        shown &= lower > bound if greater else upper < bound
-    return OneSidedTests(tests.z, tests.df is not None, pvalue, shown)
+    test = as_one_sided(procedure.tests(contrasts(measures), bound), greater=greater)
+    if mover_limits is not None:
+        lower, upper = mover_limits
+        limit, clears = (lower, lower > bound) if greater else (upper, upper < bound)
+        second = HypothesisTest("MOVER limit", limit, significant=clears)
+        test = test._replace(checks={rules.MOVER_LIMIT: second})
+    return rules.judge(test, alpha)
 
 
 def procedure_of(interval: str, sample: Sample, outcome: Outcome | None = None) -> Procedure:

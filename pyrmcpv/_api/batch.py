@@ -87,7 +87,7 @@ def compare_many(tables: ArrayLike, *, method: str = "regression") -> BatchCompa
         cells = to_cells(counts[block])
         sample = Sample(cells.sum(axis=1))
         outcome = TwoTests(sample, cells=cells).outcome(method)
-        batch.statistic[block], batch.pvalue[block] = outcome.statistic, outcome.pvalue
+        batch.statistic[block], batch.pvalue[block] = outcome.test.statistic, outcome.test.pvalue
         batch.estimates[block] = proportions(sample.totals, PREDICTIVE_VALUES).T
         batch._problem[block] = outcome.problem
     return batch

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from .._analysis.analysis import analyse
-from .._analysis.gather import study_doubts
+from .._analysis.gather import result_notices
 from .._analysis.options import checked_options
 from .._common.errors import warn
 from .._input.request.wrong_calls import takes_one_study
@@ -93,11 +93,11 @@ def compare(
         measures=measures,
     )
     analysis = analyse(study, options)
-    doubts = study_doubts(analysis)
-    for doubt in doubts:
-        warn(doubt.text)
+    notices = result_notices(analysis)
+    for notice in notices:
+        warn(notice)
     if len(study.tests) == 1:
-        return SingleTest(analysis, doubts)
+        return SingleTest(analysis, notices)
     if analysis.has_several_tests:
-        return MultipleComparison(analysis, doubts)
-    return Comparison(analysis, doubts)
+        return MultipleComparison(analysis, notices)
+    return Comparison(analysis, notices)

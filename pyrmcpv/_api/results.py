@@ -7,16 +7,18 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from .._analysis import accuracy, estimates, gather, models, subgroups
-from .._analysis.analysis import NOT_TESTED, Analysis, by_wls
-from .._analysis.findings import Findings, Tables
+from .._analysis.analysis import Analysis, by_wls
+from .._analysis.findings import NOT_TESTED, Findings, Tables, individual_tests
 from .._analysis.one_sided import one_sided
 from .._analysis.options import Extras, Margin, checked_extras
-from .._analysis.pair import FitTest, Pair
+from .._analysis.pair import Pair
 from .._analysis.region import ConfidenceRegion, confidence_region
 from .._common import checks
 from .._common.errors import warn
 from .._common.format import format_p
-from .._common.notices import Doubt
+from .._common.notices import Notice, of_severity, without_repetition
+from .._common.options import Wording, in_python
+from .._inference.hypothesis import HypothesisTest
 from .._inference.measures import NPV, PPV
 from .._report import export
 from .._report.figure import plot
@@ -31,15 +33,15 @@ if TYPE_CHECKING:
 class Result:
     """The tables, report and figure of a study of any number of tests."""
 
-    def __init__(self, analysis: Analysis, doubts: Sequence[Doubt] | None = None) -> None:
+    def __init__(self, analysis: Analysis, notices: Sequence[Notice] | None = None) -> None:
         options = analysis.options
         self._analysis, self.study = analysis, analysis.study
         self.method, self.individual = options.method, options.individual
         self.adjust, self.main_effects = options.adjust, options.main_effects
         self.alpha, self.prevalence = options.alpha, options.prevalence
-        own = analysis.doubts if doubts is None else doubts
-        self._doubts = [*own, *gather.input_doubts(analysis)]
-        self.warnings = tuple(doubt.text for doubt in self._doubts)
+        self._notices = without_repetition(analysis.notices) if notices is None else notices
+        self.notices = (*self._notices, *self.study.notices)
+        self.warnings = tuple(notice.text for notice in of_severity(self.notices, "warning"))
 
     def _extras(self, **options: Any) -> Extras:
         return checked_extras(self._analysis.design, self._analysis.options, **options)
@@ -48,8 +50,8 @@ class Result:
         """One of the report's tables, indexed by these columns."""
         analysis = self._analysis
         tables = gather.together(analysis, [of_pair(pair) for pair in analysis.pairs])
-        for doubt in tables.doubts():
-            warn(doubt.text)
+        for notice in without_repetition(tables.notices):
+            warn(notice)
         if analysis.has_several_tests:
             keys = (*keys, "label")
         return export.indexed(table_rows(tables, self.study.tests), *keys)
@@ -86,10 +88,7 @@ class Result:
         and a `ModelWarning` is issued if the test rejects and the limit does not bear it out.
         """
         extras = self._extras(margin=margin, alternative=alternative, prevalence=prevalence)
-
-        def of_pair(pair: Pair) -> Tables:
-            return Tables(one_sided=one_sided(pair, extras, stated=prevalence is not None))
-
+        of_pair = partial(one_sided, extras=extras, stated=prevalence is not None)
         return self._frame(of_pair, "measure")
 
     def by_pattern(self, *, level: float | None = None, interval: str | None = None) -> DataFrame:
@@ -122,10 +121,7 @@ class Result:
         number, and further rows say how its log changes with each covariate.
         """
         interaction, extras = checks.flag(interaction, "interaction"), self._extras(level=level)
-
-        def of_pair(pair: Pair) -> Tables:
-            return Tables(adjusted=models.adjusted(pair, extras, interaction=interaction))
-
+        of_pair = partial(models.adjusted, extras=extras, interaction=interaction)
         return self._frame(of_pair, "measure", "term")
 
     def summary(self, **options: Any) -> Summary:
@@ -194,8 +190,8 @@ class SingleTest(Result):
         Of its PPV and its NPV. NaN if the design does not identify one.
     """
 
-    def __init__(self, analysis: Analysis, doubts: Sequence[Doubt] | None = None) -> None:
-        super().__init__(analysis, doubts)
+    def __init__(self, analysis: Analysis, notices: Sequence[Notice] | None = None) -> None:
+        super().__init__(analysis, notices)
         values = analysis.pair.predictive_values
         self.estimates, self.standard_errors = values.values[:2, 0].copy(), values.error()[:2, 0]
 
@@ -206,11 +202,12 @@ class SingleTest(Result):
 class Tested(Result):
     """A result that has a global test."""
 
-    def __init__(self, analysis: Analysis, doubts: Sequence[Doubt] | None = None) -> None:
-        super().__init__(analysis, doubts)
+    def __init__(self, analysis: Analysis, notices: Sequence[Notice] | None = None) -> None:
+        super().__init__(analysis, notices)
         test = analysis.global_test
         assert test is not None
         self.statistic, self.df, self.pvalue = test.statistic, test.df, test.pvalue
+        self._confirmed: bool = test.confirmed
 
     @property
     def significant(self) -> bool:
@@ -219,8 +216,8 @@ class Tested(Result):
 
     @property
     def confirmed(self) -> bool:
-        """Whether the global test rejects, and no second opinion disagrees."""
-        return self._analysis.overall.shown.item()
+        """Whether the global test rejects, and no cross-check disagrees."""
+        return self._confirmed
 
     def __repr__(self) -> str:
         pvalue = f"={format_p(self.pvalue)}".replace("=< ", "<")
@@ -261,10 +258,10 @@ class Comparison(Tested):
 
     __module__ = "pyrmcpv"
 
-    def __init__(self, analysis: Analysis, doubts: Sequence[Doubt] | None = None) -> None:
-        super().__init__(analysis, doubts)
+    def __init__(self, analysis: Analysis, notices: Sequence[Notice] | None = None) -> None:
+        super().__init__(analysis, notices)
         self._pair = analysis.pair
-        tests = analysis.individual_tests(self._pair)
+        tests = individual_tests(analysis)
         self.measures = {measure.name.lower(): test for measure, test in tests.items()}
         self.ppv, self.npv = tests.get(PPV, NOT_TESTED), tests.get(NPV, NOT_TESTED)
         self.estimates = self._pair.predictive_values.values[:, 0].copy()
@@ -277,7 +274,7 @@ class Comparison(Tested):
         return Comparison(analysis) if analysis else None
 
     @property
-    def fit(self) -> FitTest | None:
+    def fit(self) -> HypothesisTest | None:
         return self._pair.fit
 
     def confidence_region(
@@ -288,9 +285,9 @@ class Comparison(Tested):
         The "score" region leaves out the origin exactly when the score test rejects, and the
         "mover" ellipse when the WLS test does. The "wald" ellipse uses this result's covariance.
         """
-        region = confidence_region(self._pair, self._extras(level=level, interval=interval))
-        for message in region.warnings:
-            warn(message)
+        region = confidence_region(self._analysis, self._extras(level=level, interval=interval))
+        for notice in region.notices:
+            warn(notice)
         return region
 
     def coefficients(self, *, level: float | None = None) -> DataFrame:
@@ -320,17 +317,20 @@ class MultipleComparison(Tested):
 
     __module__ = "pyrmcpv"
 
-    def __init__(self, analysis: Analysis, doubts: Sequence[Doubt] | None = None) -> None:
-        super().__init__(analysis, doubts)
-        self.against, self.failed = analysis.options.against, dict(analysis.failed)
+    def __init__(self, analysis: Analysis, notices: Sequence[Notice] | None = None) -> None:
+        super().__init__(analysis, notices)
+        self.against = analysis.options.against
+        self.failed = {names: cause.text for names, cause in analysis.failed.items()}
         self.pairs = [Comparison(analysis.of_pair(pair)) for pair in analysis.pairs]
 
 
-def findings_of(result: Result, *, every_pattern: bool, **options: Any) -> Findings:
+def findings_of(
+    result: Result, wording: Wording = in_python, /, *, every_pattern: bool, **options: Any
+) -> Findings:
     """What a report with these options says. Any warnings that they add are issued."""
-    extras, known = result._extras(**options), result._doubts
-    found = gather.gather(result._analysis, extras, known, every_pattern=every_pattern)
-    for doubt in found.doubts:
-        if doubt not in known:
-            warn(doubt.text)
+    extras, known = result._extras(**options), result._notices
+    found = gather.gather(result._analysis, extras, known, wording, every_pattern=every_pattern)
+    for notice in of_severity(found.notices, "warning"):
+        if notice not in known:
+            warn(notice)
     return found

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from .._common.errors import InvalidInputError, ModelWarning, NotEstimableError
+from .._common.options import on_command_line
 from .._report.document import printable
 from .._version import __version__
 from . import columns, compare, paper, planning
@@ -42,7 +43,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             if sys.stdout:
                 sys.stdout.flush()
     except (InvalidInputError, NotEstimableError) as error:
-        _tell(f"error: {error}")
+        _tell(f"error: {error.notice.worded(on_command_line)}")
         return 2
     except MemoryError:
         _tell("error: There is not enough memory for this input.")
@@ -77,6 +78,8 @@ class _Warner(set[str]):
     """Shows each warning once, without Python's source line."""
 
     def __call__(self, message: Warning | str, *_: object, **__: object) -> None:
+        if isinstance(message, ModelWarning):
+            message = message.notice.worded(on_command_line)
         if str(message) not in self:
             self.add(str(message))
             _tell(f"warning: {message}")

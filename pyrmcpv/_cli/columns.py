@@ -6,6 +6,7 @@ from argparse import Namespace
 from typing import TYPE_CHECKING, Any
 
 from .._common.format import counted
+from .._common.options import on_command_line
 from .._report.document import printable, wrapped
 from .output import write
 from .parsing import add_command
@@ -40,8 +41,8 @@ def _columns(arguments: Namespace) -> None:
 def _table_lines(table: TableOverview) -> list[str]:
     heading = f"{counted(table.rows, 'row')}, {counted(len(table.columns), 'column')}"
     lines = [printable(f"Sheet {table.name!r}: {heading}" if table.name else heading)]
-    for note in table.notes:
-        lines += wrapped(note, "  ")
+    for notice in table.notices:
+        lines += wrapped(notice.worded(on_command_line), "  ")
     for column in table.columns:
         lines += _column_lines(column)
     if table.columns:

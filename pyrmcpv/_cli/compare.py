@@ -82,7 +82,10 @@ def add_commands(commands: Any) -> None:
 def _compare(arguments: Namespace) -> None:
     check_output(arguments, arguments.path)
     if arguments.case_control and arguments.prevalence is None:
-        raise InvalidInputError("--case-control needs --prevalence, that of the population.")
+        raise InvalidInputError(
+            "--case-control needs --prevalence, that of the population.",
+            code="unsupported-combination",
+        )
     study = read(arguments)
     if arguments.dummy or given(seed=arguments.seed, gamma=arguments.gamma, seeds=arguments.seeds):
         study = _split(study, arguments)
@@ -111,7 +114,9 @@ def _compare(arguments: Namespace) -> None:
 
 def _split(study: Study, arguments: Namespace) -> Study:
     if arguments.method not in (None, "regression") or arguments.case_control or arguments.measures:
-        raise InvalidInputError("A dummy covariate matters only to --method regression.")
+        raise InvalidInputError(
+            "A dummy covariate matters only to --method regression.", code="unsupported-combination"
+        )
     split = study.with_dummy(**given(seed=arguments.seed, gamma=arguments.gamma))
     if arguments.seeds is not None:
         seeds = range(1, checks.whole(arguments.seeds, "--seeds", 1, 10**6) + 1)

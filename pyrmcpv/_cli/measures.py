@@ -6,6 +6,7 @@ from argparse import Namespace
 from typing import Any
 
 from .._common.errors import InvalidInputError, warn
+from .._common.notices import Notice
 from .._inference.measures import ENDPOINTS
 from .parsing import number
 
@@ -38,7 +39,11 @@ def margin_of(arguments: Namespace) -> Any:
         measure, _, value = text.lower().rpartition("=")
         if measure in margins:
             warn(
-                f"--margin is repeated: {number(value)!r} is used, and {margins[measure]!r} is not."
+                Notice(
+                    "repeated-option",
+                    f"--margin is repeated: {number(value)!r} is used, "
+                    f"and {margins[measure]!r} is not.",
+                )
             )
         margins[measure] = number(value)
     if "" not in margins:

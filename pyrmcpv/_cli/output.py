@@ -12,6 +12,8 @@ from typing import Any
 from .._api.results import Result, findings_of
 from .._common import checks
 from .._common.errors import InvalidInputError, optional_module, warn
+from .._common.notices import Notice, of_severity
+from .._common.options import in_python, on_command_line
 from .._report import document, export
 from .._report.figure import figure_bytes
 from .._report.rows import all_rows
@@ -52,13 +54,22 @@ def check_output(arguments: Namespace, source: str | None = None) -> None:
         checks.refuse("--output", f"cannot make a {ending} file: {advice}", arguments.output)
     if ending in (*_FIGURES, ".gif", ".bmp", ".webp"):
         warn(
-            f"{arguments.output!r} will hold the report, not a picture. For the figure, use --plot."
+            Notice(
+                "output-ending",
+                f"{arguments.output!r} will hold the report, not a picture. "
+                "For the figure, use --plot.",
+            )
         )
     if not arguments.format and ending in (".doc", ".odt", ".ods", ".rtf"):
-        warn(f"{arguments.output!r} will hold plain text. For a word processor, use .docx.")
+        warn(
+            Notice(
+                "output-ending",
+                f"{arguments.output!r} will hold plain text. For a word processor, use .docx.",
+            )
+        )
     if format_of(arguments) == "docx":
         if arguments.output is None:
-            raise InvalidInputError("A Word file needs --output.")
+            raise InvalidInputError("A Word file needs --output.", code="unsupported-combination")
         optional_module("docx", "docx")
     if arguments.plot is not None:
         checks.choice(_ending(arguments.plot), "The ending of --plot", _FIGURES)
@@ -79,7 +90,9 @@ def check_targets(source: str | None, *targets: str | None) -> None:
         for other in taken:
             linked = os.path.isfile(path) and os.path.exists(other) and path.samefile(other)
             if linked or os.path.realpath(path) == os.path.realpath(other):
-                raise InvalidInputError(f"Writing {target!r} would overwrite {str(other)!r}.")
+                raise InvalidInputError(
+                    f"Writing {target!r} would overwrite {str(other)!r}.", code="cannot-write"
+                )
         taken.append(path)
 
 
@@ -96,7 +109,9 @@ def write(content: str | bytes, target: str | None, *, utf8: bool = False) -> No
             content = f"{content}\n".encode(errors="backslashreplace")
         write_file(target, content)
     elif sys.stdout is None:
-        raise InvalidInputError("Cannot write the output: standard output is closed.")
+        raise InvalidInputError(
+            "Cannot write the output: standard output is closed.", code="cannot-write"
+        )
     elif isinstance(content, bytes):
         sys.stdout.buffer.write(content)
     else:
@@ -110,14 +125,15 @@ def emit(result: Result, arguments: Namespace, text: str | None = None, **extras
     kind = format_of(arguments)
     if text and kind == "text" and arguments.plot is None:
         return write(text, arguments.output)
-    findings = findings_of(result, every_pattern=kind in ("json", "csv"), **extras)
+    wording = in_python if kind == "json" else on_command_line  # JSON is the same as to_dict()
+    findings = findings_of(result, wording, every_pattern=kind in ("json", "csv"), **extras)
     content: str | bytes
     if kind == "json":
         content = to_json(export.record(findings))
     elif kind == "csv":
         content = export.to_csv(export.records(all_rows(findings)))
-        for remark in (*result.study.notes, *findings.remarks):  # CSV has no place for them
-            warn(remark)
+        for note in of_severity(findings.all_notices, "note"):  # CSV has no place for them
+            warn(note)
     elif kind == "text":
         content = text or document.to_text(summary_blocks(findings))
     elif kind == "docx":

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any, NoReturn
 
 from .._common.errors import warn
+from .._common.notices import Notice
 
 
 class _Store(argparse.Action):
@@ -17,7 +18,7 @@ class _Store(argparse.Action):
             message = f"{flag} is repeated: {value!r} is used, and {earlier!r} is not."
             if self.dest in ("test1", "test2"):
                 message += " For three or more tests, repeat --test."
-            warn(message)
+            warn(Notice("repeated-option", message))
         setattr(arguments, self.dest, value)
 
 

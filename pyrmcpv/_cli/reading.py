@@ -9,6 +9,7 @@ from typing import Any
 
 from .._common import checks
 from .._common.errors import warn
+from .._common.notices import of_severity
 from .._input.request.definitions import possible_columns
 from .._study import Study, read_study
 from .parsing import Parser, given, number
@@ -117,8 +118,8 @@ def read(arguments: Namespace) -> Study:
         decimal=a.decimal,
         **given(missing=a.missing, skip_footer=a.skip_footer),
     )
-    for doubt in study.provenance.doubts:
-        warn(doubt)
+    for notice in of_severity(study.notices, "caution"):  # the warnings were issued on reading
+        warn(notice)
     return study
 
 

@@ -3,33 +3,61 @@
 import importlib
 import sys
 import warnings
-from typing import Any
+from typing import Any, NoReturn
+
+from .notices import Advice, Notice, Sentence
 
 
-class InvalidInputError(ValueError):
-    """An argument or a file is not valid. The message names the cause."""
+class _HasNotice(Exception):
+    """The text of such an exception is that of its `notice`, with the remedy written in Python."""
+
+    _default_code: str
+
+    def __init__(self, *sentences: Sentence, code: str | None = None) -> None:
+        parts = [each if isinstance(each, Advice | tuple) else str(each) for each in sentences]
+        self.notice = Notice(code or self._default_code, *parts)
+        self.code = self.notice.code
+        super().__init__(self.notice.text)
+
+
+class InvalidInputError(_HasNotice, ValueError):
+    """An argument or a file is not valid. The message names the cause, and so does `code`."""
 
     __module__ = "pyrmcpv"
+    _default_code = "invalid-argument"
 
 
-class NotEstimableError(ValueError):
-    """The counts are valid, but the requested analysis is not defined for them."""
-
-    __module__ = "pyrmcpv"
-
-
-class ModelWarning(UserWarning):
-    """A result was computed, but there is a reason to doubt it."""
+class NotEstimableError(_HasNotice, ValueError):
+    """The counts are valid, but the analysis is not defined for them. `code` names the cause."""
 
     __module__ = "pyrmcpv"
+    _default_code = "not-estimable"
 
 
-def warn(message: str) -> None:
+class ModelWarning(_HasNotice, UserWarning):
+    """A result was computed, but there is a reason to doubt it. `code` names the cause."""
+
+    __module__ = "pyrmcpv"
+    _default_code = "other-warning"
+
+
+def unsupported(*sentences: Sentence) -> NoReturn:
+    """Refuse options that cannot be combined with each other, or with the study."""
+    raise InvalidInputError(*sentences, code="unsupported-combination")
+
+
+def warn(notice: Notice) -> None:
     """Issue a ModelWarning that points at the first caller outside the package."""
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] == "pyrmcpv":
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, ModelWarning, stacklevel=level)
+    warnings.warn(ModelWarning(*notice.sentences, code=notice.code), stacklevel=level)
+
+
+class WrongCall(InvalidInputError, TypeError):
+    """A function was given arguments that it does not take."""
+
+    _default_code = "wrong-call"
 
 
 class MissingExtraError(InvalidInputError, ImportError):
@@ -54,5 +82,6 @@ def optional_module(name: str, extra: str) -> Any:
     except ImportError as error:
         raise MissingExtraError(
             f"This needs the extra pyrmcpv[{extra}] ({error}). Run "
-            f'pip install ".[{extra}]" in the project\'s folder, or pip install {_EXTRAS[extra]}.'
+            f'pip install ".[{extra}]" in the project\'s folder, or pip install {_EXTRAS[extra]}.',
+            code="missing-extra",
         ) from None

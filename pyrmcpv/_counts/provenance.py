@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from .._common.notices import Notice, of_severity
+
 
 class Coding(NamedTuple):
     """What counted as positive and as negative in one column, in the user's own words."""
@@ -26,7 +28,16 @@ class Exclusion(NamedTuple):
 class Provenance(NamedTuple):
     coding: tuple[tuple[str, Coding], ...] = ()  # of the reference standard and of each test
     flow: tuple[tuple[str, int], ...] = ()  # from the rows read to those analysed
-    doubts: tuple[str, ...] = ()  # the notes that may well be mistakes, such as an unused code
-    warnings: tuple[str, ...] = ()  # issued on reading; they bear on every result
     exclusions: tuple[tuple[str, Exclusion], ...] = ()  # for some lines of the flow
     counted_wrong: tuple[tuple[str, int], ...] = ()  # each test's results that were not usable
+    notices: tuple[Notice, ...] = ()
+
+    # Earlier releases had these two as fields.
+
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        return tuple(notice.text for notice in of_severity(self.notices, "caution", "warning"))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(notice.text for notice in of_severity(self.notices, "warning"))

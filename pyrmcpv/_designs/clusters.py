@@ -20,12 +20,13 @@ from typing import Any, ClassVar
 import numpy as np
 
 from .._common.errors import NotEstimableError
-from .._common.notices import Doubt, Kind
+from .._common.notices import Notice
 from .._counts.records import DISEASED, HEALTHY, Records, cross
 from .._inference.cells import EXCHANGED, Array, divide
 from .._inference.delta import effects_of, point_estimates
 from .._inference.measures import Quantities, denominators
 from .._inference.sample import Dependence, Sample, Scaling
+from .._regression.problems import USE_SCORE
 from .cohort import Grouping
 from .patients import Patients
 
@@ -183,10 +184,11 @@ class Clusters(Patients):
     def check(self) -> None:
         if self.study.patients < 2:
             raise NotEstimableError(
-                f"All rows have the same {self.study.cluster!r}: there is one patient."
+                f"All rows have the same {self.study.cluster!r}: there is one patient.",
+                code="one-patient",
             )
 
-    def doubts(self, method: str) -> Iterator[Doubt]:
+    def notices(self, method: str) -> Iterator[Notice]:
         records, needed = self.study.records, MIN_PATIENTS[method]
         if records.patients < needed:
             text = (
@@ -194,9 +196,7 @@ class Clusters(Patients):
                 f"patient's rows are ({needed} are needed). Tests may reject too often, and "
                 "intervals may be too narrow."
             )
-            if method != "score":
-                text += ' The "score" method needs fewer.'
-            yield Doubt(Kind.TOO_SMALL, text)
+            yield Notice("few-patients", text, "" if method == "score" else USE_SCORE)
             return
         for status, group in [(DISEASED, "diseased"), (HEALTHY, "healthy")]:
             own = records.take(records.status == status)
@@ -204,12 +204,13 @@ class Clusters(Patients):
                 continue
             worth = effective_number(own.patient, own.size)
             if worth < MIN_PATIENTS_IN_GROUP:
-                yield Doubt(
-                    Kind.TOO_SMALL,
-                    f"The {group} rows come from {own.patients} patients, who are worth "
-                    f"{math.floor(worth)} of equal size. That is too few to estimate how alike a "
-                    f"patient's rows are ({MIN_PATIENTS_IN_GROUP} are needed). Tests may reject "
-                    "too often, and intervals may be too narrow.",
+                yield Notice(
+                    "few-patients",
+                    f"The {group} rows come from {own.patients} patients. Allowing for their "
+                    f"numbers of rows, the effective number of patients is {math.floor(worth)}.",
+                    "That is too few to estimate how alike a patient's rows are "
+                    f"({MIN_PATIENTS_IN_GROUP} are needed). Tests may reject too often, and "
+                    "intervals may be too narrow.",
                 )
 
     def flow(self) -> list[tuple[str, int]]:

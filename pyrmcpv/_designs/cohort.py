@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 import numpy as np
 
-from .._common.notices import Doubt, Kind
+from .._common.notices import Advice, Notice, Sentence
+from .._common.options import Option
 from .._inference.cells import Array
 from .._inference.measures import ACCURACY, CONDITIONAL, LIKELIHOOD_RATIOS, Measures
 from .._inference.sample import Sample
@@ -32,7 +33,7 @@ class Cohort:
     name: str | None = None  # as a refusal says it, of a design that only some methods can analyse
     references: ClassVar[Mapping[str, str]] = {}  # by the names that `methods` gives them
     unknown: Array | None = None  # which of two tests' eight totals it cannot estimate
-    why_not_identified = ""  # the measures that need those totals
+    why_not_identified: tuple[Sentence, ...] = ()  # the refusal of a measure that needs those
     accuracy_measures: Measures = (*CONDITIONAL, *LIKELIHOOD_RATIOS, ACCURACY)  # a report adds them
     counts_cases = counts_false_positives = True  # in saying what choosing a test costs
     who = ""  # the patients whom that is counted among, if they are of one kind
@@ -63,17 +64,20 @@ class Cohort:
     def check_stated_prevalence(self) -> None:
         """Refuse to carry the results over to another prevalence, if that cannot be done."""
 
-    def doubts(self) -> Iterator[Doubt]:
+    def notices(self) -> Iterator[Notice]:
         if self.study.records.combination.all():
             tests = {1: "the test", 2: "both tests"}.get(len(self.study.tests), "all the tests")
-            yield Doubt(
-                Kind.DESIGN,
-                f"Nobody is negative on {tests}. If such patients were left out or not "
-                "verified, this is a screen-positive study, and its NPVs, sensitivities and "
-                "specificities are wrong: analyse it with unverified=True (--unverified).",
+            yield Notice(
+                "nobody-negative",
+                f"Nobody is negative on {tests}. If such patients were left out or not verified, "
+                "this is a screen-positive study, and its NPVs, sensitivities and specificities "
+                "are wrong.",
+                Advice(
+                    "In that case, say that patients went unverified", Option("unverified", True)
+                ),
             )
 
-    def remarks(self) -> list[str]:
+    def notes(self) -> list[Notice]:
         """What a reader must know to read the conclusion rightly."""
         return []
 

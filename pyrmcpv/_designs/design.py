@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._common.notices import Doubt
+from .._common.notices import Notice
 from .._counts.covariates import stratum_of
 from .._inference.cells import Array
 from .._inference.measures import Measures, identified
@@ -87,8 +87,8 @@ class Design:
         self.units.check()
         self.sampling.check()
 
-    def doubts(self, method: str) -> list[Doubt]:
-        return [*self.sampling.doubts(), *self.units.doubts(method)]
+    def notices(self, method: str) -> list[Notice]:
+        return [*self.sampling.notices(), *self.units.notices(method)]
 
     def sample(self, classes: Array, size: int) -> Sample:
         """One table, whose totals are the diseased, then the healthy, in each of `size` classes."""

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from .._common.errors import InvalidInputError
-from .._common.notices import Doubt
+from .._common.errors import unsupported
+from .._common.notices import Advice, Notice
+from .._common.options import Option
 from .._inference.cells import DISEASED
 from .._inference.measures import SENSITIVITY, SPECIFICITY
 from .cohort import Cohort
@@ -27,16 +28,14 @@ class OneGroup(Cohort):
         self.who = f"{self._group} "
         cause = "Nobody is healthy" if diseased else "Nobody has the disease"
         self.why_not_identified = (
-            f"{cause}, so the tests can be compared only in {self._measure.word}: use "
-            f'measures=["{self._measure.word}"] (--measure {self._measure.word}).'
+            f"{cause}, so the tests can be compared only in {self._measure.word}.",
+            Advice("Choose that measure", Option("measures", (self._measure.word,))),
         )
 
     def check_stated_prevalence(self) -> None:
-        raise InvalidInputError(
-            f"A stated prevalence needs both groups, and all are {self._group}."
-        )
+        unsupported(f"A stated prevalence needs both groups, and all are {self._group}.")
 
-    def doubts(self) -> Iterator[Doubt]:
+    def notices(self) -> Iterator[Notice]:
         yield from ()
 
     def methods(self) -> list[str]:

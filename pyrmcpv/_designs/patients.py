@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from .._common.notices import Doubt
+from .._common.notices import Notice
 from .._inference.cells import DISCORDANT, Array
 from .._inference.distributions import chi_square_tail
 from .._inference.sample import INDEPENDENT, Dependence
@@ -55,7 +55,7 @@ class Patients:
     def check(self) -> None:
         """Refuse a study that cannot be analysed in this design."""
 
-    def doubts(self, method: str) -> Iterator[Doubt]:
+    def notices(self, method: str) -> Iterator[Notice]:
         yield from ()
 
     def flow(self) -> list[tuple[str, int]]:

@@ -21,7 +21,8 @@ from typing import ClassVar
 import numpy as np
 
 from .._common.errors import NotEstimableError
-from .._common.notices import Doubt, Kind
+from .._common.notices import Advice, Notice
+from .._common.options import Option
 from .._counts.records import Records, cross
 from .._inference.cells import Array, divide
 from .._inference.delta import point_estimates
@@ -94,25 +95,29 @@ class Readers(Clusters):
         super().check()
         if self._number < 2:
             raise NotEstimableError(
-                f"All rows have the same {self.study.reader!r}. One reader is no sample: leave out "
-                "reader= (--reader), and the results will hold for that reader only."
+                f"All rows have the same {self.study.reader!r}. One reader is not a sample.",
+                Advice(
+                    "For results that hold for this reader only, name no reader", Option("reader")
+                ),
+                code="one-reader",
             )
 
-    def doubts(self, method: str) -> Iterator[Doubt]:
-        yield from super().doubts(method)
+    def notices(self, method: str) -> Iterator[Notice]:
+        yield from super().notices(method)
         worth = effective_number(self._reader, self.study.records.size)
         if self._number < MIN_READERS:
             fault = f"There are only {self._number} readers ({MIN_READERS} are needed)"
         elif worth < _UNEVEN * self._number and worth < 2 * MIN_READERS:
             fault = (
-                f"The {self._number} readers read unequal shares, and are worth {math.floor(worth)}"
+                f"The {self._number} readers read unequal shares, so the effective number of "
+                f"readers is {math.floor(worth)}"
             )
         else:
             return
-        yield Doubt(
-            Kind.TOO_SMALL,
-            f"{fault}, too few to estimate how much readers differ. Tests may reject too often, "
-            "and intervals may be too narrow.",
+        yield Notice(
+            "few-readers",
+            f"{fault}. That is too few to estimate how much readers differ. Tests may reject too "
+            "often, and intervals may be too narrow.",
         )
 
     def flow(self) -> list[tuple[str, int]]:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from .._common.notices import Doubt, Kind
+from .._common.notices import Advice, Notice, Sentence
+from .._common.options import Option
 from .._counts.records import UNVERIFIED, Records
 from .._inference.cells import TEST1, TEST2
 from .._inference.measures import RELATIVE_RATES
@@ -23,10 +24,10 @@ def has_unverifiable_negatives(records: Records) -> bool:
 
 class ScreenPositive(Unverified):
     unknown = ~(TEST1 | TEST2)
-    why_not_identified = (
+    why_not_identified: tuple[Sentence, ...] = (
         "Patients who were negative on every test went unverified, so only the PPVs can be "
-        'compared: use measures=["ppv"] (--measure ppv). The report then gives the ratios of true '
-        "and of false positive rates too."
+        "compared. The report then gives the ratios of true and of false positive rates too.",
+        Advice("Choose the PPV as the measure", Option("measures", ("ppv",))),
     )
     accuracy_measures = RELATIVE_RATES
     estimates_prevalence = False
@@ -35,15 +36,15 @@ class ScreenPositive(Unverified):
         """Those negative on every test count too, if the study counted them."""
         return self.study.n if (self.study.records.combination == 0).any() else None
 
-    def remarks(self) -> list[str]:
+    def notes(self) -> list[Notice]:
         cause = "Nobody in the data is negative on every test."
         if len(self._never_verified.size):
             cause = f"Nobody was verified among: {self._name_cells(self._never_verified)}."
-        return [
-            *super().remarks(),
+        text = (
             f"{cause} So this is a screen-positive study. It identifies the PPVs and the ratios "
-            "of true and of false positive rates, but no NPV, sensitivity or specificity.",
-        ]
+            "of true and of false positive rates, but no NPV, sensitivity or specificity."
+        )
+        return [*super().notes(), Notice("screen-positive", text)]
 
     def methods(self) -> list[str]:
         return [
@@ -58,23 +59,23 @@ class NegativesUnverifiedSomewhere(ScreenPositive):
 
     why_not_identified = (
         "In some subgroup nobody who was negative on every test was verified, so only the PPVs can "
-        "be compared. Merge levels that did not bear on who was verified."
+        "be compared. Merge levels that did not bear on who was verified.",
     )
 
-    def doubts(self) -> Iterator[Doubt]:
-        yield from super().doubts()
+    def notices(self) -> Iterator[Notice]:
+        yield from super().notices()
         records = self.study.records
         verified = records.size[(records.combination == 0) & (records.status != UNVERIFIED)].sum()
-        yield Doubt(
-            Kind.DESIGN,
+        yield Notice(
+            "negatives-unverified-in-subgroup",
             f"Of those negative on every test, {verified} were verified, but nobody among: "
             f"{self._name_cells(self._never_verified)}. Without them no NPV, sensitivity or "
             "specificity can be estimated. If that level did not bear on who was verified, merge "
             "it with another, or leave the covariate out, and they can.",
         )
 
-    def remarks(self) -> list[str]:
-        return Unverified.remarks(self)
+    def notes(self) -> list[Notice]:
+        return Unverified.notes(self)
 
     def methods(self) -> list[str]:
         return [

@@ -12,9 +12,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from .._common.errors import InvalidInputError, NotEstimableError
+from .._common.errors import NotEstimableError, unsupported
 from .._common.format import in_words
-from .._common.notices import Doubt, Kind
+from .._common.notices import Advice, Notice
+from .._common.options import Option
 from .._counts.covariates import covariate_names, subgroup_name
 from .._counts.records import UNVERIFIED, Records, cross
 from .._inference.cells import Array, divide
@@ -78,25 +79,27 @@ class Unverified(Cohort):
 
     def check(self) -> None:
         if self.study.continuous:
-            raise InvalidInputError(
+            unsupported(
                 "Unverified patients cannot be combined with a continuous covariate, because the "
-                "correction is made within each subgroup. Cut it with cuts= (--cut)."
+                "correction is made within each subgroup.",
+                Advice("Cut the covariate into groups", Option("cuts")),
             )
         lost = self._never_verified.take(self._never_verified.combination > 0)
         if len(lost.size):
             raise NotEstimableError(
                 f"Nobody was verified among: {self._name_cells(lost)}. How many of them are "
                 "diseased cannot be estimated, and leaving them out would bias the comparison."
-                f"{self._merging}"
+                f"{self._merging}",
+                code="nobody-verified",
             )
 
     def check_stated_prevalence(self) -> None:
-        raise InvalidInputError(
+        unsupported(
             "A stated prevalence, as in a case-control study, cannot be combined with unverified "
             "patients."
         )
 
-    def doubts(self) -> Iterator[Doubt]:
+    def notices(self) -> Iterator[Notice]:
         """A block with few verified has a noisy risk, and no variance at all if they agree."""
         records = self.study.records
         examples, block = cross(records.pattern, records.combination)
@@ -113,7 +116,7 @@ class Unverified(Cohort):
                     f"{self._name_cells(records.take(in_thin_block))}. So few cannot stand for the "
                     "rest: tests may reject too often, and intervals may be too narrow."
                 )
-                yield Doubt(Kind.TOO_SMALL, text + self._merging)
+                yield Notice("few-verified", text + self._merging)
                 return
 
     @property
@@ -122,13 +125,14 @@ class Unverified(Cohort):
             return ""
         return " Merge levels that did not bear on who was verified."
 
-    def remarks(self) -> list[str]:
+    def notes(self) -> list[Notice]:
         if not self._corrected_for:
             return []
-        return [
+        text = (
             f"The estimates are corrected for {self._corrected_for} unverified. That assumes that "
             f"verification depended only on {self._what_guided}, which the data cannot check."
-        ]
+        )
+        return [Notice("corrected-for-verification", text)]
 
     def methods(self) -> list[str]:
         if not self._corrected_for:

@@ -2,7 +2,6 @@
 
 import math
 from statistics import NormalDist
-from typing import NamedTuple
 
 import numpy as np
 
@@ -54,23 +53,13 @@ def standardise(effect: Array, error: Array) -> Array:
     return np.where((effect == 0) & (error == 0), 0, divide(effect, error))
 
 
-class ZTests(NamedTuple):
-    """Statistics that are standard normal under the null, or else Student's t on `df`."""
+def upper_tail(z: Array, df: Array | None) -> Array:
+    """P(Z > z), for a standard normal Z or for Student's t on `df`."""
+    if df is None:
+        return normal_tail(z)
+    from scipy.special import stdtr
 
-    z: Array
-    df: Array | None = None
-
-    def tail(self, z: Array) -> Array:
-        if self.df is None:
-            return normal_tail(z)
-        from scipy.special import stdtr
-
-        return stdtr(self.df, -z)
-
-    @property
-    def pvalue(self) -> Array:
-        """Two-sided."""
-        return 2 * self.tail(np.abs(self.z))
+    return stdtr(df, -z)
 
 
 def upper_quantile(tail: float, df: Array | None) -> Array:

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from .cells import Array
-from .joint_tests import ChiSquare
+from .hypothesis import HypothesisTest, chi_square_test
 
 
-def homogeneity(values: Array, limits: Array, z: float, correlation: Any = None) -> ChiSquare:
+def homogeneity(values: Array, limits: Array, z: float, correlation: Any = None) -> HypothesisTest:
     """Cochran's Q about the common difference that makes it least.
 
     Each pattern's variance is recovered from its limit on the side of the common difference, as
@@ -27,17 +27,18 @@ def homogeneity(values: Array, limits: Array, z: float, correlation: Any = None)
         least = (residuals(_weighted_mean(values, down, up)) ** 2).sum()
     else:
         least = _least_correlated(residuals, correlation, limits.min(), limits.max())
-    return ChiSquare(np.array([least]), len(values) - 1)
+    return chi_square_test("Homogeneity chi-square", np.array([least]), len(values) - 1).item()
 
 
-def hotelling_pvalue(test: ChiSquare, units: int) -> float:
+def referred_to_f(test: HypothesisTest, units: int) -> HypothesisTest:
     """With a covariance from G units, Q (G - d) / (d (G - 1)) is F on d and G - d df."""
     from scipy.special import fdtrc
 
-    if units <= test.df:
-        return np.nan
-    f = test.statistic.item() * (units - test.df) / (test.df * (units - 1))
-    return float(fdtrc(test.df, units - test.df, f))
+    pvalue = np.nan
+    if units > test.df:
+        f = test.statistic * (units - test.df) / (test.df * (units - 1))
+        pvalue = float(fdtrc(test.df, units - test.df, f))
+    return test._replace(name="Homogeneity Q, by F", pvalue=pvalue)
 
 
 def _weighted_mean(values: Array, down: Array, up: Array) -> float:

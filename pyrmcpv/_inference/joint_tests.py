@@ -6,28 +6,17 @@ Every statistic is U' V^- U, for contrasts U of the totals whose covariance is V
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
 from .cells import Array, divide
 from .delta import estimate
-from .distributions import chi_square_tail
+from .hypothesis import HypothesisTest, chi_square_test
 from .measures import Measures, Quantity, chance
 from .sample import Sample
 from .score import joint_statistic
 
 
-class ChiSquare(NamedTuple):
-    statistic: Array
-    df: int
-
-    @property
-    def pvalue(self) -> Array:
-        return chi_square_tail(self.statistic, self.df)
-
-
-def _quadratic_form(u: Array, factor: Array) -> ChiSquare:
+def _quadratic_form(name: str, u: Array, factor: Array) -> HypothesisTest:
     """On the rank of V in the batch; NaN where U has a part that V gives no variance."""
     scale = np.sqrt((factor**2).sum(axis=1))
     unknown = np.isnan(scale + u).any(axis=0)
@@ -38,13 +27,16 @@ def _quadratic_form(u: Array, factor: Array) -> ChiSquare:
     spanned = variances > 1e-10
     statistic = (parts / np.where(spanned, variances, np.inf)).sum(axis=1)
     outside = (parts * ~spanned).sum(axis=1) > 1e-10 * (1 + statistic)
-    return ChiSquare(np.where(unknown | outside, np.nan, statistic), int(spanned.sum(axis=1).max()))
+    rank = int(spanned.sum(axis=1).max())
+    return chi_square_test(name, np.where(unknown | outside, np.nan, statistic), rank)
 
 
-def _generalised_score(sample: Sample, contrasts: Array) -> ChiSquare:
+def _generalised_score(sample: Sample, contrasts: Array) -> HypothesisTest:
     """U sums each unit's `contrasts`, ``(Q, totals, B)``, and V sums their outer products."""
     return _quadratic_form(
-        (contrasts * sample.totals).sum(axis=1), sample.covariance_factor(contrasts)
+        "Generalised score",
+        (contrasts * sample.totals).sum(axis=1),
+        sample.covariance_factor(contrasts),
     )
 
 
@@ -53,7 +45,7 @@ def _masks(results: Array) -> tuple[Array, Array]:
     return np.repeat([True, False], len(results)), np.tile(results.T, 2)
 
 
-def stacked_wald(sample: Sample, results: Array, measures: Measures) -> ChiSquare:
+def stacked_wald(sample: Sample, results: Array, measures: Measures) -> HypothesisTest:
     """Wald's test of the K - 1 differences in each measure.
 
     Roldán-Nofuentes, Luna del Castillo and Montero Alonso 2012, doi:10.1016/j.csda.2011.06.003.
@@ -65,10 +57,10 @@ def stacked_wald(sample: Sample, results: Array, measures: Measures) -> ChiSquar
         for other in positive[1:]
     ]
     found = estimate(sample, differences)
-    return _quadratic_form(found.effects, found.covariance_factor)
+    return _quadratic_form("WLS", found.effects, found.covariance_factor)
 
 
-def extended_wu(sample: Sample, results: Array) -> ChiSquare:
+def extended_wu(sample: Sample, results: Array) -> HypothesisTest:
     """Equal sensitivities and equal specificities. For two tests and plain counts it is Wu's."""
     sample, (diseased, positive) = sample.as_sampled(), _masks(results)
     # The tests whose results do not follow from those before them, as a duplicate's do.
@@ -76,7 +68,7 @@ def extended_wu(sample: Sample, results: Array) -> ChiSquare:
     ranks = [np.linalg.matrix_rank(excess[:k] @ excess[:k].T) for k in range(1, len(excess) + 1)]
     others = positive[1:][np.diff(ranks) > 0]
     if not len(others):
-        return ChiSquare(np.zeros(sample.counts.shape[1]), 0)
+        return chi_square_test("Extended Wu", np.zeros(sample.counts.shape[1]), 0)
     groups = diseased, ~diseased
     contrasts = np.vstack([(positive[0].astype(float) - others) * g for g in groups])[..., None]
     statistic = _generalised_score(sample, contrasts).statistic
@@ -91,10 +83,10 @@ def extended_wu(sample: Sample, results: Array) -> ChiSquare:
         independent = _generalised_score(sample.as_independent(), contrasts).statistic
         statistic = joint_statistic(sample, equal)[0] * divide(statistic, independent, 1)
     # As in Wu's test, a group in which nobody is discordant still counts.
-    return ChiSquare(statistic, 2 * len(others))
+    return chi_square_test("Extended Wu", statistic, 2 * len(others))
 
 
-def all_at_chance(sample: Sample, results: Array) -> ChiSquare:
+def all_at_chance(sample: Sample, results: Array) -> HypothesisTest:
     """No test is associated with the disease: the other way to have equal predictive values."""
     sample = sample.as_sampled()
     masks = np.vstack(_masks(results))
@@ -102,7 +94,7 @@ def all_at_chance(sample: Sample, results: Array) -> ChiSquare:
     return _generalised_score(sample, centred[0] * centred[1:])
 
 
-def equal_ppvs(sample: Sample, results: Array) -> ChiSquare:
+def equal_ppvs(sample: Sample, results: Array) -> HypothesisTest:
     """Equal PPVs, with the variance at their common value. For two tests it is Leisenring's."""
     diseased, positive = _masks(results)
     size = positive @ sample.totals

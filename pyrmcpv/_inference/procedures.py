@@ -14,7 +14,8 @@ import numpy as np
 from . import intervals, score
 from .cells import DISEASED, Array, divide
 from .delta import Estimates, Totals, estimate, point_estimates
-from .distributions import ZTests, normal_quantile, standardise, upper_quantile
+from .distributions import normal_quantile, standardise, upper_quantile
+from .hypothesis import HypothesisTest, z_test
 from .measures import RATIOS, Quantities, Quantity, chance, denominators, on_scale
 from .sample import Sample
 from .score_fit import deviance
@@ -27,9 +28,9 @@ class _Normal:
     sample: Sample
     model: Totals
 
-    def tests(self, quantities: Quantities, null: float | Array = 0) -> ZTests:
+    def tests(self, quantities: Quantities, null: float | Array = 0) -> HypothesisTest:
         found = estimate(self.model, quantities)
-        return ZTests(standardise(found.effects - null, found.error()))
+        return z_test("Wald z", standardise(found.effects - null, found.error()))
 
     def _is_by_bayes(self, value: Quantity) -> bool:
         """Whether it is a predictive value, one group against the other, at a stated prevalence."""
@@ -132,21 +133,23 @@ class Score:
     def name(self, quantity: Quantity) -> str:
         return "Score"
 
-    def tests(self, quantities: Quantities, null: float | Array = 0) -> ZTests:
+    def tests(self, quantities: Quantities, null: float | Array = 0) -> HypothesisTest:
         return self._signed(
             score.statistics(self.sample, quantities, np.array(null)), quantities, null
         )
 
-    def likelihood_ratio_tests(self, quantities: Quantities, null: Array) -> ZTests:
+    def likelihood_ratio_tests(self, quantities: Quantities, null: Array) -> HypothesisTest:
         """From the same fit. Where counts are skewed, they err on the other side of the score's."""
         statistic = score.statistics(self.sample, quantities, null, deviance)
         return self._signed(np.maximum(statistic, 0), quantities, null)
 
-    def _signed(self, statistic: Array, quantities: Quantities, null: float | Array) -> ZTests:
+    def _signed(
+        self, statistic: Array, quantities: Quantities, null: float | Array
+    ) -> HypothesisTest:
         effects = point_estimates(self.sample.totals, quantities)[1]
         scaling = self.sample.dependence.scaling(self.sample, quantities)
         z = np.where(effects < null, -1, 1) * np.sqrt(statistic / scaling.design_effect)
-        return ZTests(z, scaling.df)
+        return z_test("Score z" if scaling.df is None else "Score t", z, scaling.df)
 
     def limits(self, quantities: Quantities, tail: float) -> Array:
         """They are remembered: many take no longer than one, so it pays to ask for all at once."""

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .._common.errors import InvalidInputError
+from .._common.notices import Notice, Notices
 from .._inference.cells import Array
 from .formats.files import Reader
 from .formats.header import Wanted
 from .formats.table import Raw, Table
-from .remarks import Remarks
 from .rows.selection import row_numbers
 from .values.column import Column
 from .values.decimal_mark import DecimalMark
@@ -36,7 +36,7 @@ class TableOverview(NamedTuple):
     name: str | None  # of a sheet or a frame
     rows: int
     columns: list[ColumnOverview]
-    notes: list[str]
+    notices: list[Notice]
 
 
 def overview(read: Reader, wanted: Wanted, decimal: str | None) -> Iterator[TableOverview]:
@@ -49,19 +49,19 @@ def overview(read: Reader, wanted: Wanted, decimal: str | None) -> Iterator[Tabl
         try:
             table = read(wanted._replace(sheet=first.tables.index(name)))
         except InvalidInputError as error:
-            yield TableOverview(name, 0, [], [str(error)])
+            yield TableOverview(name, 0, [], [error.notice])
         else:
             yield _of_table(name, table, decimal)
 
 
 def _of_table(name: str | None, table: Table, decimal: str | None) -> TableOverview:
-    remarks = Remarks()
-    mark = DecimalMark(decimal, table.delimiter == ";", list, lambda: table.columns, [], remarks)
+    notices = Notices()
+    mark = DecimalMark(decimal, table.delimiter == ";", list, lambda: table.columns, [], notices)
     rows = row_numbers(table) if table.columns else np.zeros(0)
     columns = [_of_column(raw, rows, mark) for raw in table.columns]
     columns = [column for column in columns if column.name or column.missing < len(rows)]
-    notes = [note for note in table.notes if not note.startswith("Read from")]
-    return TableOverview(name, len(rows), columns, [*notes, *table.doubts, *remarks.notes])
+    own = [notice for notice in table.notices if notice.code != "sheet-read"]
+    return TableOverview(name, len(rows), columns, [*own, *notices])
 
 
 def _of_column(raw: Raw, rows: Array, mark: DecimalMark) -> ColumnOverview:
@@ -113,7 +113,7 @@ def _with_code(column: Column, i: int) -> str:
 
 def _as_result(column: Column) -> str:
     try:
-        _, coding = code_results(column, Scheme(), Remarks())
+        _, coding = code_results(column, Scheme(), Notices())
     except InvalidInputError:
         return ""
     if not coding.positive_rows or not coding.negative_rows:

@@ -10,11 +10,12 @@ import pandas as pd
 
 from .._common import checks
 from .._common.errors import InvalidInputError, warn
+from .._common.notices import Advice, Notices, of_severity
+from .._common.options import Option
 from .._counts.provenance import Provenance
 from .._counts.records import DISEASED, HEALTHY, UNVERIFIED, Records, combination_of
 from .._inference.cells import Array
 from .formats.files import Reader
-from .remarks import Remarks
 from .request.options import Request
 from .rows import long_form, missing, stray_rows
 from .rows.filters import apply_filter
@@ -34,31 +35,29 @@ class Tabulation(NamedTuple):
 
 
 def tabulate(read: Reader, request: Request) -> Tabulation:
-    remarks = Remarks()
-    rows = Rows(read, request, remarks)
+    notices = Notices()
+    rows = Rows(read, request, notices)
     try:
         _select(rows)
         found = _tabulate(rows)
     except InvalidInputError as error:
-        message = str(error)
+        sentences = list(error.notice.sentences)
         if isinstance(error, Unreadable) and (advice := stray_rows.advice_on(rows, error.rows)):
-            message = f"{error.fact} {advice}"
-        doubts = [doubt for doubt in remarks.doubts if doubt not in message]
-        raise InvalidInputError(" ".join([message, *doubts])) from None
-    for message in found.description["provenance"].warnings:
-        warn(message)
+            sentences[1:] = [advice]  # the usual advice would treat those rows as patients
+        for notice in of_severity(notices, "caution", "warning"):
+            sentences += notice.sentences
+        raise InvalidInputError(*sentences, code=error.code) from None
+    for notice in of_severity(notices, "warning"):
+        warn(notice)
     return found
 
 
 def _select(rows: Rows) -> None:
     """Leave out the footer, and the rows that do not pass the filters."""
     request, table = rows.request, rows.table
-    for note in table.notes:
-        rows.remarks.note(note)
-    for doubt in table.doubts:
-        rows.remarks.doubt(doubt)
+    rows.notices.extend(table.notices)
     if not len(rows.numbers):
-        raise InvalidInputError("There are no rows of data.")
+        raise InvalidInputError("There are no rows of data.", code="no-rows")
     if request.skip_footer:
         rows.skip_footer(request.skip_footer)
     conditions = request.filters(rows.has)
@@ -69,13 +68,13 @@ def _select(rows: Rows) -> None:
 
 
 def _tabulate(rows: Rows) -> Tabulation:
-    request, remarks = rows.request, rows.remarks
+    request, notices = rows.request, rows.notices
     (reference, *tests), codings = outcomes(rows)
     covariates = [_covariate(rows, name) for name in request.covariates]
-    units = [levels.identities(rows.column(name), remarks) for name in request.units]
+    units = [levels.identities(rows.column(name), notices) for name in request.units]
     sizes = np.ones(len(rows.numbers), dtype=np.int64)
     if request.count:
-        sizes = levels.weights(rows.column(request.count), remarks)
+        sizes = levels.weights(rows.column(request.count), notices)
     missing.report_unused_codes(rows)
 
     unusable = [test.codes < 0 for test in tests]
@@ -83,7 +82,7 @@ def _tabulate(rows: Rows) -> Tabulation:
         tests = missing.counted_as_wrong(rows, reference, tests)
     results = [reference, *tests]
     needed = [*(tests if request.unverified else results), *map(Variable.of, [*covariates, *units])]
-    kept, dropped, exclusions, selective = missing.complete_rows(rows, needed, results, sizes)
+    kept, dropped, exclusions = missing.complete_rows(rows, needed, results, sizes)
     wrong = [
         (test.name, int(sizes[kept & own].sum()))
         for test, own in zip(tests, unusable, strict=True)
@@ -97,7 +96,7 @@ def _tabulate(rows: Rows) -> Tabulation:
         rows.flow.append(("Rows of counts analysed", int(kept.sum())))
         kept &= sizes > 0
         if not kept.any():
-            raise InvalidInputError("Every count is 0.")
+            raise InvalidInputError("Every count is 0.", code="no-rows")
         checks.whole(int(sizes[kept].sum()), "The number of individuals")
 
     def codes(group: Sequence[Coded | Variable]) -> list[Array]:
@@ -108,25 +107,18 @@ def _tabulate(rows: Rows) -> Tabulation:
     continuous = [name for name in values if fold(name) in request.continuous]
     for name in values:
         if name not in continuous:
-            _advise_on_many_levels(name, len(set(values[name])), remarks)
-    warnings = (*remarks.warnings, *selective)
+            _advise_on_many_levels(name, len(set(values[name])), notices)
     description = {
         "size": int(pattern.max()) + 1,
         "tests": [test.name for test in tests],
         "disease": reference.name,
         "covariates": values,
         "continuous": continuous,
-        "notes": remarks.notes,
         "partially_verified": request.unverified,
         **dict(zip(("cluster", "reader"), (unit.column.name for unit in units), strict=False)),
         "dropped": dropped,
         "provenance": Provenance(
-            tuple(codings),
-            tuple(rows.flow),
-            tuple(remarks.doubts),
-            warnings,
-            tuple(exclusions),
-            tuple(wrong),
+            tuple(codings), tuple(rows.flow), tuple(exclusions), tuple(wrong), tuple(notices)
         ),
     }
     return Tabulation(records, description)
@@ -139,29 +131,31 @@ def _point_out_footer(rows: Rows, reference: Variable) -> None:
     takes_anything = any(part.condition or fold(part.column) in lenient for part in parts)
     takes_anything |= reference.codes[-1] < 0
     if takes_anything and (advice := stray_rows.advice_on(rows, rows.numbers[-1:])):
-        rows.remarks.warn(f"The last rows were counted as patients. {advice}")
+        rows.notices.add("footer-counted", "The last rows were counted as patients.", advice)
 
 
-def _advise_on_many_levels(name: str, number: int, remarks: Remarks) -> None:
+def _advise_on_many_levels(name: str, number: int, notices: Notices) -> None:
     if number > MANY_LEVELS:
-        advice = (
-            f"Covariate {name!r} has {number} levels, and each makes a subgroup. If it is a "
-            "measurement, cut it with cuts= (--cut COLUMN=POINTS) or keep it as a number with "
-            "continuous= (--continuous). Otherwise consider merging rare levels."
+        notices.add(
+            "many-levels",
+            f"Covariate {name!r} has {number} levels, and each makes a subgroup.",
+            Advice(
+                "If it is a measurement, you can cut it into groups", Option("cuts", "POINTS", name)
+            ),
+            Advice("You can also keep it as a number", Option("continuous", (name,))),
+            "Otherwise, consider merging rare levels.",
         )
-        remarks.note(advice)
-        warn(advice)
 
 
 def _covariate(rows: Rows, name: str) -> Coded:
-    column, request, remarks = rows.column(name), rows.request, rows.remarks
+    column, request, notices = rows.column(name), rows.request, rows.notices
     if fold(name) in request.cuts:
-        return levels.cut(column, request.cuts[fold(name)], remarks)
+        return levels.cut(column, request.cuts[fold(name)], notices)
     if fold(name) in request.continuous:
-        return levels.continuous(column, remarks)
-    coded = levels.levels(column, remarks)
+        return levels.continuous(column, notices)
+    coded = levels.levels(column, notices)
     if len(coded.levels) == 1 and request.has_filters:
-        remarks.doubt(f"After the filters, {column.name} has one level.")
+        notices.add("one-level", f"After the filters, {column.name} has one level.")
     return coded
 
 

@@ -8,10 +8,11 @@ import numpy as np
 from scipy.optimize import nnls
 
 from .._inference.cells import DISEASED, Array
-from .._inference.delta import Model
+from .._inference.delta import Model, estimate
 from .._inference.grouped_logit import NEGLIGIBLE, fit_logit, information, row_and_null_space
-from .estimates import Regression
+from .._inference.measures import DIFFERENCES
 from .logistic import logistic_design
+from .method import Outcome, global_wald, where_estimable
 from .problems import Problem
 
 
@@ -47,8 +48,8 @@ def _covariance_factor(counts: Array, x: Array, p: Array, derivative: Array) -> 
     return gradient @ vectors[:, informed] / np.sqrt(values[informed])
 
 
-def main_effects(cells: Array, design: Array) -> Regression | Problem:
-    """The modelled totals and the logistic model's counts, or the problem that stops the fits.
+def main_effects(cells: Array, design: Array) -> Outcome | Problem:
+    """Equations 2 to 14, or the problem that stops the fits.
 
     The columns of `design` should be of order 1.
     """
@@ -76,4 +77,7 @@ def main_effects(cells: Array, design: Array) -> Regression | Problem:
     ]
     fitted = (risk * status.sum(axis=1, keepdims=True)).T[::-1].reshape(cells.shape)
     model = Model(by_pattern.sum(axis=1, keepdims=True), np.hstack(factor)[..., None])
-    return Regression(model, fitted)
+    differences = estimate(model, DIFFERENCES)
+    test = global_wald("Regression", differences)
+    test, problem = where_estimable(test, np.zeros(1, np.uint8), Problem.SINGULAR)
+    return Outcome(model, model, differences, test, problem, fitted)

@@ -6,6 +6,8 @@ from functools import cache
 
 import numpy as np
 
+from .._common.notices import Advice, Notice
+from .._common.options import Option
 from .._inference.cells import DISCORDANT, DISEASED, RESULT, Array, count, to_cells
 from .._inference.delta import proportions
 from .._inference.measures import (
@@ -75,43 +77,72 @@ def margin_problems(
     return np.where(first == beyond, np.uint8(Problem.NONE), first)
 
 
-def with_patterns(problem: Array, cells: Array) -> Array:
-    has_empty_pattern = cells.sum(axis=0).min(axis=0) == 0
-    return np.where(has_empty_pattern & (problem == 0), np.uint8(Problem.EMPTY_PATTERN), problem)
+def with_problem(problem: Array, where: Array, further: Problem) -> Array:
+    """Give a `further` problem to those of these tables that have none yet."""
+    return np.where(where & (problem == 0), np.uint8(further), problem)
+
+
+def table_problems(cells: Array) -> Array:
+    """For each table, the problem that no model or split of its counts could overcome."""
+    problem = margin_problems(Sample(cells.sum(axis=1)))
+    return with_problem(problem, cells.sum(axis=0).min(axis=0) == 0, Problem.EMPTY_PATTERN)
 
 
 def table_problem(counts: Array) -> int:
-    """The problem, if any, that no model or split of these ``(M, 8)`` counts could overcome."""
-    cells = to_cells(counts[None])
-    return int(with_patterns(margin_problems(Sample(cells.sum(axis=1))), cells)[0])
+    """The same, for the ``(M, 8)`` counts of one table."""
+    return int(table_problems(to_cells(counts[None]))[0])
 
 
-USE_SCORE = 'Use method="score" (--method score) in compare, which does not need this matrix.'
-FIT_FAILED = "The score fit did not converge, so there is no score test."
-_NEVER = "{tests[%d]} is never %s, so it has no %s predictive value."
-_REASONS = {
-    Problem.NO_DISEASED: "Nobody has the disease, so the tests cannot be compared.",
-    Problem.NO_HEALTHY: "Nobody is healthy, so the tests cannot be compared.",
-    Problem.EMPTY_PATTERN: "Covariate pattern {empty} is empty: it has no individuals.",
-    Problem.TEST1_NEVER_POSITIVE: _NEVER % (0, "positive", "positive"),
-    Problem.TEST1_NEVER_NEGATIVE: _NEVER % (0, "negative", "negative"),
-    Problem.TEST2_NEVER_POSITIVE: _NEVER % (1, "positive", "positive"),
-    Problem.TEST2_NEVER_NEGATIVE: _NEVER % (1, "negative", "negative"),
-    Problem.NEVER_DISAGREE: "The two tests never disagree, so their predictive values are "
-    "identical and there is no difference to test.",
-    Problem.NO_CONVERGENCE: 'The regression models did not converge. The "wls" method needs none.',
-    Problem.SINGULAR: "The covariance matrix of the two differences is singular: {cause}. "
-    + USE_SCORE,
-    Problem.NOT_IDENTIFIED: "The main-effects model needs the risk of disease in a kind of "
-    "patient that the study says nothing about. Merge rare levels, or use fewer covariates.",
-    Problem.SCORE_FIT_FAILED: FIT_FAILED,
+USE_SCORE = Advice("Use the score method instead", Option("method", "score"))
+_NEVER = {
+    Problem.TEST1_NEVER_POSITIVE: (0, "positive"),
+    Problem.TEST1_NEVER_NEGATIVE: (0, "negative"),
+    Problem.TEST2_NEVER_POSITIVE: (1, "positive"),
+    Problem.TEST2_NEVER_NEGATIVE: (1, "negative"),
+}
+REASONS = {
+    Problem.NO_DISEASED: Notice(
+        "nobody-diseased", "Nobody has the disease, so the tests cannot be compared."
+    ),
+    Problem.NO_HEALTHY: Notice(
+        "nobody-healthy", "Nobody is healthy, so the tests cannot be compared."
+    ),
+    Problem.NEVER_DISAGREE: Notice(
+        "tests-never-disagree",
+        "The two tests never disagree, so their predictive values are identical and there is no "
+        "difference to test.",
+    ),
+    Problem.NO_CONVERGENCE: Notice(
+        "no-convergence", "The regression models did not converge.", USE_SCORE
+    ),
+    Problem.NOT_IDENTIFIED: Notice(
+        "not-identified",
+        "The main-effects model needs the risk of disease in a kind of patient that the study "
+        "says nothing about. Merge rare levels, or use fewer covariates.",
+    ),
+    Problem.SCORE_FIT_FAILED: Notice(
+        "no-convergence", "The score fit did not converge, so there is no score test."
+    ),
 }
 
 
-def reason(problem: int, counts: Array, tests: Sequence[str] = ("Test 1", "Test 2")) -> str:
-    """Why these ``(M, 8)`` counts cannot be analysed, in words."""
-    empty, cause = counts.sum(axis=1).argmin() + 1, _singular(counts.sum(axis=0))
-    return _REASONS[Problem(problem)].format(tests=tests, empty=empty, cause=cause)
+def reason(problem: int, counts: Array, tests: Sequence[str] = ("Test 1", "Test 2")) -> Notice:
+    """Say why these ``(M, 8)`` counts cannot be analysed."""
+    problem = Problem(problem)
+    if problem in _NEVER:
+        test, side = _NEVER[problem]
+        text = f"{tests[test]} is never {side}, so it has no {side} predictive value."
+        return Notice("constant-test", text)
+    if problem is Problem.EMPTY_PATTERN:
+        empty = counts.sum(axis=1).argmin() + 1
+        return Notice(
+            "empty-pattern", f"Covariate pattern {empty} is empty: it has no individuals."
+        )
+    if problem is Problem.SINGULAR:
+        cause = _singular(counts.sum(axis=0))
+        text = f"The covariance matrix of the two differences is singular: {cause}."
+        return Notice("singular-covariance", text, USE_SCORE)
+    return REASONS[problem]
 
 
 def _singular(pooled: Array) -> str:

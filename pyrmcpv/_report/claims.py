@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from .._analysis.analysis import IndividualTest
-from .._analysis.findings import Findings, OneSided, Verdict
+from .._analysis.findings import Findings, OneSided
 from .._analysis.one_sided import Claim
 from .._common.format import in_words, percent
-from .._inference.measures import PREDICTIVE, Measure
-from .costs import secondary_differences
+from .._inference.hypothesis import HypothesisTest, Verdict
+from .._inference.measures import CONDITIONAL, PREDICTIVE, Measure
 from .numbers import ci, decimals, points, printed
 
 _MOST_PAIRS = 6  # with more, the conclusion only counts the claims
@@ -19,14 +18,14 @@ _MOST_PAIRS = 6  # with more, the conclusion only counts the claims
 def is_shown_higher(pair: Findings, measure: Measure) -> bool:
     """By a one-sided test with no margin."""
     own = [found for found in pair.tables.one_sided if found.measure is measure]
-    return any(found.verdict is Verdict.SHOWN and not found.margin for found in own)
+    return any(found.test.verdict is Verdict.SHOWN and not found.margin for found in own)
 
 
 def one_sided_paragraphs(findings: Findings) -> Iterator[str]:
     """One for each pair and prevalence."""
     found = findings.tables.one_sided
     if found and len(findings.pairs) > _MOST_PAIRS:
-        shown = sum(each.verdict is Verdict.SHOWN for each in found)
+        shown = sum(each.test.verdict is Verdict.SHOWN for each in found)
         yield (
             f"Of the {len(found)} one-sided tests, which are not adjusted, {shown} show their "
             "claim. The supplement has them all."
@@ -64,11 +63,11 @@ def _claimed(claim: Claim, found: OneSided, *, name_margin: bool) -> str:
     what += f" in {found.measure.word}"
     if name_margin and found.margin:
         what += f" at a margin of {points(found.margin)}"
-    verb = "is shown" if found.verdict is Verdict.SHOWN else "is not shown"
+    verb = "is shown" if found.test.verdict is Verdict.SHOWN else "is not shown"
     value, lower, upper = printed(found.difference, decimals([found.difference]))
     numbers = f"{' minus '.join(found.tests)}: {value} percentage points, "
     numbers += f"{ci(found.difference.level)} {lower} to {upper}"
-    if found.verdict is Verdict.UNCONFIRMED:
+    if found.test.verdict is Verdict.UNCONFIRMED:
         numbers += "; the z test alone rejects, unconfirmed"
     return f"{verb} to be {what} ({numbers})."
 
@@ -79,15 +78,20 @@ def _in_all(pair: Findings, claim: Claim, found: Sequence[OneSided], is_first: b
     if measures == PREDICTIVE:
         names = "predictive values"
     subject = f"both {names}" if len(measures) == 2 else f"all of {names}"
-    if any(each.verdict is not Verdict.SHOWN for each in found):
+    if any(each.test.verdict is not Verdict.SHOWN for each in found):
         return f"So {claim.better} is not shown to be non-inferior in {subject}."
     text = f"So {claim.better} is non-inferior in {subject}"
     if not is_first:  # the two-sided tests are at the first prevalence
         return f"{text}."
-    confirmed = [(m, test) for m, test in _two_sided(pair).items() if test.confirmed]
-    superior = [m.word for m, test in confirmed if (test.difference > 0) == claim.greater]
-    lower = [m.word for m, test in confirmed if (test.difference > 0) != claim.greater]
-    lower += [d.measure.word for d in secondary_differences(pair) if d.worse == claim.better]
+    superior, lower = [], []
+    for measure, difference, test in _own_differences(pair):
+        if test.confirmed and (difference > 0) == claim.greater:
+            superior.append(measure.word)
+        elif test.confirmed:
+            lower.append(measure.word)
+    for measured, _, worse, _, _ in pair.tables.secondary:
+        if worse == claim.better and measured.measure in CONDITIONAL:
+            lower.append(measured.measure.word)
     if superior:
         text += f" and superior in {in_words(superior)}"
     else:
@@ -97,10 +101,14 @@ def _in_all(pair: Findings, claim: Claim, found: Sequence[OneSided], is_first: b
     return f"{text}."
 
 
-def _two_sided(pair: Findings) -> dict[Measure, IndividualTest]:
-    return pair.analysis.individual_tests(pair.analysis.pair)
+def _own_differences(pair: Findings) -> Iterator[tuple[Measure, float, HypothesisTest]]:
+    """The difference in each of the study's own measures, with its two-sided test."""
+    for measured in pair.tables.overall:
+        contrast = measured.contrast
+        if contrast.difference and contrast.test:
+            yield measured.measure, contrast.difference.value, contrast.test
 
 
 def _rests_on_one_side(pair: Findings) -> bool:
-    tests = _two_sided(pair)
-    return any(is_shown_higher(pair, m) and not test.confirmed for m, test in tests.items())
+    own = _own_differences(pair)
+    return any(is_shown_higher(pair, measure) and not test.confirmed for measure, _, test in own)

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 
-from .._analysis.findings import Estimate, Findings, Measured, Test, Verdict
+from .._analysis.findings import Estimate, Findings, Measured
 from .._common.format import capitalised, counted, in_words, journal_p, names_in_words, percent
+from .._common.notices import Notice, of_severity
 from .._counts.covariates import subgroup_name
+from .._inference.hypothesis import HypothesisTest, Verdict
 from .._inference.measures import CONDITIONAL, PREDICTIVE, Measure
 from .claims import is_shown_higher, one_sided_paragraphs
 from .costs import cost_paragraphs
@@ -25,29 +28,26 @@ def conclusion(findings: Findings) -> list[str]:
         paragraphs = _of_several(findings, findings.global_test)
     else:
         paragraphs = _of_two(findings, findings.global_test)
-    if findings.doubts or findings.study.provenance.doubts:
+    if of_severity(findings.all_notices, "warning", "caution"):
         paragraphs[0] += " Read the warnings before relying on this."
     return [
         *paragraphs,
         *one_sided_paragraphs(findings),
         *cost_paragraphs(findings),
         *_subgroups_that_differ(findings),
-        *_misfit(findings),
-        *findings.remarks,
+        *(worded(findings, notice) for notice in of_severity(findings.notices, "note")),
     ]
 
 
-def _test(measured: Measured) -> Test:
+def worded(findings: Findings, notice: Notice) -> str:
+    """The text of a notice in a report, whose p-values are rounded as journals round them."""
+    return notice.worded(findings.wording, partial(journal_p, alpha=findings.options.alpha))
+
+
+def _test(measured: Measured) -> HypothesisTest:
     """The individual test of a pair's own measure."""
-    (contrast,) = measured.contrasts
-    assert isinstance(contrast.test, Test)
-    return contrast.test
-
-
-def _adjusted_pvalue(measured: Measured) -> float:
-    pvalue = _test(measured).adjusted_pvalue
-    assert pvalue is not None
-    return pvalue
+    assert measured.contrast.test is not None
+    return measured.contrast.test
 
 
 def _with_setting(findings: Findings, text: str) -> str:
@@ -74,7 +74,7 @@ def _of_one(findings: Findings) -> str:
     return capitalised(text)
 
 
-def _of_two(findings: Findings, overall: Test) -> list[str]:
+def _of_two(findings: Findings, overall: HypothesisTest) -> list[str]:
     own = findings.tables.overall
     individual = [_individual(findings, measured) for measured in own]
     if len(own) > 1 or overall.verdict is not _test(own[0]).verdict:
@@ -84,7 +84,7 @@ def _of_two(findings: Findings, overall: Test) -> list[str]:
     return individual  # the global test is the individual one
 
 
-def _of_several(findings: Findings, overall: Test) -> list[str]:
+def _of_several(findings: Findings, overall: HypothesisTest) -> list[str]:
     tested = [(pair, measured) for pair in findings.parts for measured in pair.tables.overall]
     found = [(pair, m) for pair, m in tested if _test(m).verdict is not Verdict.NOT_SHOWN]
     found.sort(key=lambda each: _test(each[1]).pvalue)
@@ -101,12 +101,12 @@ def _of_several(findings: Findings, overall: Test) -> list[str]:
 
 
 def _count(findings: Findings, tested: list[Measured]) -> str:
-    small = [m for m in tested if _adjusted_pvalue(m) < findings.options.alpha]
+    small = [m for m in tested if _test(m).adjusted_pvalue < findings.options.alpha]
     verdicts = [_test(measured).verdict for measured in small]
     adjusted = "with no" if findings.options.adjust == "none" else "after"
     subject = f"Of the {counted(len(tested), 'comparison')} of pairs,"
     if Verdict.NOT_SHOWN in verdicts:
-        smallest = journal_p(min(map(_adjusted_pvalue, small)), findings.options.alpha)
+        smallest = journal_p(min(_test(m).adjusted_pvalue for m in small), findings.options.alpha)
         return (
             f"{subject} {len(small)} would be significant {adjusted} adjustment for their number "
             f"(the smallest has {smallest}), but none counts, because the global test does not "
@@ -127,7 +127,7 @@ def _has_one_sided_finding(findings: Findings) -> bool:
     return any(is_shown_higher(pair, measure) for pair in findings.pairs for measure in measures)
 
 
-def _global(findings: Findings, test: Test) -> str:
+def _global(findings: Findings, test: HypothesisTest) -> str:
     alpha = findings.options.alpha
     tests = names_in_words(findings.study.tests)
     subject = f"the {measures_phrase(findings.analysis.measures)} of {tests}"
@@ -146,12 +146,12 @@ def _global(findings: Findings, test: Test) -> str:
     else:
         text = f"{subject} do not differ significantly {result}. That does not show that they are "
         text += "equal."
-    if list(_varying(findings)):
+    if findings.tables.varying:
         text = f"pooled over the subgroups, {text}"
     return _with_setting(findings, text)
 
 
-def _global_alone(findings: Findings, overall: Test) -> Iterator[str]:
+def _global_alone(findings: Findings, overall: HypothesisTest) -> Iterator[str]:
     verdicts = {_test(m).verdict for pair in findings.pairs for m in pair.tables.overall}
     if overall.verdict is not Verdict.SHOWN or verdicts != {Verdict.NOT_SHOWN}:
         return
@@ -176,14 +176,14 @@ def _range(measured: Measured) -> str:
 
 
 def _individual(pair: Findings, measured: Measured, *, named: bool = False) -> str:
-    (contrast,), alpha = measured.contrasts, pair.options.alpha
+    contrast, alpha = measured.contrast, pair.options.alpha
     assert contrast.difference is not None
     first, second = contrast.tests
     digits = decimals(measured.values.values())
     values = {name: printed(value, digits).value for name, value in measured.values.items()}
     difference, lower, upper = printed(contrast.difference, digits)
     order = f" ({first} minus {second})" if difference.startswith(MINUS) else ""
-    pvalue = journal_p(_adjusted_pvalue(measured), alpha)
+    pvalue = journal_p(_test(measured).adjusted_pvalue, alpha)
     if pair.analysis.is_adjusted:
         pvalue = f"adjusted {pvalue}"
     sentences = [
@@ -197,7 +197,7 @@ def _individual(pair: Findings, measured: Measured, *, named: bool = False) -> s
             "The interval and the p-value disagree, because they come from different methods."
         )
     if _test(measured).verdict is Verdict.NOT_SHOWN:
-        if _adjusted_pvalue(measured) < alpha:
+        if _test(measured).adjusted_pvalue < alpha:
             sentences.append("That p-value counts only when the global test rejects.")
         elif contrast.difference.excludes(0) and _test(measured).pvalue < alpha:
             sentences.append(
@@ -227,23 +227,15 @@ def _verdict(pair: Findings, measured: Measured, difference: Estimate, named: bo
     return f"{higher} has the higher {measure.phrase}."
 
 
-def _varying(findings: Findings) -> Iterator[tuple[Findings, Measure, float]]:
-    """The differences that vary between subgroups, allowing for the number of pairs."""
-    for pair in findings.pairs:
-        for measure, _, test in pair.tables.homogeneity:
-            if not isinstance(test, Test) or test.verdict is not Verdict.SHOWN:
-                continue
-            if test.pvalue * len(findings.pairs) < findings.options.alpha:
-                yield pair, measure, test.pvalue
-
-
 def _subgroups_that_differ(findings: Findings) -> Iterator[str]:
     sentences = []
-    for pair, measure, pvalue in list(_varying(findings))[:MOST_LISTED]:
-        first, second = pair.study.tests
+    pairs = {pair.study.tests: pair for pair in findings.pairs}
+    for measure, (first, second), test in findings.tables.varying[:MOST_LISTED]:
+        pair = pairs[first, second]
         sentences.append(
             f"The difference in {measure.word} ({first} minus {second}) varies between subgroups "
-            f"(homogeneity {journal_p(pvalue, findings.options.alpha)}){_extremes(pair, measure)}."
+            f"(homogeneity {journal_p(test.pvalue, findings.options.alpha)})"
+            f"{_extremes(pair, measure)}."
         )
     if sentences:
         yield " ".join([*sentences, "So the overall result may not hold in every subgroup."])
@@ -252,7 +244,7 @@ def _subgroups_that_differ(findings: Findings) -> Iterator[str]:
 def _extremes(pair: Findings, measure: Measure) -> str:
     differences = {}
     for measured in pair.tables.by_pattern:
-        difference = measured.contrasts[0].difference
+        difference = measured.contrast.difference
         if measured.measure is measure and measured.group and difference and difference.is_complete:
             differences[subgroup_name(pair.study, measured.group)] = difference
     if len(differences) < 2:  # there are too many to list
@@ -261,22 +253,3 @@ def _extremes(pair: Findings, measure: Measure) -> str:
     digits = decimals(differences.values())
     low, high = (printed(differences[name], digits).value for name in (lowest, highest))
     return f", from {low} points ({lowest}) to {high} ({highest})"
-
-
-def _misfit(findings: Findings) -> Iterator[str]:
-    checks, alpha = findings.tables.model_checks, findings.options.alpha
-    if not checks or not isinstance(checks.fit, Test) or checks.fit.verdict is not Verdict.SHOWN:
-        return
-    harm = "its estimates and variances" if findings.options.main_effects else "its variances"
-    text = (
-        f"The logistic model does not fit ({journal_p(checks.fit.pvalue, alpha)}): the two tests "
-        "depend on each other differently in the diseased and the healthy. The regression method "
-        f"takes {harm} from that model, so they may be wrong."
-    )
-    if isinstance(checks.wls, Test) and findings.global_test:
-        agrees = (checks.wls.pvalue < alpha) == (findings.global_test.pvalue < alpha)
-        text += (
-            f" The global WLS test needs no model, and {'agrees' if agrees else 'does not agree'} "
-            f"({journal_p(checks.wls.pvalue, alpha)})."
-        )
-    yield f'{text} Report the "score" method, which needs none.'

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
-from typing import NamedTuple
 
-from .._analysis.findings import Contrast, Findings, Measured, Test, Verdict
+from .._analysis.findings import Contrast, Findings, SecondaryDifference
 from .._common.format import capitalised, journal_p, percent
 from .._inference.measures import (
     CONDITIONAL,
     FALSE_POSITIVE_RATE,
     RELATIVE_RATES,
     TRUE_POSITIVE_RATE,
-    Measure,
 )
 from .numbers import ci, decimals, printed
 
@@ -20,53 +19,22 @@ _MOST_LISTED = 12  # differences in sensitivity or specificity
 _WHOLE_FROM = 10  # smaller expected numbers keep two digits
 
 
-class Difference(NamedTuple):
-    """A significant one, in a measure that the study is not about."""
-
-    measured: Measured
-    worse: str
-    better: str
-    pvalue: float
-
-    @property
-    def measure(self) -> Measure:
-        return self.measured.measure
-
-
-def secondary_differences(pair: Findings, pairs: int = 1) -> Iterator[Difference]:
-    """In sensitivity or specificity, allowing for this number of `pairs`."""
-    for measured in pair.tables.accuracy:
-        if measured.measure not in CONDITIONAL or measured.measure in pair.analysis.measures:
-            continue
-        for contrast in measured.contrasts:
-            if isinstance(contrast.test, Test) and _is_significant(pair, contrast, pairs):
-                worse, better = sorted(contrast.tests, key=lambda t: measured.values[t].value)
-                yield Difference(measured, worse, better, contrast.test.pvalue)
-
-
-def _is_significant(pair: Findings, contrast: Contrast, pairs: int) -> bool:
-    test = contrast.test
-    if not isinstance(test, Test) or test.verdict is Verdict.UNCONFIRMED:
-        return False
-    return test.pvalue * pairs < pair.options.alpha
-
-
 def cost_paragraphs(findings: Findings) -> Iterator[str]:
     sentences = [_yields(findings)]
     if len(findings.study.tests) == 2:
         sentences.append(_choice(findings))
-    pairs, alpha = len(findings.pairs), findings.options.alpha
-    found = [each for pair in findings.pairs for each in secondary_differences(pair, pairs)]
-    found.sort(key=lambda each: each.pvalue)
+    alpha, stated = findings.options.alpha, findings.tables.secondary
+    found = [each for each in stated if each.measured.measure in CONDITIONAL]
+    found.sort(key=lambda each: each.test.pvalue)
     sentences += [_lower(each, alpha) for each in found[:_MOST_LISTED]]
     if len(found) > _MOST_LISTED:
         sentences.append(f"The supplement has {len(found) - _MOST_LISTED} more such differences.")
-    for pair in findings.pairs:
-        for measured in pair.tables.accuracy:
-            if measured.measure in RELATIVE_RATES:
-                (contrast,) = measured.contrasts
-                if pairs == 1 or _is_significant(pair, contrast, pairs):
-                    sentences += _as_many(contrast, alpha)
+    contrasts = [each.contrast for each in stated]
+    if len(findings.pairs) == 1:  # a ratio is then given whatever its p-value is
+        contrasts = [c for measured in findings.tables.accuracy for c in measured.contrasts]
+    for contrast in contrasts:
+        if contrast.measure in RELATIVE_RATES:
+            sentences += _as_many(contrast, alpha)
     yield " ".join(filter(None, sentences))
 
 
@@ -119,22 +87,27 @@ def _choice(findings: Findings) -> str:
     return f"So choosing {first} over {second} {_gives(findings, cases, false_positives)}."
 
 
-def _lower(found: Difference, alpha: float) -> str:
+def _lower(found: SecondaryDifference, alpha: float) -> str:
     values, digits = found.measured.values, decimals(found.measured.values.values())
     low, high = (
-        printed(values[found.worse], digits).value,
-        printed(values[found.better], digits).value,
+        printed(values[found.lower], digits).value,
+        printed(values[found.higher], digits).value,
     )
     return (
-        f"{found.worse} has a lower {found.measure.word} than {found.better}: {low}% against "
-        f"{high}% (unadjusted {journal_p(found.pvalue, alpha)})."
+        f"{found.lower} has a lower {found.measured.measure.word} than {found.higher}: "
+        f"{low}% against {high}% (unadjusted {journal_p(found.test.pvalue, alpha)})."
     )
 
 
 def _as_many(contrast: Contrast, alpha: float) -> list[str]:
     """From a ratio of positive rates."""
     ratio, (first, second) = contrast.ratio, contrast.tests
-    if not ratio or not isinstance(contrast.test, Test) or not ratio.value < float("inf"):
+    if (
+        not ratio
+        or not contrast.test
+        or not contrast.test.is_defined
+        or not math.isfinite(ratio.value)
+    ):
         return []
     verb, noun = {
         TRUE_POSITIVE_RATE: ("finds", "cases"),

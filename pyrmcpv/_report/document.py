@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeAlias
 
 from .._common.errors import MissingExtraError, warn
 from .._common.format import table_lines
+from .._common.notices import Notice
 
 # A minus sign that is ours, and no user's. Each format writes it in its own way.
 MINUS = "\ufdd0"
@@ -67,7 +68,7 @@ class Figure(NamedTuple):
         try:
             return self.draw(file_format)
         except MissingExtraError as error:
-            warn(f"The report has no figure. {error}")
+            warn(Notice("no-figure", "The report has no figure.", *error.notice.sentences))
             return None
 
 

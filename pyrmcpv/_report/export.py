@@ -11,10 +11,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._analysis.analysis import NOT_TESTED, Analysis, by_wls, planned_pairs
-from .._analysis.findings import Findings
+from .._analysis.analysis import Analysis, by_wls, planned_pairs
+from .._analysis.findings import NOT_TESTED, Findings, individual_tests
+from .._analysis.region import region_notices
 from .._common.format import SMALLEST_P, in_words
+from .._common.notices import Notice, of_severity, without_repetition
 from .._inference.cells import VALUES, cell_names
+from .._inference.hypothesis import HypothesisTest
 from .._inference.measures import NPV, PPV
 from .._study import Study
 from .._version import __version__
@@ -80,19 +83,27 @@ def _global_test(analysis: Analysis) -> dict[str, Any]:
     return {
         **_bounded({"statistic": test.statistic, "pvalue": test.pvalue}),
         "df": test.df,
-        "significant": analysis.overall.significant.item(),
-        "confirmed": analysis.overall.shown.item(),
+        "significant": test.significant,
+        "confirmed": test.confirmed,
     }
 
 
 def _tests(analysis: Analysis) -> dict[str, Any]:
-    tests = analysis.individual_tests(analysis.pair)
+    tests = individual_tests(analysis)
     return {
         **_global_test(analysis),
         "ppv": _bounded(asdict(tests.get(PPV, NOT_TESTED))),
         "npv": _bounded(asdict(tests.get(NPV, NOT_TESTED))),
         "measures": {m.name.lower(): _bounded(asdict(test)) for m, test in tests.items()},
     }
+
+
+def _fit(test: HypothesisTest) -> dict[str, Any]:
+    return _bounded({"statistic": test.statistic, "df": test.df, "pvalue": test.pvalue})
+
+
+def _notices(notices: Iterable[Notice]) -> list[dict[str, Any]]:
+    return [{"code": each.code, "severity": each.severity, "text": each.text} for each in notices]
 
 
 def _of_two(analysis: Analysis) -> dict[str, Any]:
@@ -105,7 +116,7 @@ def _of_two(analysis: Analysis) -> dict[str, Any]:
             "standard_errors": dict(zip(VALUES, values.error()[:, 0].tolist(), strict=True)),
             "covariance": values.covariance()[..., 0].tolist(),
             "wls": _tests(wls) if wls else None,
-            "fit": _bounded(asdict(pair.fit)) if pair.fit else None,
+            "fit": _fit(pair.fit) if pair.fit else None,
         }
     )
 
@@ -114,9 +125,11 @@ def _of_several(findings: Findings) -> dict[str, Any]:
     analysis, study = findings.analysis, findings.study
     pairs = {part.study.tests: record(part) for part in findings.parts}
     blank = dict.fromkeys(next(iter(pairs.values())))
-    for names, cause in analysis.failed.items():
+    for names, notice in analysis.failed.items():
+        cause = notice.text
         pairs[names] = blank | {"tests": list(names), "warnings": [cause], "rows": []}
         pairs[names] |= {"study": _study(study.pair(*names)), "error": cause}
+        pairs[names] |= {"notices": _notices([notice])}
     return {
         **_global_test(analysis),
         "estimates": _predictive_values(findings),
@@ -171,6 +184,8 @@ def _results(findings: Findings) -> dict[str, Any]:
 def record(findings: Findings) -> dict[str, Any]:
     study, options = findings.study, findings.options._asdict()
     del options["measures"]  # that key is for their tests
+    of_figure = region_notices(findings.analysis, findings.extras)
+    notices = [*without_repetition([*findings.notices, *of_figure]), *study.notices]
     return {
         "version": __version__,
         "tests": list(study.tests),
@@ -179,7 +194,8 @@ def record(findings: Findings) -> dict[str, Any]:
         "seed": study.seed,
         "gamma": study.gamma,
         **_results(findings),
-        "warnings": list(findings.warnings),
+        "warnings": [n.text for n in of_severity(notices, "warning")],
+        "notices": _notices(notices),
         "conclusion": as_ascii(" ".join(conclusion(findings))),
         "study": _study(study),
         "rows": _json_rows(all_rows(findings)),

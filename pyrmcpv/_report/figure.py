@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._analysis.findings import Findings
+from .._analysis.region import why_no_region
 from .._common import checks
 from .._common.errors import InvalidInputError, NotEstimableError, optional_module
 from .._common.format import percent
@@ -38,19 +39,14 @@ _CAPTIONS = {
 
 def _why_not(findings: Findings, kind: str) -> Exception | None:
     """The refusal of a kind of panel that this study does not have."""
-    analysis, design = findings.analysis, findings.analysis.design
-    if kind in ("region", "differences") and len(findings.study.tests) == 1:
-        return InvalidInputError(f"One test alone has no {kind} plot.")
-    if kind in ("region", "prevalence") and design.identified(PREDICTIVE) != PREDICTIVE:
-        return NotEstimableError(f"This study does not identify the NPVs, or the {kind} plot.")
-    if kind == "region" and findings.parts:
-        return InvalidInputError("A joint region is of two tests: plot one of the result's pairs.")
-    if kind == "region" and analysis.measures != PREDICTIVE:
-        return InvalidInputError(
-            "The joint region is of the PPV and the NPV, as the study's measures."
-        )
-    if kind == "region" and not design.units.has_joint_tests:
-        return NotEstimableError(f"There is no joint region with {design.units.name}.")
+    if kind == "region":
+        return why_no_region(findings.analysis)
+    if kind == "differences" and len(findings.study.tests) == 1:
+        text = "One test alone has no differences plot."
+        return InvalidInputError(text, code="unsupported-combination")
+    if kind == "prevalence" and findings.analysis.design.identified(PREDICTIVE) != PREDICTIVE:
+        text = "This study does not identify the NPVs, or the prevalence plot."
+        return NotEstimableError(text, code="not-identified")
     return None
 
 

@@ -9,6 +9,7 @@ from functools import cache
 from typing import Any
 
 from .._common.errors import warn
+from .._common.notices import Notice
 from .document import printable
 
 SIZE = 8
@@ -25,8 +26,11 @@ class Lettering:
         self._lost = dict.fromkeys(map(ord, missing), "?")
         if missing:
             warn(
-                f"No installed font has {''.join(sorted(missing))[:20]!r}, so the figure shows "
-                '"?" instead. Install a font for that script, such as one of the Noto fonts.'
+                Notice(
+                    "missing-font",
+                    f"No installed font has {''.join(sorted(missing))[:20]!r}, so the figure shows "
+                    '"?" instead. Install a font for that script, such as one of the Noto fonts.',
+                )
             )
 
     def __call__(self, text: str, width: int = 1000) -> str:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from .._analysis.findings import Contrast, Estimate, Findings, Measured, Test, Verdict
+from .._analysis.findings import Contrast, Estimate, Findings, Measured
 from .._common.format import in_words, journal_digits, percent
+from .._inference.hypothesis import Verdict
 from .._inference.measures import ENDPOINTS
 from .document import Block, Lines, Table
 from .numbers import BLANK, ci, decimals, fraction, printed, with_interval
@@ -96,18 +97,16 @@ def _narrow(estimate: Estimate | None, digits: int) -> str:
 def _difference(findings: Findings, measured: Measured, contrast: Contrast) -> list[str]:
     assert contrast.difference is not None
     difference = with_interval(contrast.difference, decimals(measured.values.values()))
-    if not isinstance(contrast.test, Test):
+    if not contrast.test or not contrast.test.is_defined:
         return [difference, BLANK]
-    pvalue = contrast.test.adjusted_pvalue
-    if pvalue is None:
-        pvalue = contrast.test.pvalue
+    pvalue = contrast.test.deciding_pvalue
     return [difference, journal_digits(pvalue, findings.options.alpha) + _mark(findings, contrast)]
 
 
 def _mark(findings: Findings, contrast: Contrast) -> str:
     """Of a small p-value that is no finding."""
     test = contrast.test
-    if not isinstance(test, Test):
+    if not test:
         return ""
     if test.verdict is Verdict.UNCONFIRMED:
         return _UNCONFIRMED

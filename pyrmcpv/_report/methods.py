@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 
+from .._analysis import cross_checks
 from .._analysis.findings import Estimate, Findings, Measured
-from .._analysis.pair import SMALLEST_ADJUSTED
-from .._analysis.verdicts import UNSAFE_ALONE, Opinion, confirming_test
+from .._analysis.verdicts import SMALLEST_ADJUSTED, UNSAFE_ALONE, confirming_test
 from .._common.format import in_words, names_in_words, percent
 from .._counts.covariates import covariate_names
 from .._inference.measures import (
@@ -104,16 +104,16 @@ def _global_test(findings: Findings) -> Iterator[str]:
     analysis, study, options = findings.analysis, findings.study, findings.options
     if analysis.global_test and (analysis.family > 1 or findings.parts):
         values = measures_phrase(analysis.measures)
-        text = f"Equality of the {values} was tested by {_GLOBAL[analysis.global_test.name]}"
+        text = f"Equality of the {values} was tested by {_GLOBAL[str(analysis.global_test.name)]}"
         if options.method == "regression":
             text += (
                 f"{_covariates_in_model(findings)}, and checked by the weighted least squares test"
             )
-        opinions = analysis.global_test.evidence.opinions
+        checks = analysis.global_test.checks
         yield f"{text}."
-        if Opinion.NULL_VARIANCE in opinions:
+        if cross_checks.SCORE in checks or cross_checks.KOSINSKI in checks:
             yield "A global finding had to be confirmed by a score test."
-        if Opinion.CHANCE in opinions:
+        if cross_checks.CHANCE in checks or cross_checks.ACCURACY_ONLY in checks:
             yield "A global finding counted only if the tests were shown to be better than chance."
     if study.seed is not None:
         yield f"The dummy covariate was drawn with seed {study.seed} and gamma {study.gamma:g}."

@@ -9,10 +9,9 @@ import numpy as np
 
 from .._analysis.curves import PREVALENCES, prevalence_curves
 from .._analysis.findings import Estimate, Findings, Measured
-from .._analysis.region import SingularError, confidence_region
+from .._analysis.region import confidence_region
 from .._common.errors import NotEstimableError, warn
 from .._common.format import percent
-from .._common.notices import Kind
 from .._counts.covariates import subgroup_name
 from .._inference.measures import Measure
 from .document import typeset
@@ -29,9 +28,9 @@ NAME_WIDTH = 22  # letters, before a name wraps
 _MOST_LINES = 24  # in a forest plot with patterns
 _PATTERN_GAP = 0.6  # lines
 _ALL_BANDS = 0.36  # the opacity where every test's band overlaps
-_REGION_DOUBTS = {
-    Kind.DISAGREEMENT: "the global test disagrees",
-    Kind.TOO_SMALL: "few patients: may be too small",
+_REGION_CAUTIONS = {
+    "region-disagrees": "the global test disagrees",
+    "few-patients-for-region": "few patients: may be too small",
 }
 
 
@@ -187,17 +186,17 @@ def region(axes: Sequence[Any], findings: Findings, text: Lettering) -> None:
     ax.set_ylabel("NPV difference (percentage points)", **text.style)
     title = text("{} minus {}".format(*findings.study.tests), 40)
     try:
-        found = confidence_region(pair, findings.extras)
+        found = confidence_region(findings.analysis, findings.extras)
         boundary = found.boundary()
-    except SingularError:
-        title += "\nNo joint region: singular covariance"
-    except NotEstimableError:
+    except NotEstimableError as error:
         title += "\nNo joint region"
+        if error.code == "singular-covariance":
+            title += ": singular covariance"
     else:
         title += f"\n{percent(found.level)} joint confidence region"
-        for doubt in found._doubts:
-            warn(doubt.text)
-            title += f"\n({_REGION_DOUBTS[doubt.kind]})"
+        for notice in found.notices:
+            warn(notice)
+            title += f"\n({_REGION_CAUTIONS[notice.code]})"
         ax.fill(*100 * boundary.T, facecolor="#e3e3e3", edgecolor=_INK, linewidth=0.9)
     ax.set_title(title, **text.style)
     ax.axhline(0, **_GUIDE)

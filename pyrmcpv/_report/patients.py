@@ -7,6 +7,8 @@ import textwrap
 import numpy as np
 
 from .._common.format import percent
+from .._common.notices import of_severity
+from .._common.options import Wording
 from .._counts.covariates import stratum_labels, stratum_of, subgroup_name
 from .._counts.records import cross
 from .._designs.design import Design
@@ -21,9 +23,8 @@ _LONGEST_SIDE = 24  # letters
 _MOST_SPELT_OUT = 3  # tests whose results fit in a line as words
 
 
-def flow_blocks(design: Design) -> list[Block]:
-    study = design.study
-    notes = [note for note in study.notes if note not in study.provenance.doubts]
+def flow_blocks(design: Design, wording: Wording) -> list[Block]:
+    notes = [notice.worded(wording) for notice in of_severity(design.study.notices, "note")]
     return [Heading("Patients"), *_flow(design), *map(Paragraph, notes)]
 
 

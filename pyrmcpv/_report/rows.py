@@ -15,10 +15,9 @@ from .._analysis.findings import (
     Measured,
     OddsRatio,
     Tables,
-    Test,
-    Untested,
     joined,
 )
+from .._inference.hypothesis import HypothesisTest
 from .numbers import measures_title
 
 
@@ -65,10 +64,10 @@ def _of_estimate(estimate: Estimate) -> dict[str, Any]:
     return fields | estimate.counts._asdict() if estimate.counts else fields
 
 
-def _of_test(test: Test | Untested) -> dict[str, Any]:
+def _of_test(test: HypothesisTest) -> dict[str, Any]:
     fields = {"test": test.name, "df": test.df, "verdict": test.verdict and test.verdict.value}
-    if isinstance(test, Untested):
-        return fields | {"note": test.why}
+    if not test.is_defined:
+        return fields | {"note": test.note}
     return fields | {
         "statistic": test.statistic,
         "pvalue": test.pvalue,

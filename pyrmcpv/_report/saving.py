@@ -54,7 +54,9 @@ def _beside(target: Target) -> Iterator[tuple[Path, Path | None]]:
         raise
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
-        raise InvalidInputError(f"Cannot write {os.fspath(target)!r}: {cause}.") from None
+        raise InvalidInputError(
+            f"Cannot write {os.fspath(target)!r}: {cause}.", code="cannot-write"
+        ) from None
     finally:
         if draft:
             draft.unlink(missing_ok=True)

@@ -8,9 +8,10 @@ from functools import partial
 from itertools import count
 
 from .._analysis.findings import Findings
-from .._common.format import capitalised, journal_p, names_in_words, p_clause
+from .._common.format import capitalised, names_in_words
+from .._common.notices import of_severity
 from . import document
-from .conclusion import conclusion
+from .conclusion import conclusion, worded
 from .document import Block, Figure, Heading, Paragraph, Table
 from .figure import caption, figure_bytes
 from .main_table import main_tables
@@ -66,7 +67,7 @@ def summary_blocks(findings: Findings) -> list[Block]:
         Heading("Results"),
         *main_tables(findings),
         Figure(partial(figure_bytes, findings), caption(findings)),
-        *flow_blocks(design),
+        *flow_blocks(design, findings.wording),
         *methods_blocks(findings),
     ]
     return _numbered(blocks, "") + _numbered(supplement(findings), "S")
@@ -82,12 +83,6 @@ def _numbered(blocks: Iterable[Block], prefix: str) -> list[Block]:
 
 
 def _warnings(findings: Findings) -> Iterator[Block]:
-    texts = []
-    for doubt in findings.doubts:
-        text = doubt.text
-        for pvalue in doubt.pvalues:
-            text = text.replace(p_clause(pvalue), journal_p(pvalue, findings.options.alpha))
-        texts.append(text)
-    if shown := dict.fromkeys([*texts, *findings.study.provenance.doubts]):
+    if notices := of_severity(findings.all_notices, "warning", "caution"):
         yield Heading("Warnings")
-        yield from (Paragraph(text, "warning") for text in shown)
+        yield from (Paragraph(worded(findings, notice), "warning") for notice in notices)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from .._analysis.estimates import prevalence_label
-from .._analysis.findings import Findings, Untested, joined
+from .._analysis.findings import Findings, joined
 from .._analysis.gather import MAX_PATTERNS_SHOWN
 from .._common.format import in_words, names_in_words, percent
 from .._counts.covariates import covariate_names, subgroup_name
@@ -73,7 +73,7 @@ def _one_sided(findings: Findings) -> Iterator[Block]:
     alpha = findings.options.alpha
     yield from table_of_tests(title, lines, alpha, "Difference, points", verdicts=True)
     tests = "; ".join(dict.fromkeys(signed(each.test.name) for each in found if each.test.name))
-    untested = [each for each in found if isinstance(each.test, Untested)]
+    untested = [each for each in found if not each.test.is_defined]
     yield from note(
         f"Tests: {tests}. Intervals: {found[0].difference.interval}.",
         *(joined(each.difference.note, each.sentence) for each in untested),

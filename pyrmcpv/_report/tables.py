@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from .._analysis.findings import Contrast, Estimate, Findings, Measured, Test, Untested, Verdict
+from .._analysis.findings import Contrast, Estimate, Findings, Measured
 from .._common.format import fixed, journal_digits
 from .._counts.covariates import subgroup_name
+from .._inference.hypothesis import HypothesisTest, Verdict
 from .._inference.measures import Measure, Measures
 from .document import Block, Paragraph, Table
 from .numbers import (
@@ -40,8 +41,8 @@ def _p(pvalue: float | None, alpha: float) -> str:
     return "" if pvalue is None else journal_digits(pvalue, alpha)
 
 
-def _statistic(test: Test | Untested | None) -> str:
-    if isinstance(test, Test):
+def _statistic(test: HypothesisTest | None) -> str:
+    if test and test.is_defined:
         return signed(fixed(test.statistic, 4))
     return BLANK if test and test.name else ""
 
@@ -115,7 +116,7 @@ class MeasureTables:
         for estimate in (contrast.difference, contrast.ratio):
             line.append(with_interval(estimate, digits) if estimate else "")
         line.append(_statistic(contrast.test))
-        if not isinstance(contrast.test, Test):
+        if not contrast.test or not contrast.test.is_defined:
             return [*line, "", "", ""]
         adjusted = contrast.test.adjusted_pvalue if analysis.is_adjusted else None
         pvalues = contrast.test.pvalue, adjusted, contrast.test.exact_pvalue
@@ -144,7 +145,7 @@ class MeasureTables:
 
 
 def _is_adjusted(contrast: Contrast) -> bool:
-    return isinstance(contrast.test, Test) and contrast.test.adjusted_pvalue is not None
+    return contrast.test is not None and contrast.test.adjusted_pvalue is not None
 
 
 def without_fraction(found: Sequence[Measured]) -> list[str]:
@@ -179,7 +180,7 @@ class TestLine(NamedTuple):
     """A line in a table of tests."""
 
     name: str
-    test: Test | Untested
+    test: HypothesisTest
     comparison: str = ""
     setting: str = ""
     estimate: Estimate | None = None
@@ -209,7 +210,7 @@ def table_of_tests(
                 with_interval(estimate, decimals([estimate])) if estimate else "",
                 _statistic(test),
                 str(test.df) if test.df else "",
-                _p(test.pvalue, alpha) if isinstance(test, Test) else "",
+                _p(test.pvalue, alpha) if test.is_defined else "",
                 test.verdict.value if test.verdict and shows_verdict else "",
             ]
         )
@@ -218,4 +219,4 @@ def table_of_tests(
 
 def reasons(found: Sequence[TestLine]) -> list[str]:
     """Why some of these tests could not be made."""
-    return [line.test.why for line in found if isinstance(line.test, Untested)]
+    return [line.test.note for line in found if not line.test.is_defined]

@@ -9,14 +9,17 @@ from typing import NamedTuple
 import numpy as np
 
 from .._analysis import options, verdicts
-from .._analysis.global_tests import METHODS, Outcome, TwoTests, has_joint_statistic
+from .._analysis.cross_checks import judge
+from .._analysis.global_tests import METHODS, TwoTests, has_joint_statistic
 from .._common import checks
-from .._common.errors import InvalidInputError, NotEstimableError
+from .._common.errors import NotEstimableError, unsupported
 from .._designs import case_control
 from .._inference.cells import Array, to_cells
 from .._inference.distributions import normal_quantile, normal_tail
+from .._inference.hypothesis import HypothesisTest
 from .._inference.measures import ENDPOINTS, PREDICTIVE, Measure, Measures, contrasts
 from .._inference.sample import Sample
+from .._regression.method import Outcome
 from .._regression.problems import reason
 
 TARGETS = ("global", "all", *ENDPOINTS)
@@ -47,7 +50,7 @@ class Goal(NamedTuple):
             sample = case_control.at_prevalence(sample, self.prevalence)
         return TwoTests(sample, self.measures, cells, is_joint=has_joint_statistic(self.measures))
 
-    def _one_sided(self, sample: Sample, outcome: Outcome) -> verdicts.OneSidedTests:
+    def _one_sided(self, sample: Sample, outcome: Outcome) -> HypothesisTest:
         measures, margins = list(self.margins), np.array([[*self.margins.values()]], dtype=float).T
         procedure, limits = verdicts.procedure_of("score", sample), None
         if self._individual != "score":
@@ -62,22 +65,20 @@ class Goal(NamedTuple):
     def _shown(self, tests: TwoTests, outcome: Outcome) -> Array:
         sample, measures, alpha = tests.sample, self.measures, self.alpha
         if self.alternative != "two-sided":
-            return np.asarray(self._one_sided(sample, outcome).shown.all(axis=0))
+            return np.asarray(self._one_sided(sample, outcome).confirmed.all(axis=0))
         check = tests.outcome("wls") if self.method == "regression" else None
 
-        def individual() -> verdicts.Evidence:
-            return verdicts.individual_evidence(self._individual, sample, measures, outcome, check)
+        def individual() -> HypothesisTest:
+            name = self._individual
+            return verdicts.checked_individual_tests(name, sample, measures, outcome, check)
 
         if tests.is_joint:
-            evidence = verdicts.global_evidence(
-                sample, measures, self.method, alpha, outcome, check
-            )
+            overall = verdicts.global_test(sample, measures, self.method, alpha, outcome, check)
         else:
-            evidence = verdicts.smallest_adjusted(individual(), "holm", alpha)
-        overall = verdicts.judge_global(evidence, alpha)
+            overall = verdicts.smallest_adjusted(individual(), "holm", alpha)
         if self.target == "global":
-            return overall.shown[0]
-        shown = verdicts.judge_family(individual(), overall, "holm").shown
+            return overall.confirmed
+        shown = judge(individual(), alpha, "holm", only_if=overall.significant).confirmed
         rows = [measures.index(measure) for measure in self.margins]
         return np.asarray(shown[rows].all(axis=0))
 
@@ -99,16 +100,19 @@ class Goal(NamedTuple):
         tests = self._two_tests(to_cells(_LARGE * cells[None]))
         outcome = tests.outcome("wu" if self.method == "exact" else self.method)
         if outcome.problem[0]:
-            raise NotEstimableError(reason(outcome.problem[0], cells))
+            cause = reason(outcome.problem[0], cells)
+            raise NotEstimableError(*cause.sentences, code=cause.code)
         if self._is_chi_square:
-            return outcome.statistic / _LARGE
+            return outcome.test.statistic / _LARGE
         if self.alternative == "two-sided":
             name = self._individual
-            statistic, _ = verdicts.individual_tests(name, tests.sample, self.measures, outcome)
+            statistic = verdicts.individual_tests(
+                name, tests.sample, self.measures, outcome
+            ).statistic
             z = np.abs(statistic) if name == "wald" else np.sqrt(statistic)
             z = z[[self.measures.index(measure) for measure in self.margins or self.measures]]
         else:
-            z = self._one_sided(tests.sample, outcome).z
+            z = self._one_sided(tests.sample, outcome).statistic
             z = z if self._greater else -z
         return z[:, 0] / math.sqrt(_LARGE)
 
@@ -155,11 +159,11 @@ def checked_goal(
     checks.choice(method, "method", METHODS)
     alpha = checks.probability(alpha, "alpha")
     if target == "global" and (has_margin or is_one_sided):
-        raise InvalidInputError(
+        unsupported(
             'A margin or a one-sided test needs the target "all", or one measure, such as "ppv".'
         )
     if has_margin and not is_one_sided:
-        raise InvalidInputError('A margin needs the alternative "greater" or "less".')
+        unsupported('A margin needs the alternative "greater" or "less".')
     if is_one_sided:
         options.require_one_sided(alpha)
     if prevalence:

@@ -14,6 +14,7 @@ from .._analysis.options import METHOD_NAMES, Margin
 from .._common import checks
 from .._common.errors import InvalidInputError, warn
 from .._common.format import in_words
+from .._common.notices import Notice
 from .._inference.cells import DISEASED, Array
 from ._goal import Goal, checked_goal
 from ._runner import Workers, make_job, run
@@ -166,7 +167,7 @@ def _checked(plan: Plan, enough: Plan | None = None) -> Plan:
         f"simulation, which applies the report's whole rule, gives {plan.simulated_power:.1%}. "
         f"Rely on the simulation{advice}."
     )
-    warn(message)
+    warn(Notice("formula-disagrees", message))
     return replace(plan, simulated_n=enough.n if enough else None, warnings=(message,))
 
 
@@ -286,7 +287,8 @@ def sample_size(
     if size is None:
         raise InvalidInputError(
             f"No study of up to {checks.MAX_INDIVIDUALS} patients has this power: in {scenario} "
-            "the difference to be shown is absent, too small, or in the other direction."
+            "the difference to be shown is absent, too small, or in the other direction.",
+            code="power-not-reachable",
         )
     plan = _plan(goal, scenario, patients(size), *how)
     if plan.simulated_power >= power or not _disagrees(plan):

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._common import checks
-from .._common.errors import InvalidInputError
+from .._common.errors import InvalidInputError, unsupported
 from .._inference.cells import Array
 from .._inference.delta import proportions
 from .._inference.measures import PREDICTIVE_VALUES
@@ -47,7 +47,9 @@ class Scenario:
         self.gamma = None if gamma is None else checks.probability(gamma, "gamma")
         if problem := table_problem(self.probabilities):
             cause = reason(problem, self.probabilities)
-            raise InvalidInputError(f"No sample of this scenario could be analysed. {cause}")
+            raise InvalidInputError(
+                "No sample of this scenario could be analysed.", *cause.sentences, code=cause.code
+            )
 
     @property
     def predictive_values(self) -> Array:
@@ -158,9 +160,9 @@ class Scenario:
         """A scenario with a pilot study's proportions. A cell that is empty there stays empty."""
         study = as_study(study)
         if study.designs:
-            raise InvalidInputError(f"A scenario cannot be made from {study.designs[0]}.")
+            unsupported(f"A scenario cannot be made from {study.designs[0]}.")
         if study.continuous:
-            raise InvalidInputError("A scenario needs categorical covariates: cut the continuous.")
+            unsupported("A scenario needs categorical covariates: cut the continuous.")
         if study.n == 0:
             raise InvalidInputError("The pilot study has no individuals.")
         return cls(study.counts / study.n, gamma=gamma)

@@ -93,9 +93,11 @@ def tally(methods: Sequence[str], alpha: float, cells: Array) -> Array:
     For a method: rejections, and samples not estimable. For a value: its sum, and its samples.
     """
     sample = Sample(cells.sum(axis=1))
-    outcomes = TwoTests(sample, cells=cells).outcomes(methods)
+    outcomes = map(TwoTests(sample, cells=cells).outcome, methods)
     values = proportions(sample.totals, PREDICTIVE_VALUES)
-    tests = [[np.count_nonzero(o.pvalue < alpha), np.count_nonzero(o.problem)] for o in outcomes]
+    tests = [
+        [np.count_nonzero(o.test.pvalue < alpha), np.count_nonzero(o.problem)] for o in outcomes
+    ]
     sums = [np.fmax(values, 0).sum(axis=1), np.count_nonzero(values >= 0, axis=1)]  # NaN is skipped
     return np.hstack([np.transpose(tests), sums])
 

@@ -128,7 +128,7 @@ def test_separation_gets_a_message():
 def test_an_adjusted_odds_ratio_that_a_few_controls_decide():
     # The tests have three false positives and four, and each weighs as much as 99 cases.
     result = compare([[23, 4, 1, 2, 0, 0, 2, 28], [18, 3, 4, 5, 1, 2, 1, 26]], prevalence=0.01)
-    with pytest.warns(ModelWarning, match="odds ratio for PPV is not confirmed"):
+    with pytest.warns(ModelWarning, match="odds ratio finds .* PPV .* does not confirm"):
         row = result.adjusted().loc["PPV", "odds ratio"]
     assert (row.pvalue < 0.05, row.verdict) == (True, "unconfirmed")
 
@@ -136,7 +136,7 @@ def test_an_adjusted_odds_ratio_that_a_few_controls_decide():
 def test_homogeneity_that_rests_on_tiny_subgroups_is_unconfirmed():
     tiny = [[0, 2, 0, 0, 0, 0, 0, 9], [0, 0, 2, 0, 0, 0, 0, 9]] * 2
     result = compare([CASS, CASS, *tiny], method="wls", measures=["sensitivity"])
-    with pytest.warns(ModelWarning, match="seems to vary between subgroups, but only with"):
+    with pytest.warns(ModelWarning, match="varies between subgroups .* not without the subgroups"):
         row = result.by_pattern().loc[("All", "Sensitivity", "homogeneity")]
     assert (row.pvalue < 0.05, row.verdict) == (True, "unconfirmed")
     with pytest.warns(ModelWarning):

@@ -7,7 +7,7 @@ from studies import ASAH, lesions, study_of
 from pyrmcpv import ModelWarning, compare
 
 
-@pytest.mark.filterwarnings('ignore:s100b and wfns.*Use the "score" method')
+@pytest.mark.filterwarnings("ignore:s100b and wfns disagree on only 16")
 def test_three_tests():
     wald, score = compare(ASAH, method="wls"), compare(ASAH)
     assert (wald.statistic, wald.df) == (pytest.approx(10.7395504), 4)  # geepack

@@ -13,7 +13,7 @@ from pyrmcpv._inference.multiplicity import ADJUSTMENTS
 
 
 def test_a_global_difference_that_wls_does_not_confirm(capsys):
-    with pytest.warns(ModelWarning, match='Report the "wls" method') as caught:
+    with pytest.warns(ModelWarning, match="Use the score method") as caught:
         result = RMCPV(*np.ravel(FALSE_ALARM))
     assert result.pvalue < 0.05 < result.wls.pvalue
     assert result.warnings == tuple(str(warning.message) for warning in caught)
@@ -59,7 +59,7 @@ def test_wls_is_carried_and_shown():
 
 @pytest.mark.parametrize("method", ["regression", "wls", "wu"])
 def test_few_discordant_pairs(method):
-    with pytest.warns(ModelWarning, match='only 19 .*"exact"'):
+    with pytest.warns(ModelWarning, match='only 19 .*method="score"'):
         compare([30, 5, 5, 5, 4, 5, 4, 40], method=method)
     assert compare([30, 5, 5, 5, 4, 5, 5, 40], method=method).warnings == ()
     assert compare([30, 1, 0, 5, 4, 0, 0, 40], method="exact").warnings == ()

@@ -59,7 +59,7 @@ def test_a_rejection_that_is_about_accuracy_only(method):
 )
 @pytest.mark.filterwarnings("ignore:Nobody is negative")
 def test_a_singular_covariance_is_explained_and_its_advice_works(counts, cause):
-    with pytest.raises(NotEstimableError, match=f'{cause}. Use method="score"'):
+    with pytest.raises(NotEstimableError, match=f'{cause}. Use .*method="score"'):
         compare(counts)
     assert 0 < compare(counts, method="score").pvalue < 1
 
@@ -107,7 +107,9 @@ def test_a_one_sided_finding_that_a_few_false_positives_decide():
 
 def test_a_wald_test_of_accuracy_that_the_score_test_does_not_confirm():
     counts = [18, 11, 2, 7, 3, 0, 1, 48]
-    with pytest.warns(ModelWarning, match=r"does not confirm the Wald test of LR\+"):
+    with pytest.warns(
+        ModelWarning, match=r"Wald test finds .* LR\+ .* score test does not confirm"
+    ):
         row = compare(counts, method="exact").accuracy().loc["LR+", "ratio"]
     assert row.pvalue < 0.05 < compare(counts, method="score").ppv.pvalue
     assert row.verdict == "unconfirmed"

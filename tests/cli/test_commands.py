@@ -65,7 +65,8 @@ def test_names_that_a_console_cannot_show(tmp_path, patients):
 
 def test_warnings_go_to_standard_error(cli):
     status, out, err = cli("rmcpv", *np.ravel(FALSE_ALARM), "--format", "json")
-    assert (status, err) == (0, f"pyrmcpv: warning: {json.loads(out)['warnings'][0]}\n")
+    warning = json.loads(out)["warnings"][0].replace('method="score"', "--method score")
+    assert (status, err) == (0, f"pyrmcpv: warning: {warning}\n")
 
 
 @pytest.mark.parametrize(
@@ -99,7 +100,8 @@ def test_bad_input_gives_one_message(cli, words, message):
 
 @pytest.mark.filterwarnings("ignore:For .*, the interval of the difference")
 @pytest.mark.filterwarnings("ignore:A useless test")
-@pytest.mark.filterwarnings("ignore:The one-sided finding")
+@pytest.mark.filterwarnings("ignore:The one-sided test finds")
+@pytest.mark.filterwarnings("ignore:For .*, the intervals of")
 def test_every_option_of_compare_arrives(cli):
     analysis = {"individual": "ratio", "adjust": "sidak", "alpha": 0.01}
     extras = {

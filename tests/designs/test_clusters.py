@@ -73,7 +73,7 @@ def test_a_value_of_100_percent_keeps_an_interval_that_respects_the_patients():
 def test_a_few_patients_with_most_of_the_diseased_rows():
     frame = lesions(7, 60)
     frame = pd.concat([frame, *[frame[frame.d & (frame.patient < 6)]] * 30])
-    with pytest.warns(ModelWarning, match="diseased rows come from .* worth"):
+    with pytest.warns(ModelWarning, match="diseased rows come from .* effective number"):
         compare(study_of(frame, cluster="patient"))
 
 
@@ -113,6 +113,6 @@ def test_tests_at_chance_have_equal_likelihood_ratios():
 def test_small_subgroups_of_clustered_rows_need_score_intervals():
     frame = lesions(0, 80).assign(x=lambda frame: frame.patient % 8)
     result = compare(study_of(frame, cluster="patient", covariates=["x"]), method="wls")
-    with pytest.warns(ModelWarning, match="Some subgroups rest on fewer than 10"):
+    with pytest.warns(ModelWarning, match="fewer than 10 patients in some subgroup"):
         result.by_pattern()
     assert len(result.by_pattern(interval="score"))

@@ -91,7 +91,7 @@ def test_too_few_readers(readings):
         compare(Study.from_data(readings, **ROLES, where=["reader<3"]))
     with pytest.warns(ModelWarning, match="unequal shares"):
         compare(Study.from_data(readings.query("reader == 0 or case % 6 == 0"), **ROLES))
-    with pytest.raises(NotEstimableError, match="One reader is no sample"):
+    with pytest.raises(NotEstimableError, match="One reader is not a sample"):
         compare(Study.from_data(readings, **ROLES, where=["reader=1"]))
 
 
@@ -102,15 +102,15 @@ def test_what_is_not_supported_is_refused_by_name(readings):
             compare(study, **options)
     with pytest.raises(InvalidInputError, match="cannot analyse random readers"):
         compare(study).summary(interval="mover")
-    with pytest.raises(InvalidInputError, match="needs cluster="):
+    with pytest.raises(InvalidInputError, match="identifies the case \\(cluster="):
         Study.from_data(readings, **ROLES | {"cluster": None})
 
 
 def test_readings_do_not_turn_into_patients():
     long = {"disease": "truth", "tests": ["ct", "mri"], "long": ["modality", "result"]}
-    with pytest.raises(InvalidInputError, match=r"repeats row.*--cluster case"):
+    with pytest.raises(InvalidInputError, match=r'repeats row.*cluster="case"'):
         read_study(FILE, **long, id=["case"])
-    with pytest.warns(ModelWarning, match=r"300 patients, but 'case' has only 60.*--cluster case"):
+    with pytest.warns(ModelWarning, match=r"300 patients, but 'case' has only 60.*cluster=.case"):
         read_study(FILE, **long, id=["reader", "case"])
     study = read_study(FILE, **long, id=["case"], cluster="case", reader="reader")
     assert (study.n, study.patients) == (300, 60)

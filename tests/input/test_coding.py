@@ -69,7 +69,7 @@ def test_a_threshold_with_named_codes_and_others():
     assert (found, study.dropped) == ([1, 0, 0, 0], 1)
     assert dict(study.provenance.coding)["x"].negative == ">= 35 or 'Undetermined', a blank"
     assert sides(ct, others={"x": "negative"}, **options)[0] == [1, 0, 0]
-    with pytest.raises(InvalidInputError, match=r"'Undetermined' in row 2.*--negative"):
+    with pytest.raises(InvalidInputError, match=r"'Undetermined' in row 2.*negative="):
         sides(ct, **options)
 
 
@@ -181,11 +181,11 @@ def test_advice_on_a_row_of_totals_cannot_lose_patients(patients):
     table = patients.replace({"positive": 1, "negative": 0}).astype(object)
     for totals in ([100, 91, 1], [1, 0, 100], [None, "n = 168", None]):
         table.loc[168] = ["Total", None, *totals]
-        with pytest.raises(InvalidInputError, match="--skip-footer 1") as caught:
+        with pytest.raises(InvalidInputError, match="skip_footer=1") as caught:
             Study.from_data(table, **ROLES)
-        assert "--missing" not in str(caught.value)
+        assert "missing" not in str(caught.value)
     table.loc[168] = [169, "no", 1, "equivocal", 1]  # a patient, so no footer
-    with pytest.raises(InvalidInputError, match="--missing-value FOBT=equivocal") as caught:
+    with pytest.raises(InvalidInputError, match=r'missing_values=."FOBT": "equivocal"') as caught:
         Study.from_data(table, **ROLES)
     assert "footer" not in str(caught.value)
 
@@ -234,7 +234,7 @@ def test_long_form_refuses_repeats_and_conflicts(patients):
 def test_a_missing_reference_offers_unverified_first(patients):
     negative = (patients.FIT == "negative") & (patients.FOBT == "negative")
     selective = patients.assign(Biopsy=patients.Biopsy.mask(negative & (patients.Row % 2 == 0)))
-    with pytest.raises(InvalidInputError, match=r"--unverified.*--missing drop"):
+    with pytest.raises(InvalidInputError, match=r'unverified=True.*missing="drop"'):
         Study.from_data(selective, **ROLES)
     with pytest.warns(ModelWarning, match="differs by test result, from 0% to 49%"):
         study = Study.from_data(selective, **ROLES, missing="drop")
@@ -266,7 +266,7 @@ COUNTED = {"disease": "d", "tests": ["a", "b"], "count": "n"}
 
 def test_a_test_that_was_run_mostly_on_the_others_positives():
     said = "b is missing in 0% where a is positive, and in 90% where it is negative"
-    with pytest.raises(InvalidInputError, match=f"{said}.*--missing drop"):
+    with pytest.raises(InvalidInputError, match=f'{said}.*missing="drop"'):
         read_study(INPUTS / "subsampled.csv", **COUNTED)
     with pytest.warns(ModelWarning, match=said):
         study = read_study(INPUTS / "subsampled.csv", **COUNTED, missing="drop")

@@ -67,7 +67,7 @@ def test_a_column_that_nobody_asked_for_changes_nothing(rows, quoting, delimiter
 
 def test_no_header_and_a_footer_of_any_shape(tmp_path):
     (path := tmp_path / "t.csv").write_text("1,1,0\n0,0,1\n1,1,1\n\nChecked, twice, in May, 2020\n")
-    with pytest.raises(InvalidInputError, match="--no-header"):
+    with pytest.raises(InvalidInputError, match="header=False"):
         read_study(path, **SHORT)
     study = read_study(path, disease="1", tests=[2, 3], header=False, skip_footer=1)
     assert study.counts.tolist() == [[1, 1, 0, 0, 0, 0, 1, 0]]

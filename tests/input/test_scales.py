@@ -83,7 +83,7 @@ def test_a_number_that_is_not_text_follows_no_mark():
 def test_cut_points_with_decimal_commas():
     frame = table(x=["1,5", "2,25", "12,5"])
     assert Study.from_data(frame, **ROLES, cuts={"x": "2,5;"}).patterns == ["x: <2.5", "x: >=2.5"]
-    with pytest.warns(ModelWarning, match="read as 2 points.*'x=2,5;'"):
+    with pytest.warns(ModelWarning, match='read as 2 points.*"x": "2,5;"'):
         assert Study.from_data(frame, **ROLES, cuts={"x": "2,5"}).size == 3
 
 
@@ -189,7 +189,7 @@ AGES = np.arange(20, 96).tolist()
     ],
 )
 def test_a_code_that_stands_apart_is_refused_in_any_language(labelled, codes, labels):
-    with pytest.raises(InvalidInputError, match=r"'entfällt'.*--missing-value"):
+    with pytest.raises(InvalidInputError, match=r"'entfällt'.*missing_values="):
         labelled(codes, labels, thresholds={"a": ">=4"})
     study = labelled(codes, labels, thresholds={"a": ">=4"}, negative={"a": "entfällt"})
     assert positives(study) == sum(code >= 4 for code in codes[:-1])

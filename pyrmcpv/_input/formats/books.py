@@ -50,12 +50,15 @@ def check_cells(sheet: str, rows: int, columns: int, most: int = MAX_CELLS) -> N
     if rows * columns > most:
         raise InvalidInputError(
             f"Sheet {sheet!r} reaches as far as column {columns}, over {rows} rows, which is above "
-            f"the limit of {most} cells. Delete any stray cells, or save the table as CSV."
+            f"the limit of {most} cells. Delete any stray cells, or save the table as CSV.",
+            code="sheet-too-large",
         )
 
 
 def refuse_password() -> NoReturn:
-    raise InvalidInputError("The workbook has a password. Save a copy without one.")
+    raise InvalidInputError(
+        "The workbook has a password. Save a copy without one.", code="unreadable-file"
+    )
 
 
 def is_percent_format(code: str) -> bool:

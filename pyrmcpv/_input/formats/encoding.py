@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import TextIO
 
 from ..._common.errors import InvalidInputError
+from ..._common.notices import Advice, Notices
+from ..._common.options import Option
 from .table import check_rows
 
 _BLOCK = 1 << 20
@@ -24,42 +26,47 @@ _NOT_TEXT = (
     "The file is not text: it has a zero byte. Text, workbooks, and SPSS, Stata, SAS, R and "
     "Parquet files can be read. Save it as CSV from the program that made it."
 )
-GUESSED = (
-    "The file is not valid Unicode and was read as {}. If names look wrong, give its encoding "
-    "with encoding= (--encoding)."
-)
 
 
 @contextmanager
-def open_text(path: Path, named: str | None) -> Iterator[tuple[TextIO, set[str], list[str]]]:
+def open_text(path: Path, named: str | None) -> Iterator[tuple[TextIO, set[str], Notices]]:
     """The text, which of the `_NOTABLE` characters it has, and any notes."""
     with path.open("rb") as file:
         head = file.read(4096)
     marked = next((name for mark, name in _MARKS.items() if head.startswith(mark)), None)
-    encoding, errors, notes = marked or named, "strict", []
+    encoding, errors, notes = marked or named, "strict", Notices()
     if not encoding and 0 in head:
         # UTF-16 without its mark has a zero in every other byte, and other text has none.
         lean = head[1::2].count(0) - head[::2].count(0)
         if abs(lean) < len(head) / 4:
-            raise InvalidInputError(_NOT_TEXT)
+            raise InvalidInputError(_NOT_TEXT, code="unreadable-file")
         encoding = "utf-16-le" if lean > 0 else "utf-16-be"
     try:
         if marked and named and codecs.lookup(named).name[:6].strip("-") not in marked:
-            notes.append(
-                f"The file marks itself as {marked[:6].strip('-')}, so {named} was not used."
+            notes.add(
+                "encoding-not-used",
+                f"The file marks itself as {marked[:6].strip('-')}, so {named} was not used.",
             )
         marks = _survey(path, encoding or "utf-8", errors)
     except (LookupError, UnicodeError) as error:
         if isinstance(error, LookupError) or named or encoding not in (None, "utf-8-sig"):
             raise InvalidInputError(
-                f"The file cannot be read as {named or encoding}: {error}."
+                f"The file cannot be read as {named or encoding}: {error}.", code="wrong-encoding"
             ) from None
         # After a guess, escaping the undefined bytes keeps different values different.
         encoding, errors = encoding or _guess(path), "backslashreplace"
-        notes.append(GUESSED.format(encoding.replace("utf-8-sig", "UTF-8")))
+        _note_guess(encoding.replace("utf-8-sig", "UTF-8"), notes)
         marks = _survey(path, encoding, errors)
     with path.open(encoding=encoding or "utf-8", errors=errors) as text:
         yield text, marks, notes
+
+
+def _note_guess(encoding: str, notes: Notices) -> None:
+    notes.add(
+        "encoding-guessed",
+        f"The file is not valid Unicode and was read as {encoding}.",
+        Advice("If names look wrong, give its encoding", Option("encoding")),
+    )
 
 
 def _survey(path: Path, encoding: str, errors: str) -> set[str]:
@@ -68,7 +75,7 @@ def _survey(path: Path, encoding: str, errors: str) -> set[str]:
         while block := text.read(_BLOCK):
             marks |= {mark for mark in _NOTABLE if mark in block}
             if "\0" in marks:
-                raise InvalidInputError(_NOT_TEXT)
+                raise InvalidInputError(_NOT_TEXT, code="unreadable-file")
             lines += block.count("\n")
             check_rows(max(0, lines - 1))
     return marks
@@ -86,13 +93,14 @@ def _guess(path: Path) -> str:
     return "UTF-8" if lead > 0 else "Windows-1252"
 
 
-def decode(data: bytes, named: str | None, notes: list[str]) -> str:
+def decode(data: bytes, named: str | None, notes: Notices) -> str:
     """Text from a format that does not say how it is encoded."""
     try:
         return data.decode(named or "utf-8")
     except (LookupError, UnicodeError) as error:
         if named:
-            raise InvalidInputError(f"The file cannot be read as {named}: {error}.") from None
-    if (note := GUESSED.format("Windows-1252")) not in notes:
-        notes.append(note)
+            raise InvalidInputError(
+                f"The file cannot be read as {named}: {error}.", code="wrong-encoding"
+            ) from None
+    _note_guess("Windows-1252", notes)
     return data.decode("cp1252", "backslashreplace")

@@ -18,6 +18,7 @@ from pathlib import Path
 from typing import IO, Any, NamedTuple, TypeAlias
 
 from ..._common.errors import InvalidInputError
+from ..._common.notices import Notice
 from .header import Wanted
 from .parquet import read_parquet
 from .r_data import read_r
@@ -84,7 +85,8 @@ def open_file(path: str | os.PathLike[str]) -> Iterator[Reader]:
     if not isinstance(path, str | os.PathLike):
         raise InvalidInputError(
             f"path must name a file, not be a {type(path).__name__}. For a frame, use "
-            "Study.from_data."
+            "Study.from_data.",
+            code="wrong-call",
         )
     name = os.fspath(path)
     with ExitStack() as stack:
@@ -103,26 +105,35 @@ def _failures_explained(name: str, kind: str) -> Iterator[None]:
         raise
     except BaseException as error:
         if isinstance(error, OSError) and error.errno:
-            raise InvalidInputError(f"Cannot open {name!r}: {error.strerror}.") from None
+            raise InvalidInputError(
+                f"Cannot open {name!r}: {error.strerror}.", code="unreadable-file"
+            ) from None
         cut = zipfile.BadZipFile, EOFError, gzip.BadGzipFile, zlib.error, lzma.LZMAError
         cause = "It is incomplete or damaged" if isinstance(error, cut) else "Its reader failed"
         raise InvalidInputError(
             f"{name!r} cannot be read as {kind}. {cause} ({type(error).__name__}: {error}). If the "
-            "program that made it can open it, save it from there as CSV."
+            "program that made it can open it, save it from there as CSV.",
+            code="unreadable-file",
         ) from error
 
 
 def _read(form: _Format, file: Path, name: str, wanted: Wanted) -> Table:
     if wanted.sheet is not None and "sheet" not in form.options:
-        raise InvalidInputError(f"{name!r} is not a workbook, so it has no sheet {wanted.sheet!r}.")
+        raise InvalidInputError(
+            f"{name!r} is not a workbook, so it has no sheet {wanted.sheet!r}.",
+            code="unsupported-combination",
+        )
     if not wanted.header and "header" not in form.options:
-        raise InvalidInputError(f"{name!r} is {form.name}, whose columns always have names.")
+        raise InvalidInputError(
+            f"{name!r} is {form.name}, whose columns always have names.",
+            code="unsupported-combination",
+        )
     with _failures_explained(name, form.name), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and metadata, which are not used
         table = form.read(file, wanted)
     if wanted.encoding and "encoding" not in form.options:
-        note = f"The file names its own encoding, so {wanted.encoding} was not used."
-        return table._replace(notes=[*table.notes, note])
+        text = f"The file names its own encoding, so {wanted.encoding} was not used."
+        return table._replace(notices=[*table.notices, Notice("encoding-not-used", text)])
     return table
 
 
@@ -158,7 +169,9 @@ def _on_disk(path: str | os.PathLike[str]) -> Iterator[Path]:
         file = Path(os.path.expanduser(path))
         if path == "-":
             if sys.stdin is None:
-                raise InvalidInputError("Cannot read standard input: it is closed.")
+                raise InvalidInputError(
+                    "Cannot read standard input: it is closed.", code="unreadable-file"
+                )
             file = copied(sys.stdin.buffer)
         elif not file.is_file():
             with file.open("rb") as source:

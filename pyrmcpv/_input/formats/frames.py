@@ -18,7 +18,8 @@ def read_frame(data: Any, wanted: Wanted) -> Table:
     if not isinstance(data, Mapping) and not hasattr(data, "columns"):
         raise InvalidInputError(
             "data must be a pandas or Polars frame or a mapping of columns, not "
-            f"{type(data).__name__}. For a file, use read_study."
+            f"{type(data).__name__}. For a file, use read_study.",
+            code="wrong-call",
         )
     header = list(data if isinstance(data, Mapping) else data.columns)
     found = wanted.locate(Header(header), _index_hint(data, wanted))
@@ -26,10 +27,15 @@ def read_frame(data: Any, wanted: Wanted) -> Table:
     values = list(map(_series, given, names))
     if len(set(map(len, values))) > 1:
         lengths = ", ".join(f"{name!r} has {len(v)}" for name, v in zip(names, values, strict=True))
-        raise InvalidInputError(f"The columns differ in length: {lengths}.")
+        raise InvalidInputError(
+            f"The columns differ in length: {lengths}.", code="columns-not-aligned"
+        )
     indexes = [column.index for column in given if isinstance(column, pd.Series)]
     if not all(index.equals(indexes[0]) for index in indexes):
-        raise InvalidInputError("The columns have different indexes. Join them in one frame first.")
+        raise InvalidInputError(
+            "The columns have different indexes. Join them in one frame first.",
+            code="columns-not-aligned",
+        )
     return Table(list(map(Raw, names, values)))
 
 
@@ -38,7 +44,7 @@ def _index_hint(data: Any, wanted: Wanted) -> str:
         return ""
     in_index = [fold(name) for name in data.index.names if name is not None]
     if any(fold(name) in in_index for name in wanted.absent_from(Header(list(data.columns)))):
-        return " It is in the frame's index: pass data.reset_index()."
+        return "It is in the frame's index: pass data.reset_index()."
     return ""
 
 
@@ -46,9 +52,11 @@ def _series(column: Any, name: str) -> Any:
     if isinstance(column, pd.Series):
         return column
     if isinstance(column, str | Mapping | set) or not np.iterable(column):
-        raise InvalidInputError(f"Column {name!r} must be a sequence with a value for each row.")
+        raise InvalidInputError(
+            f"Column {name!r} must be a sequence with a value for each row.", code="not-a-column"
+        )
     if getattr(column, "ndim", 1) != 1:
-        raise InvalidInputError(f"Column {name!r} must have one dimension.")
+        raise InvalidInputError(f"Column {name!r} must have one dimension.", code="not-a-column")
     if type(column).__name__ != "Series":
         return pd.Series(column)
     if type(kind := getattr(column, "dtype", None)).__name__ == "Enum":  # Polars' ordered type

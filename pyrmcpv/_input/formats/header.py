@@ -9,12 +9,13 @@ from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
 from ..._common.errors import InvalidInputError
+from ..._common.notices import Advice, Notice, Notices, Sentence
+from ..._common.options import Option
 from ..values.words import fold, quoted, side_of, tidy
 
 HEADER_WITHIN = 100  # rows
-_NO_HEADER = (
-    "The {} looks like a row of data. If the file has no header, use header=False (--no-header) "
-    "and name the columns 1, 2, ..."
+_NO_HEADER = Advice(
+    "If the file has no header, say so, and name the columns 1, 2, ...", Option("header", False)
 )
 _OPERATOR = re.compile(r"\bnot\b|[!~|&+]", re.IGNORECASE)
 
@@ -99,12 +100,14 @@ class Wanted(NamedTuple):
                 return both
         return best
 
-    def locate(self, header: Header, hint: str = "") -> dict[int, str]:
+    def locate(self, header: Header, *hints: Sentence) -> dict[int, str]:
         """The position of each column in this header, and its spelling there."""
         if absent := self.absent_from(header):
             known = quoted([_spelt(cell) for cell in header.cells if tidy(cell)], 40) or "none"
             faults = " ".join(_not_found(name, header) for name in absent)
-            raise InvalidInputError(f"{faults} The columns are {known}.{hint}")
+            raise InvalidInputError(
+                faults, f"The columns are {known}.", *hints, code="no-such-column"
+            )
         if self.every_column:
             return dict(enumerate(map(_spelt, header.cells)))
         found, names = {}, header.names
@@ -113,30 +116,36 @@ class Wanted(NamedTuple):
             if others:
                 raise InvalidInputError(
                     f"Column {name!r} is duplicated, in positions {first + 1} and {others[0] + 1}. "
-                    f"Rename or remove one.{hint}"
+                    "Rename or remove one.",
+                    *hints,
+                    code="duplicate-column",
                 )
             found[first] = _spelt(header.cells[first])
         return found
 
-    def locate_in_rows(self, header: Header, hint: str) -> tuple[dict[int, str], list[str]]:
-        """As `locate`, with any doubt, for a source whose first row may be data or a header."""
+    def locate_in_rows(
+        self, header: Header, *hints: Sentence
+    ) -> tuple[dict[int, str], list[Notice]]:
+        """Locate the columns in a source whose first row may be either data or a header."""
         if not self.header or not header.nearby:
-            return self.locate(header, hint), []
+            return self.locate(header, *hints), []
         _, first = header.nearby[0]
         if _data_cells(first) > 1:
-            hint += " " + _NO_HEADER.format("first row")
-        found = self.locate(header, hint)
+            hints += ("The first row looks like a row of data.", _NO_HEADER)
+        found = self.locate(header, *hints)
         if _data_cells(header.cells) == sum(bool(name) for name in header.names):
-            return found, [_NO_HEADER.format("header")]
+            return found, [Notice("no-header", "The header looks like a row of data.", _NO_HEADER)]
         return found, []
 
-    def choose(self, headers: Mapping[str, Header], kind: str) -> tuple[str, list[str]]:
+    def choose(self, headers: Mapping[str, Header], kind: str) -> tuple[str, Notices]:
         """The first of several tables that best has the columns, and notes on that choice."""
         name = max(headers, key=lambda name: self.rank(headers[name]))
-        notes = [f"Read from {kind} {name!r}."]
+        notes = Notices([Notice("sheet-read", f"Read from {kind} {name!r}.")])
         if others := [n for n in headers if n != name and self.is_met_by(headers[n])]:
-            notes.append(
-                f"The same columns in {quoted(others)} were not read; see sheet= (--sheet)."
+            notes.add(
+                "other-sheets",
+                f"The same columns in {quoted(others)} were not read.",
+                Advice(f"To read one of those, name the {kind}", Option("sheet")),
             )
         return name, notes
 
@@ -146,7 +155,7 @@ class Wanted(NamedTuple):
         """What to add to a refusal of the `chosen` table, if the file has other `names`."""
         if len(names) == 1:
             return ""
-        hint = f" That is {kind} {chosen!r}, of {quoted(names, 40)}."
+        hint = f"That is {kind} {chosen!r}, of {quoted(names, 40)}."
         for column in self.absent_from(headers[chosen]):
             if others := [name for name in headers if fold(column) in headers[name].names]:
                 hint += f" {column!r} is in {kind} {quoted(others)}, and one {kind} must have all."
@@ -156,7 +165,7 @@ class Wanted(NamedTuple):
         """What to add to a refusal, if a column was asked for by its description."""
         owners = {fold(title): name for name, title in zip(names, titles, strict=True)}
         described = [own for own in self.absent_from(Header(names)) if fold(own) in owners]
-        return "".join(f" {own!r} is the label of {owners[fold(own)]!r}." for own in described)
+        return " ".join(f"{own!r} is the label of {owners[fold(own)]!r}." for own in described)
 
     def named(self, names: Sequence[str], kind: str) -> Sequence[str]:
         """The tables to choose from: the one asked for, or else all."""
@@ -168,7 +177,8 @@ class Wanted(NamedTuple):
             found = [name for name in names if fold(name) == fold(self.sheet)][:1]
         if not found:
             raise InvalidInputError(
-                f"There is no {kind} {self.sheet!r}. The {kind}s are {quoted(names, 40)}."
+                f"There is no {kind} {self.sheet!r}. The {kind}s are {quoted(names, 40)}.",
+                code="no-such-sheet",
             )
         return found
 

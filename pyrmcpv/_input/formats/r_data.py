@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from ..._common.errors import InvalidInputError, optional_module
+from ..._common.notices import Notices
 from .encoding import decode
 from .header import Header, Wanted
 from .table import Raw, Table, check_rows
@@ -25,7 +26,7 @@ class _Objects:
     """Reads the nodes of rdata's parse tree."""
 
     def __init__(self, encoding: str | None) -> None:
-        self.encoding, self.notes = encoding, list[str]()
+        self.encoding, self.notes = encoding, Notices()
 
     def text(self, node: Any) -> str | None:
         node = node.referenced_object or node
@@ -93,7 +94,10 @@ class _Objects:
         elif "POSIXct" in classes:
             zone = next(iter(self.vector(attributes.get("tzone"))), "")
             if not zone:
-                self.notes.append(f"The times in {name} name no time zone, and were read in UTC.")
+                self.notes.add(
+                    "time-zone-assumed",
+                    f"The times in {name} name no time zone, and were read in UTC.",
+                )
             moments = _moments(np.array(values, dtype=float))
             return moments.dt.tz_localize("UTC").dt.tz_convert(zone or "UTC")
         return values
@@ -113,7 +117,8 @@ def _parse(data: bytes, is_workspace: bool) -> Any:
     except (ValueError, NotImplementedError) as error:
         raise InvalidInputError(
             f"The file cannot be read as R data ({error}). It is damaged, or holds an object such "
-            'as a fitted model. In R, save the data frame alone: saveRDS(frame, "study.rds").'
+            'as a fitted model. In R, save the data frame alone: saveRDS(frame, "study.rds").',
+            code="unreadable-file",
         ) from None
 
 
@@ -124,7 +129,9 @@ def read_r(path: Path, wanted: Wanted) -> Table:
     nodes = objects.pairs(root) if is_workspace else {"": root}
     frames = {name: h for name, node in nodes.items() if (h := objects.header(node)) is not None}
     if not frames:
-        raise InvalidInputError("The file does not hold a data frame. Save one from R.")
+        raise InvalidInputError(
+            "The file does not hold a data frame. Save one from R.", code="unreadable-file"
+        )
     headers = {name: Header(frames[name]) for name in wanted.named(list(frames), "frame")}
     name, notes = wanted.choose(headers, "frame")
     found = wanted.locate(headers[name], wanted.hint(name, headers, list(frames), "frame"))
@@ -133,9 +140,11 @@ def read_r(path: Path, wanted: Wanted) -> Table:
         if column := objects.column(title, nodes[name].value[i]):
             columns.append(column)
         elif wanted.every_column:
-            objects.notes.append(f"Column {title!r} has more than one value a row.")
+            objects.notes.add("column-skipped", f"Column {title!r} has more than one value a row.")
         else:
-            raise InvalidInputError(f"Column {title!r} must have one value a row.")
+            raise InvalidInputError(
+                f"Column {title!r} must have one value a row.", code="not-a-column"
+            )
     if len(frames) == 1:
-        notes = []
-    return Table(columns, notes=notes + objects.notes, tables=list(frames))
+        notes.clear()
+    return Table(columns, notices=notes + objects.notes, tables=list(frames))

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 from python_calamine import CalamineSheet
 
+from ..._common.notices import Notices
 from ..values.numerals import Percentage
 from .books import Book, Range, SheetFacts
 from .header import HEADER_WITHIN, Header, Wanted
@@ -40,7 +41,7 @@ class Sheet:
         return self._wanted.find_header(list(enumerate(top, 1)))
 
     def table(self, hint: str) -> Table:
-        found, doubts = self._wanted.locate_in_rows(self.header, hint)
+        found, notices = self._wanted.locate_in_rows(self.header, hint)
         grid: list[list[Any]] = self._sheet.to_python(skip_empty_area=False)
         check_rows(len(grid))
         start = self._end_of_header(found)
@@ -54,7 +55,7 @@ class Sheet:
         return Table(
             columns,
             rows=[self._row_number(row) for row in filled],
-            doubts=doubts + self._formula_doubts(found, start),
+            notices=notices + self._formula_notices(found, start),
             hides_errors=self._facts.hides_errors,
             empty_rows=filled[-1] + 1 - start - len(filled) if filled else 0,
         )
@@ -94,8 +95,8 @@ class Sheet:
                         for cells in grid[top : bottom + 1]:
                             cells[column] = grid[top][left]
 
-    def _formula_doubts(self, found: Mapping[int, str], start: int) -> list[str]:
-        doubts = []
+    def _formula_notices(self, found: Mapping[int, str], start: int) -> Notices:
+        notices = Notices()
         for i, name in found.items():
             saved = [
                 value
@@ -108,11 +109,12 @@ class Sheet:
                 fault = f"{len(saved)} formulas whose saved values are all 0"
             else:
                 continue
-            doubts.append(
+            notices.add(
+                "formulas-not-calculated",
                 f"Column {name!r} has {fault}. They may never have been calculated: open the "
-                "workbook in a spreadsheet program, recalculate it and save it."
+                "workbook in a spreadsheet program, recalculate it and save it.",
             )
-        return doubts
+        return notices
 
 
 def _has_a_value(cells: list[Any]) -> bool:

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from ..._common.notices import Notices
 from .encoding import decode
 from .header import Header, Wanted
 from .table import Raw, Table, check_rows
@@ -16,7 +17,7 @@ _LARGEST_CODE = 2_147_483_620  # the labels above it are those of the missing va
 
 
 def read_stata(path: Path, wanted: Wanted) -> Table:
-    notes: list[str] = []
+    notes = Notices()
     with pd.read_stata(path, iterator=True, convert_categoricals=False) as reader:
         titles, label_sets = reader.variable_labels(), reader.value_labels()
         # pandas has no public way to say which labels a column has, or how old a file is.
@@ -31,7 +32,9 @@ def read_stata(path: Path, wanted: Wanted) -> Table:
         return decode(value.encode("latin-1"), wanted.encoding, notes)
 
     if wanted.encoding and not is_old:
-        notes.append(f"The file is in Unicode, so {wanted.encoding} was not used.")
+        notes.add(
+            "encoding-not-used", f"The file is in Unicode, so {wanted.encoding} was not used."
+        )
     header = list(titles)
     names = list(map(recoded, header))
     found = wanted.locate(Header(names), wanted.title_hint(names, list(titles.values())))
@@ -47,4 +50,4 @@ def read_stata(path: Path, wanted: Wanted) -> Table:
         }
         title = recoded(titles[header[i]]) if wanted.every_column else ""
         columns.append(Raw(name, values, labels, title=title))
-    return Table(columns, notes=notes)
+    return Table(columns, notices=notes)

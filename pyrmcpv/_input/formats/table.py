@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, NoReturn
 
 from ..._common import checks
 from ..._common.errors import InvalidInputError
+from ..._common.notices import Notice
 
 MAX_ROWS = 50_000_000
 MAX_BYTES = 2 * 1024**3
@@ -25,8 +26,7 @@ class Raw(NamedTuple):
 class Table(NamedTuple):
     columns: list[Raw]
     rows: Any = None  # each row's number as its user would count, if that is not 1, 2, ...
-    notes: Sequence[str] = ()
-    doubts: Sequence[str] = ()  # notes that may well be mistakes
+    notices: Sequence[Notice] = ()
     delimiter: str = ""  # of a text file
     hides_errors: bool = False  # whether a spreadsheet's errors arrive as blanks
     empty_rows: int = 0  # rows with no value at all, which are not in the columns
@@ -42,4 +42,6 @@ def check_bytes(size: int) -> None:
 
 
 def refuse_format(what: str, way_out: str) -> NoReturn:
-    raise InvalidInputError(f"The file is {what}, which cannot be read. {way_out}")
+    raise InvalidInputError(
+        f"The file is {what}, which cannot be read. {way_out}", code="unreadable-file"
+    )

@@ -20,6 +20,7 @@ import numpy as np
 import pandas as pd
 
 from ..._common.errors import InvalidInputError
+from ..._common.notices import Notices
 from ..values.words import fold
 from .encoding import open_text
 from .header import HEADER_WITHIN, Wanted
@@ -41,9 +42,11 @@ def read_text(path: Path, wanted: Wanted) -> Table:
         csv.field_size_limit(limit)
 
 
-def _read(text: TextIO, marks: set[str], notes: list[str], wanted: Wanted) -> Table:
+def _read(text: TextIO, marks: set[str], notes: Notices, wanted: Wanted) -> Table:
     layout = _find_layout(text.read(_HEAD), wanted)
-    found, doubts = wanted.locate_in_rows(layout.header, "".join(f" {note}" for note in notes))
+    hints = [sentence for note in notes for sentence in note.sentences]
+    found, of_header = wanted.locate_in_rows(layout.header, *hints)
+    notes += of_header
     places = list(found)
     numeric = [i for i, name in found.items() if fold(name) in wanted.numeric]
     values = partial(_values, places, numeric, _has_points_only(text, layout, marks))
@@ -52,9 +55,9 @@ def _read(text: TextIO, marks: set[str], notes: list[str], wanted: Wanted) -> Ta
         tidied = put_in_order(text, layout, places, wanted.skip_footer)
         frame = values(tidied.text, layout.from_the_top())
         rows, empty_rows = tidied.numbers, tidied.empty_rows
-        notes, doubts = notes + tidied.notes, doubts + tidied.doubts
+        notes += tidied.notices
     columns = [Raw(name, frame[i]) for i, name in found.items()]
-    return Table(columns, rows, notes, doubts, layout.delimiter, empty_rows=empty_rows)
+    return Table(columns, rows, notes, layout.delimiter, empty_rows=empty_rows)
 
 
 def _find_layout(head: str, wanted: Wanted) -> Layout:
@@ -70,7 +73,9 @@ def _find_layout(head: str, wanted: Wanted) -> Layout:
             return layout
         layouts.append(layout)
     if not layouts[0].header.cells and not layouts[1].header.cells:
-        raise InvalidInputError(f"The file is empty, or its first {HEADER_WITHIN} rows are.")
+        raise InvalidInputError(
+            f"The file is empty, or its first {HEADER_WITHIN} rows are.", code="no-rows"
+        )
 
     def likelihood(layout: Layout) -> tuple[int, bool, int]:
         _, found, names = wanted.rank(layout.header)

@@ -11,6 +11,7 @@ from itertools import islice
 from typing import Any, NamedTuple, TextIO
 
 from ..._common.errors import InvalidInputError
+from ..._common.notices import Notices
 from ..values.words import fold
 from .header import HEADER_WITHIN, Header
 
@@ -44,8 +45,7 @@ class Tidied:
     text: TextIO = field(default_factory=io.StringIO)  # each row as wide as the header
     numbers: list[int] = field(default_factory=list)  # the line that each row starts on
     empty_rows: int = 0  # those of delimiters alone
-    notes: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
+    notices: Notices = field(default_factory=Notices)
 
 
 @dataclass
@@ -73,8 +73,9 @@ def put_in_order(text: TextIO, layout: Layout, places: list[int], footer: int) -
     skipped = 0
     if _have_row_names(top[: max(1, len(top) - footer)], width):
         skipped = 1
-        tidied.notes.append(
-            "The header is one field short, so each row's first field is read as its name."
+        tidied.notices.add(
+            "row-names",
+            "The header is one field short, so each row's first field is read as its name.",
         )
     usual = {i + skipped: _values_at(i + skipped, top) for i in places}
     writer = csv.writer(
@@ -87,17 +88,19 @@ def put_in_order(text: TextIO, layout: Layout, places: list[int], footer: int) -
             continue
         if "\n" in content and _swallows(cells, layout, width + skipped, usual):
             raise InvalidInputError(
-                f"A quotation mark in row {number} swallows the rows after it. Close it."
+                f"A quotation mark in row {number} swallows the rows after it. Close it.",
+                code="ragged-rows",
             )
         cells = cells[skipped:]
         shapes.add(number, cells, width)
         writer.writerow((cells + [""] * width)[:width])
         tidied.numbers.append(number)
     if not tidied.numbers:
-        raise InvalidInputError("There are no rows of data.")
+        raise InvalidInputError("There are no rows of data.", code="no-rows")
     body = tidied.numbers[: max(1, len(tidied.numbers) - footer)]
     _refuse_long_rows(shapes, body, layout)
-    tidied.doubts += _short_rows(shapes, body, text, layout) + _padded_rows(shapes, body, layout)
+    for caution in _short_rows(shapes, body, text, layout) + _padded_rows(shapes, body, layout):
+        tidied.notices.add("uneven-rows", caution)
     return tidied
 
 
@@ -145,7 +148,8 @@ def _refuse_long_rows(shapes: _Shapes, body: list[int], layout: Layout) -> None:
             model = "header" if layout.header.line else "first row"
             raise InvalidInputError(
                 f"Row {number} has {fields} fields but the {model} has {layout.width}. A value "
-                f"that contains {layout.delimiter!r} must be in quotation marks."
+                f"that contains {layout.delimiter!r} must be in quotation marks.",
+                code="ragged-rows",
             )
 
 
@@ -182,7 +186,8 @@ def _refuse_gaps(text: TextIO, short: set[int], whole: int) -> None:
         if not aligned and ("  " in line or line.startswith(" ")):
             raise InvalidInputError(
                 f"Row {number} has an empty field, which spaces cannot mark, so the values after "
-                "it would be shifted. Write NA in each empty field, or save the file as CSV."
+                "it would be shifted. Write NA in each empty field, or save the file as CSV.",
+                code="ragged-rows",
             )
 
 

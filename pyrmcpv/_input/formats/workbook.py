@@ -12,6 +12,7 @@ from pathlib import Path
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from ..._common.errors import InvalidInputError
+from ..._common.notices import Notices
 from ..values.words import quoted
 from .books import Book, packed, refuse_password, unpacked
 from .header import Wanted
@@ -38,14 +39,15 @@ def read_workbook(path: Path, wanted: Wanted) -> Table:
         name, notes = wanted.choose(headers, "sheet")
         table = sheets[name].table(wanted.hint(name, headers, names, "sheet"))
 
-    doubts = list(table.doubts)
     if name in hidden:
-        doubts.append(f"Sheet {name!r}, which was read, is hidden. It may be out of date.")
+        notes.add(
+            "hidden-sheet", f"Sheet {name!r}, which was read, is hidden. It may be out of date."
+        )
     elif skipped := [other for other in complete if other in hidden]:
-        notes.append(f"Of those, {quoted(skipped)} is hidden.")
+        notes.add("other-sheets", f"Of those, {quoted(skipped)} is hidden.")
     if len(names) == 1:
-        notes = []
-    return table._replace(notes=[*notes, *table.notes], doubts=doubts, tables=names)
+        notes = Notices(note for note in notes if note.code != "sheet-read")
+    return table._replace(notices=[*notes, *table.notices], tables=names)
 
 
 def _book_of(data: bytes) -> Book:

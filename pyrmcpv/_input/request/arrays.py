@@ -19,12 +19,16 @@ def as_table(y_true: Any, tests: Any, options: Mapping[str, Any]) -> tuple[Any, 
     """The columns, and the options with each array replaced by its name."""
     options = dict(options)
     if unsupported := sorted({"test1", "test2", "long", "id"} & set(options)):
-        raise InvalidInputError(f"{unsupported[0]}= is for Study.from_data. Here, call {_CALL}.")
+        raise InvalidInputError(
+            f"{unsupported[0]}= is for Study.from_data. Here, call {_CALL}.", code="wrong-call"
+        )
     named_tests = _named(tests, f"The tests need names: {_CALL}.")
     options["tests"] = [name for name, _ in named_tests]
     disease = options.setdefault("disease", _name_of_truth(y_true, options))
     if not isinstance(disease, str):
-        raise InvalidInputError(f"disease= is the name that reports give y_true. Call {_CALL}.")
+        raise InvalidInputError(
+            f"disease= is the name that reports give y_true. Call {_CALL}.", code="wrong-call"
+        )
     columns = [(disease, y_true), *named_tests]
     for role in ("covariates", "continuous"):
         given = options.get(role)
@@ -39,7 +43,9 @@ def as_table(y_true: Any, tests: Any, options: Mapping[str, Any]) -> tuple[Any, 
             options[role] = role
     names = [fold(name) for name, _ in columns]
     if twice := [name for name in names if names.count(name) > 1]:
-        raise InvalidInputError(f"Two arrays have the name {twice[0]!r}. Rename one.")
+        raise InvalidInputError(
+            f"Two arrays have the name {twice[0]!r}. Rename one.", code="duplicate-column"
+        )
     data = {name: _one_column(name, values) for name, values in columns}
     return data, options | _by_name(options, data)
 
@@ -60,7 +66,7 @@ def _has_columns(given: Any) -> bool:
 
 def _named(given: Any, refusal: str) -> list[tuple[str, Any]]:
     if not _has_columns(given):
-        raise InvalidInputError(refusal)
+        raise InvalidInputError(refusal, code="wrong-call")
     names = given if isinstance(given, Mapping) else given.columns
     return [(str(name), given[name]) for name in names]
 
@@ -75,7 +81,8 @@ def _one_column(name: str, values: Any) -> Any:
     if array.shape[1:] == (2,):
         raise InvalidInputError(
             f"{name!r} has two columns. If they come from predict_proba, pass the column of the "
-            "positive class, usually [:, 1], and give thresholds=."
+            "positive class, usually [:, 1], and give thresholds=.",
+            code="not-a-column",
         )
     return array
 

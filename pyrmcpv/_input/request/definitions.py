@@ -66,7 +66,10 @@ def meant(text: str, exists: Callable[[str], bool]) -> Definition:
     found = readings(text)
     for reading in found:
         if reading.fault:
-            raise InvalidInputError(f"{text!r} is not a column, nor a combination. {reading.fault}")
+            raise InvalidInputError(
+                f"{text!r} is not a column, nor a combination. {reading.fault}",
+                code="invalid-definition",
+            )
         if all(map(exists, reading.columns)):
             return reading
     return max(reversed(found), key=lambda reading: sum(map(exists, reading.columns)))

@@ -8,6 +8,8 @@ from typing import Any
 
 from ..._common import checks
 from ..._common.errors import InvalidInputError
+from ..._common.notices import Advice
+from ..._common.options import Option
 from ..formats.header import Need, Wanted
 from ..values.words import fold
 from .conditions import Condition, parse_filter, parse_threshold
@@ -51,7 +53,8 @@ class Request:
         for key in self.positive.keys() & self.negative.keys():
             if twice := set(map(fold, self.positive[key])) & set(map(fold, self.negative[key])):
                 raise InvalidInputError(
-                    f"{min(twice)!r} is given as both positive and negative for {key!r}."
+                    f"{min(twice)!r} is given as both positive and negative for {key!r}.",
+                    code="conflicting-codes",
                 )
         self.thresholds = {k: parse_threshold(k, v) for k, v in _one_each(thresholds, "thresholds")}
         self.others = {
@@ -63,7 +66,10 @@ class Request:
         self.cuts = _cuts(cuts)
         self.continuous = set(map(fold, checks.listed(continuous)))
         if both := self.continuous & set(self.cuts):
-            raise InvalidInputError(f"Column {min(both)!r} cannot be both cut and continuous.")
+            raise InvalidInputError(
+                f"Column {min(both)!r} cannot be both cut and continuous.",
+                code="unsupported-combination",
+            )
 
         self.disease, self.tests = str(disease), _tests(test1, test2, tests)
         self.covariates = _names(covariates)
@@ -74,14 +80,21 @@ class Request:
         )
         if self.reader and not self.cluster:
             raise InvalidInputError(
-                "reader= (--reader) needs cluster= (--cluster), the column that names the case."
+                "An analysis with readers needs to know which readings are of the same case.",
+                Advice("Name the column that identifies the case", Option("cluster")),
+                code="unsupported-combination",
             )
         self.units = [name for name in (self.cluster, self.reader) if name is not None]
         self.long, self.id = _names(long), _names(id)
         if len(self.long) not in (0, 2) or bool(self.long) != bool(self.id):
             raise InvalidInputError(
-                "Long form needs long= (--long) with two columns, the test's name and its result, "
-                "and id= (--id) with the columns that say which rows belong together."
+                "Long form needs both of the following.",
+                Advice(
+                    "Name two columns: that of the test's name, and that of its result",
+                    Option("long"),
+                ),
+                Advice("Name the columns that say which rows belong together", Option("id")),
+                code="unsupported-combination",
             )
         if self.long and self.reader and fold(self.reader) not in map(fold, self.id):
             self.id.append(self.reader)  # each reader's results are joined by themselves
@@ -137,7 +150,8 @@ class Request:
                     checks.refuse(role, "must name a column", name)
                 if fold(name) in taken:
                     raise InvalidInputError(
-                        f"Column {name!r} is given two roles: {taken[fold(name)]} and {role}."
+                        f"Column {name!r} is given two roles: {taken[fold(name)]} and {role}.",
+                        code="two-roles",
                     )
                 taken[fold(name)] = role
 
@@ -147,7 +161,8 @@ class Request:
         if stray := coded - set(map(fold, columns)):
             raise InvalidInputError(
                 f"Codes or a threshold are given for {min(stray)!r}, which is not the disease or a "
-                "test column."
+                "test column.",
+                code="option-for-unused-column",
             )
 
     def _check_options_have_columns(self, results: Sequence[str]) -> None:
@@ -156,7 +171,8 @@ class Request:
         others += [way.column for ways in self._filters for way in ways]
         if stray := set(self.missing_in) - set(map(fold, others)):
             raise InvalidInputError(
-                f"Missing values are given for {min(stray)!r}, which is not a column in use."
+                f"Missing values are given for {min(stray)!r}, which is not a column in use.",
+                code="option-for-unused-column",
             )
 
 
@@ -168,8 +184,12 @@ def _tests(test1: str | None, test2: str | None, tests: Sequence[str]) -> list[s
     pair, names = [name for name in (test1, test2) if name is not None], _names(tests)
     if (pair and names) or (len(pair) < 2 and not names):
         raise InvalidInputError(
-            "Name the tests either with test1= and test2= (--test1, --test2), or with tests= "
-            "(--test, once for each)."
+            Advice(
+                "Name the tests in only one of two ways. Either name two",
+                Option("test1"),
+                Option("test2"),
+            ),
+            Advice("Or name any number of tests", Option("tests")),
         )
     checks.whole(len(names), "The number of tests", high=checks.MAX_TESTS)
     return _names(pair or names)

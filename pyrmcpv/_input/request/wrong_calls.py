@@ -13,7 +13,8 @@ from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 
-from ..._common.errors import InvalidInputError, warn
+from ..._common.errors import InvalidInputError, WrongCall, warn
+from ..._common.notices import Notice
 from ..values.words import fold, side_of
 
 _ROLES = 'disease="biopsy", tests=["old", "new"]'
@@ -29,10 +30,6 @@ _CROSS_TABLE_SHAPES = {(2, 2), (2, 4), (4, 2), (2, 2, 2)}
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
-
-
-class WrongCall(InvalidInputError, TypeError):
-    """Arguments that the function does not take, and what to call instead."""
 
 
 def takes_one_study(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
@@ -55,25 +52,34 @@ def takes_one_study(function: Callable[_Arguments, _Result]) -> Callable[_Argume
 def check_not_data(counts: Any, cells: Sequence[str]) -> None:
     """Refuse what is plainly not a row of `cells` for each pattern."""
     if isinstance(counts, str | os.PathLike):
-        raise InvalidInputError(f"This is text, not counts of shape ({len(cells)},). {_FILE}")
+        raise InvalidInputError(
+            f"This is text, not counts of shape ({len(cells)},). {_FILE}", code="wrong-call"
+        )
     if isinstance(counts, Mapping) and not all(map(np.isscalar, counts.values())):
-        raise InvalidInputError(f"These are columns, not counts. {_FRAME}")
+        raise InvalidInputError(f"These are columns, not counts. {_FRAME}", code="wrong-call")
     shape = _shape(counts)
     fits = len(shape) in (1, 2) and shape[-1] == len(cells)
     if _is_cross_table(counts, fits) or (not fits and shape in _CROSS_TABLE_SHAPES):
-        raise InvalidInputError(f"This is a cross-table, which cannot be read. {_CROSS_TABLE}")
+        raise InvalidInputError(
+            f"This is a cross-table, which cannot be read. {_CROSS_TABLE}", code="wrong-call"
+        )
     labels = list(getattr(counts, "columns", ()))
     if labels and not fits:
-        raise InvalidInputError(f"This is a frame of data, not {len(cells)} counts. {_FRAME}")
+        raise InvalidInputError(
+            f"This is a frame of data, not {len(cells)} counts. {_FRAME}", code="wrong-call"
+        )
     if labels and set(map(fold, labels)) != set(cells) and _has_column_of_results(counts):
-        warn(f"The frame was read as counts, a subgroup a row. Are its rows patients? {_FRAME}")
+        text = "The frame was read as counts, with a subgroup in each row. Are its rows patients?"
+        warn(Notice("frame-read-as-counts", text, _FRAME))
     if (
         not fits
         and len(shape) in (1, 2)
         and max(shape) > len(cells)
         and _has_column_of_results(counts)
     ):
-        raise InvalidInputError(f"These look like patients' results, not counts. {_ARRAYS}")
+        raise InvalidInputError(
+            f"These look like patients' results, not counts. {_ARRAYS}", code="wrong-call"
+        )
 
 
 def _shape(values: Any) -> tuple[int, ...]:

@@ -17,31 +17,36 @@ from .selection import Rows
 
 def apply_filter(rows: Rows, condition: Condition, *, is_first: bool) -> None:
     """A row whose value is missing does not pass, unless that value is what is asked for."""
-    column, remarks = rows.column(condition.column), rows.remarks
+    column, notices = rows.column(condition.column), rows.notices
     unknown = column.used & column.missing
     if condition.is_equality:
         equal = _equal_to(column, condition, rows)
         passes = equal if condition.sign == "=" else ~equal
         unknown &= ~equal
         if condition.sign == "!=" and not equal.any():
-            remarks.doubt(
+            notices.add(
+                "filter-matches-nothing",
                 f"The filter '{condition}' matches nothing: the values are "
-                f"{column.listed(column.used, 20)}."
+                f"{column.listed(column.used, 20)}.",
             )
     else:
-        passes = Comparer(column, column.present, remarks).holds(condition.sign, condition.bound)
+        passes = Comparer(column, column.present, notices).holds(condition.sign, condition.bound)
     passes, unknown = (passes & ~unknown)[column.places], unknown[column.places]
     if not passes.any():
         among = "" if is_first else " among the rows that the other filters keep"
         raise InvalidInputError(
             f"No row has '{condition}'. The values of {column.name!r}{among} are "
-            f"{column.listed(column.used, 40)}."
+            f"{column.listed(column.used, 40)}.",
+            code="no-rows",
         )
-    remarks.note(f"Rows left out by the filter '{condition}': {(~passes & ~unknown).sum()}.")
+    notices.add(
+        "rows-filtered", f"Rows left out by the filter '{condition}': {(~passes & ~unknown).sum()}."
+    )
     rows.keep(passes | unknown, f"Rows left out by the filter '{condition}'")
     if unknown.any():
-        remarks.doubt(
-            f"Rows left out because the filter '{condition}' found no value: {unknown.sum()}."
+        notices.add(
+            "filter-value-missing",
+            f"Rows left out because the filter '{condition}' found no value: {unknown.sum()}.",
         )
         rows.keep(passes[passes | unknown], f"Rows left out by it for a missing {column.name}")
 
@@ -59,13 +64,17 @@ def _equal_to(column: Column, condition: Condition, rows: Rows) -> Array:
     all_distinct = column.used.sum() == len(column.places)
     if (has_role and column.is_text.any()) or (all_distinct and same_text.any()):
         if (alike := equal & ~same_text).any():
-            rows.remarks.doubt(
+            rows.notices.add(
+                "filter-spelling",
                 f"The filter '{condition}' compares text, so it does not match "
-                f"{column.listed(alike)}."
+                f"{column.listed(alike)}.",
             )
         return same_text
     if len({fold(column.shown(i)) for i in np.flatnonzero(equal).tolist()}) > 1:
-        rows.remarks.doubt(f"The filter '{condition}' takes {column.listed(equal)} for one number.")
+        rows.notices.add(
+            "filter-spelling",
+            f"The filter '{condition}' takes {column.listed(equal)} for one number.",
+        )
     return equal
 
 
@@ -75,5 +84,5 @@ def _same_date(column: Column, bound: str, rows: Rows) -> Array:
         return spelt_alike
     dated = np.zeros(column.size, dtype=bool)
     dated[[i for i, word in column.words.items() if dates.is_date(word)]] = True
-    scale = Comparer(column, dated, rows.remarks).scale([bound])
+    scale = Comparer(column, dated, rows.notices).scale([bound])
     return scale.low == scale.bounds[0]

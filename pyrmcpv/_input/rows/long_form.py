@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import shlex
 from collections.abc import Callable, Sequence
 from typing import NoReturn
 
@@ -10,17 +9,19 @@ import numpy as np
 import pandas as pd
 
 from ..._common.errors import InvalidInputError
+from ..._common.notices import Advice, Notices
+from ..._common.options import Option
 from ..._counts.records import cross
 from ..._inference.cells import Array
 from ..formats.header import near_miss
 from ..formats.table import Raw
-from ..remarks import Remarks
 from ..values.column import ABSENT, Column
 from ..values.levels import identities, levels
 from ..values.words import fold, quoted
 from .selection import Rows
 
 _NONE = -1  # in place of the number of a test, a unit or a row
+_NAME_READERS = Advice("If there are several readers, name their column too", Option("reader"))
 
 
 def spread(rows: Rows, name: str) -> None:
@@ -28,7 +29,7 @@ def spread(rows: Rows, name: str) -> None:
     request = rows.request
     if fold(name) in map(fold, [*request.long, *request.id]):
         return
-    unit, codes = _units(rows), levels(rows.column(name), Remarks()).codes
+    unit, codes = _units(rows), levels(rows.column(name), Notices()).codes
     source = _first_rows(unit, (codes >= 0) & (unit != _NONE))[unit]
     disagreeing = unit[(codes >= 0) & (codes != codes[source])]
     filled = (codes < 0) & (unit != _NONE) & (source != _NONE) & ~np.isin(unit, disagreeing)
@@ -91,7 +92,8 @@ def _tests(rows: Rows, names: Sequence[str]) -> tuple[Array, list[str]]:
             guess = f" Did you mean {near!r}?" if near else ""
             raise InvalidInputError(
                 f"There is no test {name!r} in column {column.name!r}.{guess} Its values are "
-                f"{column.listed(column.used, 40)}."
+                f"{column.listed(column.used, 40)}.",
+                code="no-such-test",
             )
         test[mask] = k
         spelt.append(column.shown(int(mask.argmax())))
@@ -99,9 +101,10 @@ def _tests(rows: Rows, names: Sequence[str]) -> tuple[Array, list[str]]:
     if unnamed.any():
         result = rows.column(rows.request.long[1])
         if (lost := unnamed & result.present[result.places]).any():
-            rows.remarks.warn(
+            rows.notices.add(
+                "result-without-test",
                 f"Rows with a result but no {column.name} were left out: {lost.sum()}, first row "
-                f"{rows.numbers[lost][0]}."
+                f"{rows.numbers[lost][0]}.",
             )
     return test[column.places], spelt
 
@@ -111,7 +114,7 @@ def _units(rows: Rows) -> Array:
     unit = np.zeros(len(rows.numbers), dtype=np.int64)
     known = np.ones(len(unit), dtype=bool)
     for name in rows.request.id:
-        codes = identities(rows.column(name), rows.remarks).codes
+        codes = identities(rows.column(name), rows.notices).codes
         _, unit = cross(unit, codes + 1)
         known &= codes >= 0
     return np.where(known, unit, _NONE)
@@ -123,15 +126,17 @@ def _warn_of_shared_identifiers(rows: Rows, unit: Array, own: Array) -> None:
     if rows.request.cluster or len(ids) < 2:
         return
     sizes = {
-        name: len(np.unique(identities(rows.column(name), rows.remarks).codes[own])) for name in ids
+        name: len(np.unique(identities(rows.column(name), rows.notices).codes[own])) for name in ids
     }
     likeliest = max(sizes, key=lambda name: sizes[name])
     if sizes[likeliest] < joined:
-        rows.remarks.warn(
+        rows.notices.add(
+            "repeated-patients",
             f"The {joined} combinations of {quoted(ids)} count as {joined} patients, but "
             f"{likeliest!r} has only {sizes[likeliest]} values. If those are the patients, with "
-            "several readings or lesions each, every p-value is too small: name them with cluster= "
-            f"(--cluster {shlex.quote(likeliest)}), and any readers with reader= (--reader)."
+            "several readings or lesions each, every p-value is too small.",
+            Advice("Name the column that identifies the patient", Option("cluster", likeliest)),
+            _NAME_READERS,
         )
 
 
@@ -150,7 +155,7 @@ def _agreed(rows: Rows, name: str, unit: Array, own: Array, units: Array) -> Raw
     The rows of other tests count only where a unit's `own` rows give no value.
     """
     column, raw = rows.column(name), rows.raw[fold(name)]
-    codes = levels(column, Remarks()).codes
+    codes = levels(column, Notices()).codes
     given = (codes >= 0) & np.isin(unit, units)
     has_own_value = _first_rows(unit, given & own) != _NONE
     counted = given & (own | ~has_own_value[unit])
@@ -162,7 +167,8 @@ def _agreed(rows: Rows, name: str, unit: Array, own: Array, units: Array) -> Raw
         )
         raise InvalidInputError(
             f"Column {column.name!r} has {one} but {other}, though these rows have the same "
-            f"{quoted(rows.request.id)}. They conflict: correct one."
+            f"{quoted(rows.request.id)}. They conflict: correct one.",
+            code="conflicting-rows",
         )
     source = np.where(source == _NONE, _first_rows(unit, own), source)
     return raw._replace(values=raw.values.iloc[source[units]])
@@ -185,20 +191,27 @@ def _refuse_no_identifier(rows: Rows, column: Column, own: Array) -> NoReturn:
     row = int((column.missing[column.places] & own).argmax())
     raise InvalidInputError(
         f"Column {column.name!r} has {column.shown(column.places[row])!r} in row "
-        f"{rows.numbers[row]}, so that row cannot be joined to the others."
+        f"{rows.numbers[row]}, so that row cannot be joined to the others.",
+        code="missing-identifier",
     )
 
 
 def _refuse_repeat(rows: Rows, later: int, earlier: int, test: str) -> NoReturn:
     ids = rows.request.id
-    advice = "Remove one, or add the column that tells them apart to id= (--id)."
-    if not rows.request.cluster:
-        advice += (
-            " If they are then several readings or lesions of one patient, also name the patient "
-            f"with cluster= (--cluster {shlex.quote(ids[0])}), or each would count as a patient. "
-            "Name any readers with reader= (--reader)."
+    advice = [
+        Advice(
+            "Remove one, or add the column that tells them apart to the identifiers", Option("id")
         )
+    ]
+    if not rows.request.cluster:
+        text = (
+            "If they are then several readings or lesions of one patient, each would count as a "
+            "patient unless you name the patient too"
+        )
+        advice += [Advice(text, Option("cluster", ids[0])), _NAME_READERS]
     raise InvalidInputError(
         f"Row {rows.numbers[later]} repeats row {rows.numbers[earlier]}: both give {test!r} for "
-        f"the same {quoted(ids)}. {advice}"
+        f"the same {quoted(ids)}.",
+        *advice,
+        code="repeated-result",
     )

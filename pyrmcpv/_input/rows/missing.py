@@ -8,6 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._common.errors import InvalidInputError
+from ..._common.notices import Advice, Sentence
+from ..._common.options import Option
 from ..._counts.provenance import Exclusion
 from ..._inference.cells import Array
 from ..values.column import ABSENT, Column, Unreadable
@@ -17,9 +19,9 @@ from .outcomes import Variable
 from .selection import Rows
 from .selective import selective_results, selective_verification
 
-_WRONG_ADVICE = (
-    'If a test was done but gave no usable result, missing="wrong" (--missing wrong) counts that '
-    "as its error."
+_WRONG_ADVICE = Advice(
+    "If a test was done but gave no usable result, you can count that as its error",
+    Option("missing", "wrong"),
 )
 
 
@@ -27,15 +29,18 @@ def report_unused_codes(rows: Rows) -> None:
     request, columns = rows.request, rows.seen
     for code in request.missing_anywhere:
         if not any(column.named([code]).any() for column in columns):
-            rows.remarks.doubt(f"The missing-value code {str(code)!r} matches nothing.")
+            rows.notices.add(
+                "code-matches-nothing", f"The missing-value code {str(code)!r} matches nothing."
+            )
     for key, codes in request.missing_in.items():
         own = [column for column in columns if fold(column.name) == key]
         if not own or (request.long and key == fold(request.long[1])):
             own = columns
         for code in codes:
             if not any(column.named([code]).any() for column in own):
-                rows.remarks.doubt(
-                    f"The missing-value code {str(code)!r} matches nothing in {key}."
+                rows.notices.add(
+                    "code-matches-nothing",
+                    f"The missing-value code {str(code)!r} matches nothing in {key}.",
                 )
 
 
@@ -43,7 +48,6 @@ class Complete(NamedTuple):
     kept: Array  # which rows have every value that is needed
     dropped: int  # the patients in the others
     exclusions: list[tuple[str, Exclusion]]  # by their lines in the flow
-    warnings: list[str]
 
 
 def complete_rows(
@@ -53,7 +57,7 @@ def complete_rows(
     request, reference = rows.request, results[0]
     incomplete = [variable for variable in needed if (variable.codes < 0).any()]
     if not incomplete:
-        return Complete(np.ones(len(rows.numbers), dtype=bool), 0, [], [])
+        return Complete(np.ones(len(rows.numbers), dtype=bool), 0, [])
     lost, exclusions = np.any([variable.codes < 0 for variable in incomplete], axis=0), []
     for why, own in _by_reason(incomplete).items():
         rows.flow.append((why, int(own.sum())))
@@ -62,25 +66,31 @@ def complete_rows(
     where = ", ".join(f"{(each.codes < 0).sum()} in {each.name!r}" for each in incomplete)
     ticked = _on_ticks(results)
     if lost.all():
-        raise InvalidInputError(f"Every row has a missing value ({where}). {ticked}".strip())
+        raise InvalidInputError(
+            f"Every row has a missing value ({where}).", *ticked, code="no-rows"
+        )
     warnings = selective_results(results, sizes)
     if request.missing == "raise":
         fact = (
             f"Values are missing in {lost.sum()} of the {len(lost)} rows ({where}), first in row "
             f"{rows.numbers[lost].min()}."
         )
-        advice = list(warnings)
+        advice = [sentence for warning in warnings for sentence in warning.sentences]
         if not request.unverified and any((test.codes < 0).any() for test in results[1:]):
             advice.append(_WRONG_ADVICE)
-        advice.append(_dropping_advice(lacks_reference=incomplete[0] is reference))
-        raise Unreadable(fact, ticked or " ".join(advice), np.sort(rows.numbers[lost]))
+        advice += _dropping_advice(lacks_reference=incomplete[0] is reference)
+        faulty = np.sort(rows.numbers[lost])
+        raise Unreadable(fact, *(ticked or advice), code="missing-values", rows=faulty)
     if ticked:
-        rows.remarks.warn(ticked)
+        rows.notices.add("blank-may-be-a-result", *ticked)
     if not request.unverified:
         warnings = selective_verification(results, sizes) + warnings
     dropped, unit = int(sizes[lost].sum()), "Rows" if request.cluster else "Patients"
-    rows.remarks.note(f"{unit} dropped for missing values: {dropped} (rows: {where}).")
-    return Complete(~lost, dropped, exclusions, warnings)
+    rows.notices.add(
+        "rows-dropped", f"{unit} dropped for missing values: {dropped} (rows: {where})."
+    )
+    rows.notices.extend(warnings)
+    return Complete(~lost, dropped, exclusions)
 
 
 def counted_as_wrong(rows: Rows, reference: Variable, tests: Sequence[Variable]) -> list[Variable]:
@@ -89,19 +99,20 @@ def counted_as_wrong(rows: Rows, reference: Variable, tests: Sequence[Variable])
         return list(tests)
     if rows.request.unverified and (reference.codes < 0).any():
         raise InvalidInputError(
-            'missing="wrong" (--missing wrong) cannot be combined with unverified patients: which '
+            "Counting missing results as wrong cannot be combined with unverified patients. Which "
             "result is wrong is known only of the verified, so the correction for verification "
-            "would be biased."
+            "would be biased.",
+            code="unsupported-combination",
         )
     if ticked := _on_ticks(tests):
-        rows.remarks.warn(ticked)
+        rows.notices.add("blank-may-be-a-result", *ticked)
     wrong = np.where(reference.codes < 0, -1, 1 - reference.codes)
     return [test._replace(codes=np.where(test.codes < 0, wrong, test.codes)) for test in tests]
 
 
 def report_counted_as_wrong(rows: Rows, counts: Sequence[tuple[str, int]]) -> None:
     each = ", ".join(f"{number} of {test}" for test, number in counts)
-    rows.remarks.note(f"Missing results that count as wrong: {each or 'none'}.")
+    rows.notices.add("counted-as-wrong", f"Missing results that count as wrong: {each or 'none'}.")
 
 
 def _by_reason(incomplete: Sequence[Variable]) -> dict[str, Array]:
@@ -128,30 +139,32 @@ def _by_value(column: Column, dropped: Array) -> dict[str, Array]:
     return found
 
 
-def _on_ticks(results: Sequence[Variable]) -> str:
-    advice = [_ticks_advice(part) for variable in results for part in variable.parts]
-    return " ".join(dict.fromkeys(filter(None, advice)))
+def _on_ticks(results: Sequence[Variable]) -> list[Sentence]:
+    return [each for variable in results for part in variable.parts for each in _ticks_advice(part)]
 
 
-def _ticks_advice(coded: Coded) -> str:
+def _ticks_advice(coded: Coded) -> list[Sentence]:
     """For a column of results that has one side and blanks, which are likely the other side."""
     column, sides = coded.column, np.unique(coded.codes[coded.codes >= 0])
     blank = column.named([""])[column.places] & (coded.codes < 0)
     if len(sides) != 1 or not blank.any():
-        return ""
+        return []
     own, other = ("positive", "negative") if sides[0] else ("negative", "positive")
-    return (
-        f"{column.name} is {own} wherever it has a value. If a blank means {other}, say so with "
-        f"{other}= ({column.flag(f'--{other}', '')})."
-    )
+    return [
+        f"{column.name} is {own} wherever it has a value.",
+        Advice(f"If a blank means {other}, say so", column.option(other, "")),
+    ]
 
 
-def _dropping_advice(*, lacks_reference: bool) -> str:
-    dropping = 'leave those rows out, use missing="drop" (--missing drop).'
-    if lacks_reference:
-        return (
-            "If a missing reference result means that the patient was not verified, use "
-            "unverified=True (--unverified): dropping such patients biases the comparison. "
-            f"Otherwise, to {dropping}"
-        )
-    return f"To {dropping}"
+def _dropping_advice(*, lacks_reference: bool) -> list[Sentence]:
+    drop = Option("missing", "drop")
+    if not lacks_reference:
+        return [Advice("You can leave those rows out", drop)]
+    return [
+        Advice(
+            "If a missing reference result means that the patient was not verified, say so",
+            Option("unverified", True),
+        ),
+        "Dropping such patients biases the comparison.",
+        Advice("Otherwise, you can leave those rows out", drop),
+    ]

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._common.errors import InvalidInputError
+from ..._common.notices import Notices
 from ..._counts.provenance import Coding
 from ..._inference.cells import Array
-from ..remarks import Remarks
 from ..request.definitions import Definition, Part, joins_words, meant
 from ..request.options import Request
 from ..values.column import Column
@@ -56,10 +56,11 @@ def outcomes(rows: Rows) -> tuple[list[Variable], list[tuple[str, Coding]]]:
 def _warn_of_incorporation(rows: Rows, reference: Definition, tests: Sequence[Definition]) -> None:
     for test in tests:
         if shared := [name for name in test.columns if fold(name) in map(fold, reference.columns)]:
-            rows.remarks.warn(
+            rows.notices.add(
+                "incorporation-bias",
                 f"{shared[0]!r} is part of both the test {test.text!r} and its reference standard, "
                 f"{reference.text!r}. That makes the test look better than it is, and favours it "
-                "in any comparison (incorporation bias)."
+                "in any comparison (incorporation bias).",
             )
 
 
@@ -77,7 +78,8 @@ class _Coder:
         if idle := set(request.thresholds) - self._bare:
             raise InvalidInputError(
                 f"A threshold is given for {min(idle)!r}, which is used only in conditions that "
-                "have their own. Leave the threshold out."
+                "have their own. Leave the threshold out.",
+                code="option-for-unused-column",
             )
 
     def variable(
@@ -93,20 +95,23 @@ class _Coder:
         return Variable.of(parts[0])
 
     def _part(self, part: Part, column: Column, also: Sequence[str]) -> Coded:
-        keys, remarks = [fold(name) for name in (part.column, *also)], self.rows.remarks
+        keys, notices = [fold(name) for name in (part.column, *also)], self.rows.notices
         scheme = _scheme(self.rows.request, keys)
         if part.condition:
             scheme = _with_condition(scheme, part, column, is_shared=bool(self._bare & set(keys)))
-        coded, coding = code_results(column, scheme, remarks)
+        coded, coding = code_results(column, scheme, notices)
         if part.condition and part.condition.is_equality:
-            _warn_of_no_match(part.text, part.condition.bound, column, remarks)
+            _warn_of_no_match(part.text, part.condition.bound, column, notices)
         if part.condition:  # its name states its rule
             self.codings[part.text] = coding._replace(threshold=False)
         else:
             self.codings[column.name] = coding
         self._names_blank[-1].append(scheme.names_blank)
         if self.rows.table.hides_errors and scheme.names_blank:
-            remarks.doubt(f"In this format an error in {column.name} is read as a blank.")
+            notices.add(
+                "errors-read-as-blanks",
+                f"In this format an error in {column.name} is read as a blank.",
+            )
         return coded
 
     def _combination(self, definition: Definition, parts: Sequence[Coded]) -> Variable:
@@ -116,9 +121,10 @@ class _Coder:
         cases = [positive >= needed, positive + unknown < needed]
         sides = np.select(cases, [POSITIVE, NEGATIVE], NO_SIDE).astype(np.int8)
         if decided := int(((unknown > 0) & (sides != NO_SIDE)).sum()):
-            self.rows.remarks.note(
+            self.rows.notices.add(
+                "part-missing",
                 f"Rows in which a part of {definition.text!r} is missing, but could not have "
-                f"changed the result: {decided}."
+                f"changed the result: {decided}.",
             )
         self.codings[definition.text] = Coding(
             f"at least {needed} of its {len(parts)} parts positive",
@@ -139,27 +145,32 @@ class _Coder:
             columns = [part.column for variable in variables for part in variable.parts]
             blank = [column.named([""])[column.places] for column in columns]
             if not np.all(blank, axis=0).any():
-                _doubt_blanks(rows, empty)
+                _question_blanks(rows, empty)
         if empty:
-            rows.remarks.note(f"Empty rows, which were skipped: {empty}.")
+            rows.notices.add("empty-rows-skipped", f"Empty rows, which were skipped: {empty}.")
 
 
-def _warn_of_no_match(text: str, value: str, column: Column, remarks: Remarks) -> None:
+def _warn_of_no_match(text: str, value: str, column: Column, notices: Notices) -> None:
     if not column.named([value]).any():
         values = column.listed(column.used, 20)
-        remarks.warn(f"In {text!r}, no row has that value: {column.name} has {values}.")
+        notices.add(
+            "condition-matches-nothing",
+            f"In {text!r}, no row has that value: {column.name} has {values}.",
+        )
 
 
-def _doubt_blanks(rows: Rows, empty: int) -> None:
+def _question_blanks(rows: Rows, empty: int) -> None:
     advice = "If such rows are patients, number the patients in a column of their own."
     if empty:
         raise InvalidInputError(
             f"The table has {empty} empty rows, and a blank has a meaning in every column of "
-            f"results. {advice} If they are not, delete them."
+            f"results. {advice} If they are not, delete them.",
+            code="empty-rows",
         )
-    rows.remarks.warn(
+    rows.notices.add(
+        "empty-rows-may-be-lost",
         "A blank has a meaning in every column of results, but no row is blank in all of them. A "
-        f"file may not keep its empty rows. {advice}"
+        f"file may not keep its empty rows. {advice}",
     )
 
 
@@ -188,12 +199,16 @@ def _with_condition(said: Scheme, part: Part, column: Column, *, is_shared: bool
     if joins_words(condition.bound) and not column.named([condition.bound]).any():
         raise InvalidInputError(
             f"{part.text!r} is not a combination of columns, and {column.name!r} has no value "
-            f"{condition.bound!r}. Name the column in each part, as in 'grade=2 or grade=3'."
+            f"{condition.bound!r}. Name the column in each part, as in 'grade=2 or grade=3'.",
+            code="invalid-definition",
         )
     if is_shared:
         said = Scheme()
     elif said.others is not None:
-        raise InvalidInputError(f"{part.text!r} gives the other values a side: leave out others=.")
+        raise InvalidInputError(
+            f"{part.text!r} gives the other values a side: do not give them one too.",
+            code="unsupported-combination",
+        )
     if condition.sign == "=":
         return Scheme([condition.bound, *said.positive], said.negative, others=False)
     return Scheme(said.positive, [condition.bound, *said.negative], others=True)

@@ -9,10 +9,10 @@ import numpy as np
 
 from ..._common import checks
 from ..._common.errors import InvalidInputError
+from ..._common.notices import Notices
 from ..._inference.cells import Array
 from ..formats.files import Reader
 from ..formats.table import Raw, Table
-from ..remarks import Remarks
 from ..request.definitions import meant
 from ..request.options import Request
 from ..values.column import Column
@@ -21,8 +21,8 @@ from ..values.words import fold
 
 
 class Rows:
-    def __init__(self, read: Reader, request: Request, remarks: Remarks) -> None:
-        self._read, self.request, self.remarks = read, request, remarks
+    def __init__(self, read: Reader, request: Request, notices: Notices) -> None:
+        self._read, self.request, self.notices = read, request, notices
         self.table = read(request.wanted)
         self.raw = {fold(raw.name): raw for raw in self.table.columns}
         self.reference = meant(request.disease, self.has)
@@ -35,7 +35,7 @@ class Rows:
             self._measured,
             self._unmeasured,
             request.missing_codes(),
-            remarks,
+            notices,
         )
 
     @cached_property
@@ -85,9 +85,11 @@ class Rows:
 
     def skip_footer(self, size: int) -> None:
         if size >= len(self.numbers):
-            raise InvalidInputError(f"Skipping the last {size} rows leaves no rows of data.")
+            raise InvalidInputError(
+                f"Skipping the last {size} rows leaves no rows of data.", code="no-rows"
+            )
         first = self.numbers[-size]
-        self.remarks.note(f"Skipped as a footer: row {first} onwards.")
+        self.notices.add("footer-skipped", f"Skipped as a footer: row {first} onwards.")
         self.keep(self.numbers < first, "Rows skipped as a footer")
 
 

@@ -7,6 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..._common.format import journal_p
+from ..._common.notices import Advice, Notice
+from ..._common.options import Option
 from ..._counts.records import combination_of
 from ..._inference.cells import Array
 from ..._inference.distributions import chi_square_tail
@@ -15,7 +17,7 @@ from .outcomes import Variable
 _LEVEL = 0.05
 
 
-def selective_verification(results: Sequence[Variable], sizes: Array) -> list[str]:
+def selective_verification(results: Sequence[Variable], sizes: Array) -> list[Notice]:
     """A warning if the share with no reference result differs between the tests' results."""
     reference, *tests = results
     if reference.codes.min() >= 0:
@@ -26,15 +28,17 @@ def selective_verification(results: Sequence[Variable], sizes: Array) -> list[st
     shares, pvalue = _shares_lost(cell, reference.codes[known] < 0, sizes[known])
     if not pvalue < _LEVEL:
         return []
-    return [
+    notice = Notice(
+        "selective-verification",
         f"The share of rows dropped for a missing {reference.name} differs by test result, "
         f"from {shares.min():.0%} to {shares.max():.0%} ({journal_p(pvalue, _LEVEL)}). That "
-        "biases the predictive values and their comparison. If those patients were not verified, "
-        "use unverified=True (--unverified)."
-    ]
+        "biases the predictive values and their comparison.",
+        Advice("If those patients were not verified, say so", Option("unverified", True)),
+    )
+    return [notice]
 
 
-def selective_results(results: Sequence[Variable], sizes: Array) -> list[str]:
+def selective_results(results: Sequence[Variable], sizes: Array) -> list[Notice]:
     """A warning for each test that is missing by the reference result, or by another test's."""
     reference, *tests = results
     warnings = []
@@ -52,9 +56,12 @@ def selective_results(results: Sequence[Variable], sizes: Array) -> list[str]:
         if found:
             pvalue, name, (if_negative, if_positive) = min(found, key=lambda each: each[0])
             warnings.append(
-                f"{test.name} is missing in {if_positive:.0%} where {name} is positive, and "
-                f"in {if_negative:.0%} where it is negative ({journal_p(pvalue, _LEVEL)}). "
-                "Dropping those rows biases the estimates, and can make equal tests differ."
+                Notice(
+                    "selective-missingness",
+                    f"{test.name} is missing in {if_positive:.0%} where {name} is positive, and "
+                    f"in {if_negative:.0%} where it is negative ({journal_p(pvalue, _LEVEL)}). "
+                    "Dropping those rows biases the estimates, and can make equal tests differ.",
+                )
             )
     return warnings
 

@@ -12,6 +12,8 @@ from typing import Any
 
 import numpy as np
 
+from ..._common.notices import Advice, Sentence
+from ..._common.options import Option
 from ..._inference.cells import Array
 from ..values.column import Column
 from ..values.scales import MOST_CATEGORIES
@@ -24,7 +26,7 @@ _MOST_EXAMINED = 1000  # rows above the footer
 _SAME_STATISTIC = 0.02  # relative: a summary is rounded
 
 
-def advice_on(rows: Rows, faulty: Array) -> str:
+def advice_on(rows: Rows, faulty: Array) -> Sentence:
     """Advice if the rows with these numbers are only at an end, and do not look like patients."""
     if rows.request.long or not len(faulty):
         return ""
@@ -35,7 +37,7 @@ def advice_on(rows: Rows, faulty: Array) -> str:
     return _footer_advice(rows, columns, size)
 
 
-def _units_advice(rows: Rows, columns: Sequence[Column]) -> str:
+def _units_advice(rows: Rows, columns: Sequence[Column]) -> Sentence:
     """The first row has no number and no result, and its words stand nowhere else."""
     worded = []
     for column in columns:
@@ -51,12 +53,12 @@ def _units_advice(rows: Rows, columns: Sequence[Column]) -> str:
     advice = f"Row {rows.numbers[0]} looks like units or a second header. If so, delete it"
     for column in worded:
         if not (column.used & column.missing).any():  # a filter would drop those rows too
-            flag = column.flag("--where", column.shown(column.places[0]), "!=")
-            return f"{advice}, or leave it out with where= ({flag})."
+            condition = f"{column.name}!={column.shown(column.places[0])}"
+            return Advice(f"{advice}, or leave it out with a filter", Option("where", (condition,)))
     return f"{advice} from the file."
 
 
-def _footer_advice(rows: Rows, columns: Sequence[Column], size: int) -> str:
+def _footer_advice(rows: Rows, columns: Sequence[Column], size: int) -> Sentence:
     """A patient may have one odd or missing value. A summary has several, and not only blanks."""
     longest = min(_LONGEST_FOOTER, len(rows.numbers) // 2)
     if not 0 < size <= longest:
@@ -71,10 +73,10 @@ def _footer_advice(rows: Rows, columns: Sequence[Column], size: int) -> str:
         return ""
     first = rows.numbers[-size]
     total = int((row_numbers(rows.table) >= first).sum())
-    return (
-        f"From row {first} on, the table looks like a summary or notes. If those rows are not "
-        f"patients, leave them out with skip_footer={total} (--skip-footer {total}). If they are, "
-        "correct their values."
+    return Advice(
+        f"From row {first} on, the table looks like a summary or notes. If those rows are "
+        "patients, correct their values. If they are not, leave them out",
+        Option("skip_footer", total),
     )
 
 

@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import datetime as dt
 import re
-import shlex
 from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, NamedTuple, NoReturn
@@ -16,6 +15,8 @@ import numpy as np
 import pandas as pd
 
 from ..._common.errors import InvalidInputError
+from ..._common.notices import Advice, Sentence
+from ..._common.options import Option
 from ..._inference.cells import Array
 from ..formats.table import Raw
 from .dates import date_spelling
@@ -28,11 +29,11 @@ _THOUSANDS_DOT = re.compile(r"[1-9]\d{0,2}(\.\d{3})+(?!\d)")
 
 
 class Unreadable(InvalidInputError):
-    """Some values cannot be used. `rows` are their numbers, and `fact` is the text less advice."""
+    """Some values cannot be used. The first sentence says why, and `rows` are their numbers."""
 
-    def __init__(self, fact: str, advice: str = "", rows: Any = ()) -> None:
-        super().__init__(f"{fact} {advice}".strip())
-        self.fact, self.advice, self.rows = fact, advice, rows
+    def __init__(self, *sentences: Sentence, code: str | None = None, rows: Any = ()) -> None:
+        super().__init__(*sentences, code=code)
+        self.rows = rows
 
 
 class Grades(NamedTuple):
@@ -53,7 +54,9 @@ def _distinct(series: Any, name: str) -> tuple[Array, Array]:
     try:
         places, found = pd.factorize(series)
     except TypeError:
-        raise InvalidInputError(f"Column {name!r} must have one value a row.") from None
+        raise InvalidInputError(
+            f"Column {name!r} must have one value a row.", code="not-a-column"
+        ) from None
     values = np.asarray(found)
     if values.dtype.kind == "f" and values.dtype.itemsize < 8:
         # Single precision stores 0.7 as 0.699999988, the wrong side of a cut at 0.7.
@@ -235,22 +238,26 @@ class Column:
         """The value among these that comes first in the table."""
         return int(self.places[mask[self.places].argmax()])
 
-    def refuse(self, bad: Array, fault: str, advice: str = "") -> NoReturn:
+    def refuse(
+        self, bad: Array, fault: str, *advice: Sentence, code: str = "unreadable-value"
+    ) -> NoReturn:
         rows = self.rows[bad[self.places]]
         value = self.shown(self.first(bad))[:500]
         raise Unreadable(
-            f"Column {self.name!r} has {value!r} in row {rows[0]}{fault}", advice, rows
+            f"Column {self.name!r} has {value!r} in row {rows[0]}{fault}",
+            *advice,
+            code=code,
+            rows=rows,
         )
 
-    def flag(self, flag: str, value: str, sign: str = "=") -> str:
-        """An option about this column, as it is typed in a shell."""
-        return f"{flag} {shlex.quote(f'{self.name}{sign}{value[:500]}')}"
+    def option(self, name: str, value: str) -> Option:
+        return Option(name, value[:500], self.name)
 
-    def if_missing(self, bad: Array) -> str:
+    def if_missing(self, bad: Array) -> Advice:
         value = self.shown(self.first(bad))
-        return (
-            f"If {value[:500]!r} means that there is no value, mark it as missing with "
-            f"missing_values= ({self.flag('--missing-value', value)})."
+        return Advice(
+            f"If {value[:500]!r} means that there is no value, mark it as missing",
+            self.option("missing_values", value),
         )
 
 

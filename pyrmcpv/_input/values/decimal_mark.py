@@ -11,8 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..._common.notices import Advice, Notices, Sentence
+from ..._common.options import Option
 from ..formats.table import Raw
-from ..remarks import Remarks
 from .numerals import marks_that_fit, span, to_15_digits
 from .words import fold
 
@@ -66,13 +67,13 @@ class DecimalMark:
         measured: Callable[[], Sequence[Raw]],
         others: Callable[[], Sequence[Raw]],
         missing_codes: Iterable[Any],
-        remarks: Remarks,
+        notices: Notices,
     ) -> None:
         self.stated = stated
         self.semicolons = semicolons  # a sign that a dot may separate thousands
-        self._measured, self._others, self._remarks = measured, others, remarks
+        self._measured, self._others, self._notices = measured, others, notices
         self._ignored = set(map(fold, missing_codes))
-        self.why_point = ""  # with advice, if a comma was taken for something else
+        self.why_point: Sentence = ""  # with advice, if a comma was taken for something else
 
     @cached_property
     def mark(self) -> str | None:
@@ -90,9 +91,10 @@ class DecimalMark:
             return self._assume_comma(own.comma)
         rest = _evidence(self._others(), self._ignored)
         if own.comma and (example := own.fraction or rest.point or rest.fraction):
-            self.why_point = (
+            self.why_point = Advice(
                 f"The file has numbers such as {example}, so this may be a list. If it is one "
-                'number, say so with decimal="," (--decimal ,).'
+                "number, say that the decimal mark is a comma",
+                Option("decimal", ","),
             )
             return "."
         if own.comma:
@@ -102,7 +104,9 @@ class DecimalMark:
         return None
 
     def _assume_comma(self, example: str) -> str:
-        self._remarks.note(f"The decimal mark was taken to be a comma, as in {example}.")
+        self._notices.add(
+            "decimal-comma", f"The decimal mark was taken to be a comma, as in {example}."
+        )
         return ","
 
     def number(self, given: Any) -> float:
@@ -117,8 +121,9 @@ class DecimalMark:
         mark = self.mark or "."
         if mark == "," or "," in text:
             name = "comma" if mark == "," else "point"
-            self._remarks.doubt(
+            self._notices.add(
+                "decimal-mark-in-option",
                 f"{text} in an option was read as {numbers[mark]:.15g}, with the file's decimal "
-                f"{name}."
+                f"{name}.",
             )
         return numbers[mark]

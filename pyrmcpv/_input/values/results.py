@@ -9,9 +9,9 @@ from typing import Any, NamedTuple, NoReturn
 import numpy as np
 
 from ..._common.errors import InvalidInputError
+from ..._common.notices import Advice, Notices, Sentence
 from ..._counts.provenance import Coding
 from ..._inference.cells import Array
-from ..remarks import Remarks
 from ..request.conditions import Condition
 from .column import Column
 from .levels import Coded
@@ -42,28 +42,30 @@ class Scheme(NamedTuple):
         return "" in [*self.positive, *self.negative]
 
 
-def code_results(column: Column, scheme: Scheme, remarks: Remarks) -> tuple[Coded, Coding]:
+def code_results(column: Column, scheme: Scheme, notices: Notices) -> tuple[Coded, Coding]:
     """By name first, then by the threshold or the usual words, and last as the others."""
-    sides = _by_name(column, scheme, remarks)
+    sides = _by_name(column, scheme, notices)
     compared = np.zeros(column.size, dtype=bool)
     if scheme.threshold:
         compared = column.present & (sides == NO_SIDE)
         if scheme.others is not None:
             compared &= can_compare(column)
-        advice = f"Name the side of such a value {_naming(column)}."
-        comparer = Comparer(column, compared, remarks, advice)
+        advice = _naming(column, "Name the side of such a value")
+        comparer = Comparer(column, compared, notices, advice)
         sides[compared] = comparer.holds(scheme.threshold.sign, scheme.threshold.bound)[compared]
     elif scheme.others is None or not scheme.names_codes:
-        _by_words(column, scheme, sides, remarks)
+        _by_words(column, scheme, sides, notices)
     rest = column.present & (sides == NO_SIDE)
     if scheme.others is not None:
         sides[rest] = scheme.others
-        _check_others(column, scheme, rest, remarks)
+        _check_others(column, scheme, rest, notices)
     elif rest.any():
         _refuse_unclear(column, rest, column.present | (sides != NO_SIDE))
     found = np.unique(sides[sides != NO_SIDE])
     if len(found) == 1 and (scheme.names_codes or scheme.threshold):
-        remarks.doubt(f"As coded, {column.name} is {_SIDE_NAMES[found[0]]} in every row.")
+        notices.add(
+            "constant-result", f"As coded, {column.name} is {_SIDE_NAMES[found[0]]} in every row."
+        )
     coding = Coding(
         _describe(column, sides == POSITIVE, compared, scheme.threshold),
         _describe(column, sides == NEGATIVE, compared, _opposite(scheme.threshold)),
@@ -75,19 +77,22 @@ def code_results(column: Column, scheme: Scheme, remarks: Remarks) -> tuple[Code
     return Coded(column, sides[column.places]), coding
 
 
-def _by_name(column: Column, scheme: Scheme, remarks: Remarks) -> Array:
+def _by_name(column: Column, scheme: Scheme, notices: Notices) -> Array:
     positive, negative = column.named(scheme.positive), column.named(scheme.negative)
     if (both := positive & negative).any():
         raise InvalidInputError(
-            f"{column.listed(both)} is given as both positive and negative for {column.name!r}."
+            f"{column.listed(both)} is given as both positive and negative for {column.name!r}.",
+            code="conflicting-codes",
         )
     for name in (*scheme.positive, *scheme.negative):
         if not column.named([name]).any():
-            remarks.doubt(f"The code {str(name)!r} matches nothing in {column.name}.")
+            notices.add(
+                "code-matches-nothing", f"The code {str(name)!r} matches nothing in {column.name}."
+            )
     return np.select([positive, negative], [POSITIVE, NEGATIVE], NO_SIDE).astype(np.int8)
 
 
-def _by_words(column: Column, scheme: Scheme, sides: Array, remarks: Remarks) -> None:
+def _by_words(column: Column, scheme: Scheme, sides: Array, notices: Notices) -> None:
     rest = column.present & (sides == NO_SIDE)
     places = np.flatnonzero(rest).tolist()
     if not 0 < len(places) <= _MOST_WORDS:
@@ -101,12 +106,13 @@ def _by_words(column: Column, scheme: Scheme, sides: Array, remarks: Remarks) ->
         side = NEGATIVE if scheme.positive else POSITIVE
         sides[places] = side
         if known[0] != side:
-            remarks.note(
+            notices.add(
+                "other-side-assumed",
                 f"In {column.name}, {column.listed(rest)} was taken to be {_SIDE_NAMES[side]}, as "
-                "the one other value."
+                "the one other value.",
             )
         if NO_VALUE.search(words[0]):
-            _warn_of_non_results(column, rest, side, remarks, "as the one other value")
+            _warn_of_non_results(column, rest, side, notices, "as the one other value")
     elif not _overrides_usual_meanings(scheme):
         sides[places] = [NO_SIDE if side is None else side for side in known]
 
@@ -124,70 +130,75 @@ def _is_reversed(scheme: Scheme) -> bool:
     return any(side_of(word) == (not side) for word, side in named)
 
 
-def _check_others(column: Column, scheme: Scheme, taken: Array, remarks: Remarks) -> None:
+def _check_others(column: Column, scheme: Scheme, taken: Array, notices: Notices) -> None:
     side = POSITIVE if scheme.others else NEGATIVE
     if not taken.any():
-        remarks.doubt(f"No other values of {column.name} were left to be {_SIDE_NAMES[side]}.")
-    _warn_of_non_results(column, taken, side, remarks, "as others")
+        notices.add(
+            "code-matches-nothing",
+            f"No other values of {column.name} were left to be {_SIDE_NAMES[side]}.",
+        )
+    _warn_of_non_results(column, taken, side, notices, "as others")
     damaged = np.zeros(column.size, dtype=bool)
     opposite = np.zeros(column.size, dtype=bool)
-    unexpected = scheme.others if _is_reversed(scheme) else not scheme.others  # as a usual meaning
+    if _is_reversed(scheme):  # a word that usually has the side of the others then has the other
+        suspect_meaning, why_opposite = scheme.others, "mean the same as a code of the other side"
+    else:
+        suspect_meaning, why_opposite = not scheme.others, "usually mean the opposite"
     for i, word in column.words.items():
         damaged[i] = taken[i] and scheme.threshold is not None and bool(re.search(r"\d", word))
-        opposite[i] = taken[i] and side_of(word) == unexpected
-    why_opposite = "usually mean the opposite"
-    if _is_reversed(scheme):
-        why_opposite = "mean the same as a code of the other side"
+        opposite[i] = taken[i] and side_of(word) == suspect_meaning
     for odd, why in [(damaged, "may be damaged numbers"), (opposite, why_opposite)]:
         if odd.any():
-            remarks.warn(
+            notices.add(
+                "doubtful-others",
                 f"In {column.name}, values that {why} were counted as {_SIDE_NAMES[side]}, as "
-                f"others: {column.listed(odd, 20)} (rows: {column.rows_with(odd)}). Correct them, "
-                f"or name their sides {_naming(column)}."
+                f"others: {column.listed(odd, 20)} (rows: {column.rows_with(odd)}).",
+                _naming(column, "Correct them, or name their sides"),
             )
 
 
 def _warn_of_non_results(
-    column: Column, taken: Array, side: int, remarks: Remarks, how: str
+    column: Column, taken: Array, side: int, notices: Notices, how: str
 ) -> None:
     odd = taken & special_codes(column)
     for i in np.flatnonzero(taken)[:_MOST_WORDS].tolist():
         odd[i] |= may_be_no_result(fold(column.shown(i)), positive=side == POSITIVE)
     if odd.any():
-        remarks.warn(
+        notices.add(
+            "possible-non-results",
             f"In {column.name}, values that may not be results were counted as "
             f"{_SIDE_NAMES[side]}, {how}: {column.listed(odd, 20)} (rows: "
-            f"{column.rows_with(odd)}). {column.if_missing(odd)}"
+            f"{column.rows_with(odd)}).",
+            column.if_missing(odd),
         )
 
 
-def _naming(column: Column) -> str:
-    flags = ", ".join(column.flag(flag, "VALUE") for flag in ("--positive", "--negative"))
-    return f"with positive= and negative= ({flags})"
+def _naming(column: Column, text: str) -> Advice:
+    return Advice(text, column.option("positive", "VALUE"), column.option("negative", "VALUE"))
 
 
 def _refuse_unclear(column: Column, unclear: Array, values: Array) -> NoReturn:
-    fault = ", which is not clearly positive or negative."
-    threshold = f"with thresholds= ({column.flag('--threshold', 'VALUE', '>=')}, or <, <=, >)"
+    threshold = column.option("thresholds", ">=VALUE")
+    advice: list[Sentence]
     if column.is_numeric(values) and values.sum() > MOST_CATEGORIES:
-        advice = f"The column holds numbers: say which are positive {threshold}."
-        column.refuse(unclear, fault, advice)
-    if values.sum() == 1 and column.named([""]).any():
-        tick = column.flag("--positive", column.shown(column.first(unclear)))
-        advice = (
-            "Its other rows are blank. If that marks the positive ones, say so with positive= and "
-            f"negative= ({tick} {column.flag('--negative', '')})."
-        )
-        column.refuse(unclear, fault, advice)
-    advice = (
-        f"Its values are {column.listed(values, _MOST_LISTED)}. Name the codes {_naming(column)}"
-    )
-    if values.sum() > 2:
-        advice += f", and the side of all the rest with others= ({column.flag('--others', 'SIDE')})"
-        if column.is_ordered or not np.isnan(column.spans.low[values]).any():
-            advice += f"; or, if they are in order, use a threshold {threshold}"
-        column.refuse(unclear, fault, f"{advice}. {column.if_missing(unclear)}")
-    column.refuse(unclear, fault, f"{advice}.")
+        text = "The column holds numbers. Give a threshold, with >=, >, <= or <"
+        advice = [Advice(text, threshold)]
+    elif values.sum() == 1 and column.named([""]).any():
+        tick = column.option("positive", column.shown(column.first(unclear)))
+        text = "Its other rows are blank. If that value marks the positive ones, say so"
+        advice = [Advice(text, tick, column.option("negative", ""))]
+    else:
+        advice = [f"Its values are {column.listed(values, _MOST_LISTED)}."]
+        advice.append(_naming(column, "Say which are positive and which are negative"))
+        if values.sum() > 2:
+            advice.append(
+                Advice("You can give one side to all the rest", column.option("others", "SIDE"))
+            )
+            if column.is_ordered or not np.isnan(column.spans.low[values]).any():
+                advice.append(Advice("If they are in order, you can use a threshold", threshold))
+            advice.append(column.if_missing(unclear))
+    fault = ", which is not clearly positive or negative."
+    column.refuse(unclear, fault, *advice, code="unclear-result")
 
 
 def _opposite(threshold: Condition | None) -> Condition | None:

@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._common.errors import InvalidInputError
+from ..._common.notices import Advice, Notices, Sentence
+from ..._common.options import Option
 from ..._inference.cells import Array
-from ..remarks import Remarks
 from . import dates
 from .column import Column
 from .numerals import marks_that_fit, spelling
@@ -34,9 +35,11 @@ class Scale(NamedTuple):
 class Comparer:
     """Compares the `needed` values of a column. `advice` is for a value that cannot be placed."""
 
-    def __init__(self, column: Column, needed: Array, remarks: Remarks, advice: str = "") -> None:
+    def __init__(
+        self, column: Column, needed: Array, notices: Notices, advice: Sentence = ""
+    ) -> None:
         self.column, self.needed = column, needed
-        self._remarks, self._advice = remarks, advice
+        self._notices, self._advice = notices, advice
 
     def holds(self, sign: str, bound: Any) -> Array:
         return self.beyond(self.scale([bound]), sign, 0)
@@ -70,8 +73,9 @@ class Comparer:
                 order = f"its grades are {quoted([*grades.by_name], 40)}"
             raise InvalidInputError(
                 f"Column {column.name!r} cannot be compared with "
-                f"{names[int(np.isnan(numbers).argmax())]!r}: that is not a number, and {order}. "
-                f"{self._advice}".strip()
+                f"{names[int(np.isnan(numbers).argmax())]!r}: that is not a number, and {order}.",
+                self._advice,
+                code="invalid-bound",
             )
         low, high = self._labels_or_codes(numbers) if column.labelled.any() else self._numbers()
         self._check_percentages(names, numbers)
@@ -83,8 +87,10 @@ class Comparer:
     def _numbers(self) -> tuple[Array, Array]:
         column = self.column
         if (bad := self.needed & column.spans.ambiguous).any():
-            advice = "Name the decimal mark with decimal= (--decimal . or --decimal ,)."
-            column.refuse(bad, ", which may have decimals or thousands.", advice)
+            advice = Advice("Name the decimal mark, a point or a comma", Option("decimal"))
+            column.refuse(
+                bad, ", which may have decimals or thousands.", advice, code="ambiguous-number"
+            )
         self._refuse_unread(np.isnan(column.spans.low))
         if (bad := self.needed & np.isinf(column.number)).any():
             column.refuse(bad, ", which is not a finite number.", column.if_missing(bad))
@@ -95,14 +101,14 @@ class Comparer:
         if (bad := self.needed & unread).any():
             value = column.shown(column.first(bad))
             mark = column.decimal.why_point if marks_that_fit(value) == "," else ""
-            advice = " ".join(filter(None, [mark, self._advice, column.if_missing(bad)]))
-            column.refuse(bad, ", which cannot be read as a number like the others.", advice)
+            advice = mark, self._advice, column.if_missing(bad)
+            column.refuse(bad, ", which cannot be read as a number like the others.", *advice)
 
     def _refuse_special_codes(self) -> None:
         if (bad := self.needed & special_codes(self.column)).any():
             code = self.column.code(self.column.first(bad))
             fault = f", whose code {code} does not seem to be on the scale of the others."
-            self.column.refuse(bad, fault, f"{self._advice} {self.column.if_missing(bad)}".strip())
+            self.column.refuse(bad, fault, self._advice, self.column.if_missing(bad))
 
     def _labels_or_codes(self, bounds: Sequence[float]) -> tuple[Array, Array]:
         """Labels such as "50-69" are a scale of their own, unless each holds its own code."""
@@ -122,17 +128,21 @@ class Comparer:
             self._refuse_special_codes()
             self._refuse_unread(np.isnan(codes))
             if labels_differ:
-                self._remarks.doubt(f"{column.name} was compared by its codes, not its labels.")
+                self._notices.add(
+                    "labels-or-codes", f"{column.name} was compared by its codes, not its labels."
+                )
             return codes, codes
         if 0 < unlabelled.sum() <= MOST_CATEGORIES:
             fault = ", a code with no label among labels that are numbers."
-            column.refuse(unlabelled, fault, f"{self._advice} {column.if_missing(unlabelled)}")
+            column.refuse(unlabelled, fault, self._advice, column.if_missing(unlabelled))
         if (bad := needed & np.isnan(low)).any():
             known = quoted([f"{code:g} = {label}" for code, label in column.raw.labels.items()], 20)  # type: ignore[union-attr]
-            advice = f"Give the bound as a label or a code: {known}. {column.if_missing(bad)}"
-            column.refuse(bad, ", a label that cannot be read as a number or a range.", advice)
+            advice = f"Give the bound as a label or a code: {known}.", column.if_missing(bad)
+            column.refuse(bad, ", a label that cannot be read as a number or a range.", *advice)
         if bounds and fit_codes and not unlabelled.any():
-            self._remarks.doubt(f"{column.name} was compared by its labels, not its codes.")
+            self._notices.add(
+                "labels-or-codes", f"{column.name} was compared by its labels, not its codes."
+            )
         return low, high
 
     def _check_percentages(self, names: Sequence[str], bounds: Sequence[float]) -> None:
@@ -144,16 +154,18 @@ class Comparer:
             if any("%" in name for name in names) and (np.abs(column.number[bare]) > 1).any():
                 raise InvalidInputError(
                     f"Column {column.name!r} has plain numbers, not percentages. If its 5 means "
-                    "5%, write the bound without the % sign too."
+                    "5%, write the bound without the % sign too.",
+                    code="invalid-bound",
                 )
             return
         if (bad := bare & (column.is_text | (np.abs(column.number) > 1))).any():
             column.refuse(bad, ", among percentages.", "Write it with its % sign too.")
         for name, bound in zip(names, bounds, strict=True):
             if "%" not in name and bound != 0:
-                self._remarks.warn(
+                self._notices.add(
+                    "bound-without-percent-sign",
                     f"{column.name} holds percentages, so the bound {name} was read as "
-                    f"{100 * bound:.15g}%. If {name}% is meant, write the % sign."
+                    f"{100 * bound:.15g}%. If {name}% is meant, write the % sign.",
                 )
 
     def _dates(self, names: Sequence[str]) -> Scale:
@@ -172,7 +184,8 @@ class Comparer:
             if np.isnan(bound) or unclear:
                 raise InvalidInputError(
                     f"Column {column.name!r} holds dates, so it cannot be compared with {name!r}. "
-                    "Write a date as 2023-06-01."
+                    "Write a date as 2023-06-01.",
+                    code="invalid-bound",
                 )
         if (bad := self.needed & np.isnan(moments)).any():
             column.refuse(bad, ", which is not a date like the others.", column.if_missing(bad))

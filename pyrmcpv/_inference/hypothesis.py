@@ -1,0 +1,96 @@
+"""The one record of a hypothesis test, from the numerical code to the report."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from enum import Enum
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from .cells import Array
+from .distributions import chi_square_tail, upper_tail
+
+# In the numerical code this is an array whose last axis runs over tables. In the findings of one
+# study it is a plain number or a truth value. It is None where it does not apply.
+Entry: TypeAlias = Any
+
+UNDEFINED = "A blank is undefined, because a count is 0."
+
+
+class Verdict(Enum):
+    SHOWN = "shown"
+    NOT_SHOWN = "not shown"
+    UNCONFIRMED = "unconfirmed"  # the test is significant, but a cross-check disagrees
+
+
+class HypothesisTest(NamedTuple):
+    """A statistic with its p-value, and the verdict on it once it has been judged."""
+
+    name: str | None
+    statistic: Entry = math.nan
+    pvalue: Entry = math.nan
+    df: Entry = None
+    adjusted_pvalue: Entry = None
+    exact_pvalue: Entry = None
+    significant: Entry = None
+    confirmed: Entry = None
+    checks: Mapping[Any, HypothesisTest] = {}  # the second tests, by their `CrossCheck`
+    note: str = UNDEFINED  # what a report says if the p-value is NaN
+
+    @property
+    def is_defined(self) -> bool:
+        return not math.isnan(self.pvalue)
+
+    @property
+    def deciding_pvalue(self) -> Entry:
+        """The p-value that is compared with alpha: the adjusted one, if there is one."""
+        return self.pvalue if self.adjusted_pvalue is None else self.adjusted_pvalue
+
+    @property
+    def verdict(self) -> Verdict | None:
+        if self.significant is None:
+            return None
+        if not self.significant:
+            return Verdict.NOT_SHOWN
+        return Verdict.SHOWN if self.confirmed else Verdict.UNCONFIRMED
+
+    def item(self, place: int = 0) -> HypothesisTest:
+        """Take one of the tests that were made on a single table, as plain numbers."""
+        fields: list[Any] = [x.item(place) if isinstance(x, np.ndarray) else x for x in self]
+        checks = {rule: second.item(place) for rule, second in self.checks.items()}
+        return HypothesisTest(*fields)._replace(checks=checks)
+
+
+def chi_square_test(name: str, statistic: Array, df: int) -> HypothesisTest:
+    return HypothesisTest(name, statistic, chi_square_tail(statistic, df), df)
+
+
+def z_test(name: str, z: Array, df: Array | None = None) -> HypothesisTest:
+    """The two-sided test of a statistic that is standard normal, or else Student's t on `df`."""
+    return HypothesisTest(name, z, 2 * upper_tail(np.abs(z), df), df)
+
+
+def as_chi_square(name: str, test: HypothesisTest) -> HypothesisTest:
+    """Express a z test by the square of its statistic, as score tests are usually reported."""
+    return HypothesisTest(name, test.statistic**2, test.pvalue)
+
+
+def as_one_sided(test: HypothesisTest, *, greater: bool) -> HypothesisTest:
+    z = test.statistic if greater else -test.statistic
+    return test._replace(pvalue=upper_tail(z, test.df))
+
+
+def as_one_family(parts: Sequence[HypothesisTest]) -> HypothesisTest:
+    """Stack tests of the same kind, each ``(Q, B)``, so that they can be adjusted together."""
+    first = parts[0]
+    if len(parts) == 1:
+        return first
+    return first._replace(
+        statistic=np.vstack([part.statistic for part in parts]),
+        pvalue=np.vstack([part.pvalue for part in parts]),
+        checks={
+            rule: as_one_family([part.checks[rule] for part in parts]) for rule in first.checks
+        },
+    )
