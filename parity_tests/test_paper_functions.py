@@ -162,10 +162,8 @@ def test_each_count_has_the_same_name(r, position):
 def test_r_examples_in_the_docs(r, monkeypatch):
     monkeypatch.chdir(ROOT)
     pages = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
-    blocks = [
-        b for page in pages for b in re.findall(r"```r\n(.*?)```", page.read_text("utf-8"), re.S)
-    ]
-    assert blocks
-    for block in blocks:
-        answer = r(block)
-        assert (answer.error, answer.warnings) == ((), []), block
+    programs = ["".join(re.findall(r"```r\n(.*?)```", p.read_text("utf-8"), re.S)) for p in pages]
+    assert any(programs)
+    for program in filter(None, programs):  # the blocks of one page follow on from each other
+        answer = r(f"local({{{program}}})")
+        assert (answer.error, answer.warnings) == ((), []), program
