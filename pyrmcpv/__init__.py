@@ -7,7 +7,7 @@ Simulation and study planning are in `pyrmcpv.simulation`.
 from . import datasets
 from ._api.batch import compare_many, compare_seeds
 from ._api.compare import compare
-from ._api.results import Comparison, MultipleComparison
+from ._api.results import Comparison, MultipleComparison, SingleTest
 from ._common.errors import InvalidInputError, ModelWarning, NotEstimableError
 from ._paper import RMCPV, RMCPVDC
 from ._study import Study, read_study
@@ -21,6 +21,7 @@ __all__ = [
     "ModelWarning",
     "MultipleComparison",
     "NotEstimableError",
+    "SingleTest",
     "Study",
     "__version__",
     "compare",

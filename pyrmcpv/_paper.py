@@ -12,6 +12,7 @@ from ._api.results import Comparison
 from ._common import checks
 from ._common.errors import NotEstimableError, warn
 from ._common.format import fixed, format_p, p_clause, table_lines
+from ._common.keywords import keywords_checked
 from ._common.notices import Notice, without_repetition
 from ._designs.design import Design
 from ._inference.cells import CELLS, VALUES, to_cells
@@ -24,6 +25,7 @@ RMCPV_ARGUMENTS = tuple(f"{cell}{pattern}" for pattern in (1, 2) for cell in CEL
 
 
 # fmt: off
+@keywords_checked
 def RMCPV(
     s111: float, s101: float, s011: float, s001: float,
     r111: float, r101: float, r011: float, r001: float,
@@ -65,6 +67,7 @@ def RMCPV(
     return _run(Study(np.reshape(counts, (2, 8))), checks.probability(alpha, "alpha"), verbose)
 
 
+@keywords_checked
 def RMCPVDC(
     s11: float, s10: float, s01: float, s00: float,
     r11: float, r10: float, r01: float, r00: float,

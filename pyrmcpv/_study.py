@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ._common import checks
-from ._common.errors import InvalidInputError
+from ._common.errors import InvalidInputError, WrongCall
+from ._common.keywords import check_keywords, keywords_checked
 from ._common.notices import Notice
 from ._counts.covariates import checked_covariates, pattern_labels
 from ._counts.provenance import Provenance
@@ -69,6 +70,7 @@ class Study:
 
     __module__ = "pyrmcpv"
 
+    @keywords_checked
     def __init__(
         self,
         counts: ArrayLike,
@@ -203,6 +205,7 @@ class Study:
         return study
 
     @classmethod
+    @keywords_checked
     def from_data(
         cls,
         data: Any,
@@ -320,9 +323,12 @@ class Study:
         >>> Study.from_arrays([1, 1, 0], scores, thresholds=0.5).counts.tolist()
         [[1, 0, 1, 0, 0, 0, 0, 1]]
         """
-        from ._input.request.arrays import as_table
+        from ._input.request.arrays import UNNAMED_TESTS, as_table
 
-        data, options = as_table(y_true, [tests, *unnamed] if unnamed else tests, options)
+        check_keywords(options, cls.from_arrays, cls.from_data)
+        if unnamed:
+            raise WrongCall(UNNAMED_TESTS)
+        data, options = as_table(y_true, tests, options)
         return cls.from_data(data, **options)
 
     @classmethod
@@ -331,6 +337,7 @@ class Study:
         study._hold(table.records, **table.description)
         return study
 
+    @keywords_checked
     def with_dummy(self, *, seed: int | None = 1, gamma: float = 0.5) -> Study:
         """Split each pattern by a random binary covariate (section 4.3), X = 1 first.
 
@@ -422,6 +429,7 @@ def read_study(
     from ._input.request.options import Request
     from ._input.tabulate import tabulate
 
+    check_keywords(options, read_study, Request)
     request = Request(disease=disease, test1=test1, test2=test2, **options)
     header = checks.flag(header, "header")
     request.wanted = request.wanted._replace(sheet=sheet, encoding=encoding, header=header)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, TypedDict
 
 from .._common import checks
 from .._common.errors import NotEstimableError, unsupported
@@ -206,8 +206,20 @@ def checked_margins(margin: Margin, measures: Measures) -> dict[Measure, float]:
     return {measure: checks.margin(given[measure]) for measure in measures if measure in given}
 
 
+class ReportOptions(TypedDict, total=False):
+    """The keywords of `summary`, `to_frame` and `to_dict`."""
+
+    level: float | None
+    interval: str | None
+    prevalence: float | None
+    margin: Margin | None
+    alternative: str | None
+    logistic: bool
+    adjusted: bool
+
+
 class Extras(NamedTuple):
-    """The options of `Comparison.summary`."""
+    """The options of a report, once they have been checked."""
 
     level: float
     tail: float  # (1 - level) / 2, with all its digits

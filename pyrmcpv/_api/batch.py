@@ -14,6 +14,7 @@ from .._analysis.options import checked_options
 from .._analysis.pair import require
 from .._common import checks
 from .._common.errors import NotEstimableError
+from .._common.keywords import keywords_checked
 from .._inference.cells import Array, block_size, reuse_memory, to_cells
 from .._inference.delta import proportions
 from .._inference.measures import PREDICTIVE_VALUES
@@ -60,6 +61,7 @@ class BatchComparison:
         )
 
 
+@keywords_checked
 def compare_many(tables: ArrayLike, *, method: str = "regression") -> BatchComparison:
     """Run one global test on many tables at once. It issues no `ModelWarning`.
 
@@ -119,6 +121,7 @@ class SeedComparison:
         )
 
 
+@keywords_checked
 def compare_seeds(
     study: Study | ArrayLike,
     *,

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from .._analysis.analysis import analyse
 from .._analysis.gather import result_notices
 from .._analysis.options import checked_options
 from .._common.errors import warn
+from .._common.keywords import keywords_checked
 from .._input.request.wrong_calls import takes_one_study
 from .._study import Study, as_study
 from .results import Comparison, MultipleComparison, SingleTest
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
 
 @takes_one_study
+@keywords_checked
 def compare(
     study: Study | ArrayLike,
     *,
@@ -29,7 +31,7 @@ def compare(
     prevalence: float | None = None,
     against: str | None = None,
     measures: Sequence[str] | None = None,
-) -> Comparison | Any:
+) -> Comparison | MultipleComparison | SingleTest:
     """Test whether diagnostic tests differ in their predictive values, or in other measures.
 
     Parameters

@@ -4,20 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from .._analysis import accuracy, estimates, gather, models, subgroups
 from .._analysis.analysis import Analysis, by_wls
-from .._analysis.findings import NOT_TESTED, Findings, Tables, individual_tests
+from .._analysis.findings import NOT_TESTED, Findings, IndividualTest, Tables, individual_tests
 from .._analysis.one_sided import one_sided
-from .._analysis.options import Extras, Margin, checked_extras
+from .._analysis.options import Extras, Margin, ReportOptions, checked_extras
 from .._analysis.pair import Pair
 from .._analysis.region import ConfidenceRegion, confidence_region
 from .._common import checks
 from .._common.errors import warn
 from .._common.format import format_p
+from .._common.keywords import check_keywords, keywords_checked
 from .._common.notices import Notice, of_severity, without_repetition
 from .._common.options import Wording, in_python
+from .._inference.cells import Array
 from .._inference.hypothesis import HypothesisTest
 from .._inference.measures import NPV, PPV
 from .._report import export
@@ -28,10 +30,38 @@ from .._report.summary import Summary, summary_blocks
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from pandas import DataFrame
+    from typing_extensions import Unpack
 
 
 class Result:
     """The tables, report and figure of a study of any number of tests."""
+
+    # The kind of result depends on the study, which a type checker cannot see. So the members of
+    # every kind are declared here, and asking for one that does not apply gives a clear error.
+    statistic: float
+    df: int
+    pvalue: float
+    significant: bool
+    confirmed: bool
+    estimates: Array
+    standard_errors: Array
+    covariance: Array
+    measures: dict[str, IndividualTest]
+    ppv: IndividualTest
+    npv: IndividualTest
+    wls: Comparison | None
+    fit: HypothesisTest | None
+    pairs: list[Comparison]
+    failed: dict[tuple[str, ...], str]
+    against: str | None
+
+    if not TYPE_CHECKING:  # or a type checker would accept any name
+
+        def __getattr__(self, name: str) -> NoReturn:
+            text = f"A {type(self).__name__} has no {name!r}."
+            if name in Result.__annotations__ and isinstance(self, MultipleComparison):
+                text += " Each of its pairs has, as in result.pairs[0]."
+            raise AttributeError(text, name=name, obj=self)
 
     def __init__(self, analysis: Analysis, notices: Sequence[Notice] | None = None) -> None:
         options = analysis.options
@@ -56,6 +86,7 @@ class Result:
             keys = (*keys, "label")
         return export.indexed(table_rows(tables, self.study.tests), *keys)
 
+    @keywords_checked
     def confidence_intervals(
         self, *, level: float | None = None, interval: str | None = None
     ) -> DataFrame:
@@ -76,6 +107,7 @@ class Result:
             partial(gather.own_measures, self._analysis, extras=extras), "measure", "term"
         )
 
+    @keywords_checked
     def one_sided(
         self, *, margin: Margin = 0, alternative: str = "greater", prevalence: float | None = None
     ) -> DataFrame:
@@ -91,6 +123,7 @@ class Result:
         of_pair = partial(one_sided, extras=extras, stated=prevalence is not None)
         return self._frame(of_pair, "measure")
 
+    @keywords_checked
     def by_pattern(self, *, level: float | None = None, interval: str | None = None) -> DataFrame:
         """The values and differences within each pattern of the categorical covariates.
 
@@ -100,6 +133,7 @@ class Result:
         of_pair = partial(subgroups.by_pattern, extras=extras)
         return self._frame(of_pair, "pattern", "measure", "term")
 
+    @keywords_checked
     def at_prevalence(self, prevalence: float, *, level: float | None = None) -> DataFrame:
         """The predictive values at a known prevalence, from the pooled accuracy."""
         extras = self._extras(level=level, prevalence=checks.probability(prevalence, "prevalence"))
@@ -109,11 +143,13 @@ class Result:
 
         return self._frame(of_pair, "measure", "term")
 
+    @keywords_checked
     def accuracy(self, *, level: float | None = None, interval: str | None = None) -> DataFrame:
         """The prevalence and the measures other than the study's own, with comparisons."""
         extras = self._extras(level=level, interval=interval)
         return self._frame(partial(accuracy.accuracy, extras=extras), "measure", "term")
 
+    @keywords_checked
     def adjusted(self, *, level: float | None = None, interaction: bool = False) -> DataFrame:
         """The odds ratio of a correct result, test 1 over test 2, adjusted for the covariates.
 
@@ -124,7 +160,29 @@ class Result:
         of_pair = partial(models.adjusted, extras=extras, interaction=interaction)
         return self._frame(of_pair, "measure", "term")
 
-    def summary(self, **options: Any) -> Summary:
+    @keywords_checked
+    def confidence_region(
+        self, *, level: float | None = None, interval: str | None = None
+    ) -> ConfidenceRegion:
+        """The joint confidence region of the two differences.
+
+        The "score" region leaves out the origin exactly when the score test rejects, and the
+        "mover" ellipse when the WLS test does. The "wald" ellipse uses this result's covariance.
+        """
+        region = confidence_region(self._analysis, self._extras(level=level, interval=interval))
+        for notice in region.notices:
+            warn(notice)
+        return region
+
+    @keywords_checked
+    def coefficients(self, *, level: float | None = None) -> DataFrame:
+        """The coefficient table of the fitted logistic model, on the log-odds scale."""
+        extras = self._extras(level=level)
+        return self._frame(
+            lambda pair: Tables(coefficients=models.coefficients(pair, extras)), "label"
+        )
+
+    def summary(self, **options: Unpack[ReportOptions]) -> Summary:
         """A report to read: a string that a notebook shows as tables.
 
         It also has ``to_markdown()``, ``to_html()`` and ``to_docx(path)``.
@@ -140,18 +198,22 @@ class Result:
         adjusted : bool
             Add `adjusted`.
         logistic : bool
-            Add `Comparison.coefficients`.
+            Add `coefficients`.
         """
+        check_keywords(options, Result.summary, ReportOptions)
         return Summary(summary_blocks(findings_of(self, every_pattern=False, **options)))
 
-    def to_frame(self, **options: Any) -> DataFrame:
+    def to_frame(self, **options: Unpack[ReportOptions]) -> DataFrame:
         """Every number as one tidy table. The options are those of `summary`."""
+        check_keywords(options, Result.to_frame, ReportOptions)
         return export.frame(all_rows(findings_of(self, every_pattern=True, **options)))
 
-    def to_dict(self, **options: Any) -> dict[str, Any]:
+    def to_dict(self, **options: Unpack[ReportOptions]) -> dict[str, Any]:
         """Every number and setting, as strict JSON values. The options are those of `summary`."""
+        check_keywords(options, Result.to_dict, ReportOptions)
         return export.record(findings_of(self, every_pattern=True, **options))
 
+    @keywords_checked
     def plot(
         self,
         *,
@@ -190,6 +252,8 @@ class SingleTest(Result):
         Of its PPV and its NPV. NaN if the design does not identify one.
     """
 
+    __module__ = "pyrmcpv"
+
     def __init__(self, analysis: Analysis, notices: Sequence[Notice] | None = None) -> None:
         super().__init__(analysis, notices)
         values = analysis.pair.predictive_values
@@ -207,17 +271,9 @@ class Tested(Result):
         test = analysis.global_test
         assert test is not None
         self.statistic, self.df, self.pvalue = test.statistic, test.df, test.pvalue
-        self._confirmed: bool = test.confirmed
-
-    @property
-    def significant(self) -> bool:
-        """Whether the global test rejects at `alpha`."""
-        return self.pvalue < self.alpha
-
-    @property
-    def confirmed(self) -> bool:
-        """Whether the global test rejects, and no cross-check disagrees."""
-        return self._confirmed
+        self.significant, self.confirmed = test.significant, test.confirmed
+        self.against = analysis.options.against
+        self.failed = {names: cause.text for names, cause in analysis.failed.items()}
 
     def __repr__(self) -> str:
         pvalue = f"={format_p(self.pvalue)}".replace("=< ", "<")
@@ -269,33 +325,17 @@ class Comparison(Tested):
         self.standard_errors = self.covariance.diagonal() ** 0.5
 
     @cached_property
-    def wls(self) -> Comparison | None:
+    def wls(self) -> Comparison | None:  # type: ignore[override]
         analysis = by_wls(self._analysis)
         return Comparison(analysis) if analysis else None
 
-    @property
-    def fit(self) -> HypothesisTest | None:
+    @cached_property
+    def pairs(self) -> list[Comparison]:  # type: ignore[override]
+        return [self]
+
+    @cached_property
+    def fit(self) -> HypothesisTest | None:  # type: ignore[override]
         return self._pair.fit
-
-    def confidence_region(
-        self, *, level: float | None = None, interval: str | None = None
-    ) -> ConfidenceRegion:
-        """The joint confidence region of the two differences.
-
-        The "score" region leaves out the origin exactly when the score test rejects, and the
-        "mover" ellipse when the WLS test does. The "wald" ellipse uses this result's covariance.
-        """
-        region = confidence_region(self._analysis, self._extras(level=level, interval=interval))
-        for notice in region.notices:
-            warn(notice)
-        return region
-
-    def coefficients(self, *, level: float | None = None) -> DataFrame:
-        """The coefficient table of the fitted logistic model, on the log-odds scale."""
-        extras = self._extras(level=level)
-        return self._frame(
-            lambda pair: Tables(coefficients=models.coefficients(pair, extras)), "label"
-        )
 
 
 class MultipleComparison(Tested):
@@ -319,8 +359,6 @@ class MultipleComparison(Tested):
 
     def __init__(self, analysis: Analysis, notices: Sequence[Notice] | None = None) -> None:
         super().__init__(analysis, notices)
-        self.against = analysis.options.against
-        self.failed = {names: cause.text for names, cause in analysis.failed.items()}
         self.pairs = [Comparison(analysis.of_pair(pair)) for pair in analysis.pairs]
 
 

@@ -8,6 +8,8 @@ from unicodedata import combining, east_asian_width
 
 # Floats end near 1e-308, so smaller p-values are reported as this bound and never as 0.
 SMALLEST_P = 1e-300
+# The words that join the parts of a combined test.
+OR, AND = re.compile(" or ", re.IGNORECASE), re.compile(" and ", re.IGNORECASE)
 
 
 def fixed(value: float, digits: int) -> str:
@@ -85,7 +87,10 @@ def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
+def joins_words(text: str) -> bool:
+    return bool(OR.search(text) or AND.search(text))
+
+
 def names_in_words(names: Sequence[str]) -> str:
     """``fit and "fit or fobt"``: a name that could be read as two is quoted."""
-    joined = re.compile(" or | and |, ", re.IGNORECASE)
-    return in_words([f'"{name}"' if joined.search(name) else name for name in names])
+    return in_words([f'"{name}"' if joins_words(name) or ", " in name else name for name in names])

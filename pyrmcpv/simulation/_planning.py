@@ -14,6 +14,7 @@ from .._analysis.options import METHOD_NAMES, Margin
 from .._common import checks
 from .._common.errors import InvalidInputError, warn
 from .._common.format import in_words
+from .._common.keywords import keywords_checked
 from .._common.notices import Notice
 from .._inference.cells import DISEASED, Array
 from ._goal import Goal, checked_goal
@@ -184,6 +185,7 @@ def _smallest(enough: Callable[[int], bool], low: int, high: int, within: float 
     return size
 
 
+@keywords_checked
 def power(
     scenario: Scenario,
     n: int | None = None,
@@ -240,6 +242,7 @@ def power(
     )
 
 
+@keywords_checked
 def sample_size(
     scenario: Scenario,
     *,

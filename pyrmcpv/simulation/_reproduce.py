@@ -17,6 +17,7 @@ from .._api.batch import compare_seeds
 from .._api.compare import compare
 from .._common import checks
 from .._common.format import format_p, table_lines
+from .._common.keywords import keywords_checked
 from .._inference.cells import VALUES
 from ._runner import Workers, make_job, run
 from ._scenario import Scenario
@@ -153,6 +154,7 @@ def _scenario(entry: dict[str, Any]) -> Scenario:
     )
 
 
+@keywords_checked
 def reproduce(
     *,
     tables: Sequence[int] = TABLES,

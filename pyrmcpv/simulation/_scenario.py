@@ -8,6 +8,7 @@ import numpy as np
 
 from .._common import checks
 from .._common.errors import InvalidInputError, unsupported
+from .._common.keywords import check_keywords, keywords_checked
 from .._inference.cells import Array
 from .._inference.delta import proportions
 from .._inference.measures import PREDICTIVE_VALUES
@@ -36,6 +37,7 @@ class Scenario:
 
     __module__ = "pyrmcpv.simulation"
 
+    @keywords_checked
     def __init__(self, probabilities: ArrayLike, *, gamma: float | None = None) -> None:
         given = np.atleast_2d(np.asarray(probabilities, dtype=object))
         if given.ndim != 2 or given.shape[1] != 8:
@@ -76,6 +78,7 @@ class Scenario:
         )
 
     @classmethod
+    @keywords_checked
     def from_accuracy(
         cls,
         *,
@@ -141,6 +144,7 @@ class Scenario:
 
         The other options are those of `from_accuracy`.
         """
+        check_keywords(options, cls.from_predictive_values, cls.from_accuracy)
         given = _by_pattern(ppv1=ppv1, npv1=npv1, ppv2=ppv2, npv2=npv2, prevalence=prevalence)
         p = given["prevalence"]
         for value in p:
@@ -156,6 +160,7 @@ class Scenario:
         return cls.from_accuracy(prevalence=p, **options)
 
     @classmethod
+    @keywords_checked
     def from_study(cls, study: Study | ArrayLike, *, gamma: float | None = None) -> Scenario:
         """A scenario with a pilot study's proportions. A cell that is empty there stays empty."""
         study = as_study(study)

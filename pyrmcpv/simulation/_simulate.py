@@ -13,6 +13,7 @@ import numpy as np
 from .._analysis.global_tests import METHODS, TwoTests
 from .._common import checks
 from .._common.format import fixed, table_lines
+from .._common.keywords import keywords_checked
 from .._inference.cells import VALUES, Array
 from .._inference.delta import proportions
 from .._inference.measures import PREDICTIVE_VALUES
@@ -110,6 +111,7 @@ def relative_bias(sums: Array, scenario: Scenario) -> list[float | None]:
     ]
 
 
+@keywords_checked
 def simulate(
     scenario: Scenario,
     n: int,

@@ -13,6 +13,7 @@ from ..values.words import fold
 
 _TRUTH = "y_true"
 _CALL = 'Study.from_arrays(y_true, {"old": a, "new": b})'
+UNNAMED_TESTS = f"The tests need names: {_CALL}."
 
 
 def as_table(y_true: Any, tests: Any, options: Mapping[str, Any]) -> tuple[Any, dict[str, Any]]:
@@ -22,7 +23,7 @@ def as_table(y_true: Any, tests: Any, options: Mapping[str, Any]) -> tuple[Any, 
         raise InvalidInputError(
             f"{unsupported[0]}= is for Study.from_data. Here, call {_CALL}.", code="wrong-call"
         )
-    named_tests = _named(tests, f"The tests need names: {_CALL}.")
+    named_tests = _named(tests, UNNAMED_TESTS)
     options["tests"] = [name for name, _ in named_tests]
     disease = options.setdefault("disease", _name_of_truth(y_true, options))
     if not isinstance(disease, str):

@@ -12,11 +12,11 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ..._common.errors import InvalidInputError
+from ..._common.format import AND, OR, joins_words
 from ..values.words import fold, tidy
 from .conditions import Condition, readings_of
 
 _MOST_PARTS = 12  # the readings double with each part that has a sign
-_OR, _AND = re.compile(" or ", re.IGNORECASE), re.compile(" and ", re.IGNORECASE)
 _SOME_OF = re.compile(r"(\d{1,9}) of (.+)", re.IGNORECASE)
 _COMMA, _COMMA_OUTSIDE_NUMBERS = re.compile(","), re.compile(r"(?<!\d),|,(?!\d)")
 
@@ -49,9 +49,9 @@ def readings(text: str) -> list[Definition]:
         for comma in (_COMMA_OUTSIDE_NUMBERS, _COMMA):
             found += _combinations(text, comma.split(some[2]), int(some[1]))
     else:
-        found = _combinations(text, _OR.split(text), 1)
-        found += _combinations(text, _AND.split(text), len(_AND.split(text)))
-        if _OR.search(text) and _AND.search(text):
+        found = _combinations(text, OR.split(text), 1)
+        found += _combinations(text, AND.split(text), len(AND.split(text)))
+        if OR.search(text) and AND.search(text):
             fault = 'It mixes "and" with "or". Make a column for one of the two steps first.'
             return [column, *found, Definition(text, fault=fault)]
     return [column, *found, *conditions]
@@ -73,10 +73,6 @@ def meant(text: str, exists: Callable[[str], bool]) -> Definition:
         if all(map(exists, reading.columns)):
             return reading
     return max(reversed(found), key=lambda reading: sum(map(exists, reading.columns)))
-
-
-def joins_words(text: str) -> bool:
-    return bool(_OR.search(text) or _AND.search(text))
 
 
 def _parts(text: str) -> list[Part]:

@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._common.errors import InvalidInputError
+from ..._common.format import joins_words
 from ..._common.notices import Notices
 from ..._counts.provenance import Coding
 from ..._inference.cells import Array
-from ..request.definitions import Definition, Part, joins_words, meant
+from ..request.definitions import Definition, Part, meant
 from ..request.options import Request
 from ..values.column import Column
 from ..values.levels import Coded
