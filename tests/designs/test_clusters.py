@@ -116,3 +116,50 @@ def test_small_subgroups_of_clustered_rows_need_score_intervals():
     with pytest.warns(ModelWarning, match="fewer than 10 patients in some subgroup"):
         result.by_pattern()
     assert len(result.by_pattern(interval="score"))
+
+
+def test_copies_of_each_row_do_not_narrow_the_joint_region():
+    """Three copies of a row tell no more than the row. Only the step to F widens the region."""
+    once = lesions(0, patients=900, most=1)
+    thrice = study_of(once.loc[once.index.repeat(3)], cluster="patient")
+    plain = compare(study_of(once), method="score").confidence_region().boundary()
+    clustered = compare(thrice).confidence_region().boundary()
+    widening = np.ptp(clustered, axis=0) / np.ptp(plain, axis=0)
+    assert ((widening > 0.98) & (widening < 1.06)).all()
+
+
+def test_the_design_effect_of_cases_and_controls_is_also_taken_with_the_tests_pooled():
+    """Test 1 has a few scattered false positives, and test 2 has all of some controls' rows."""
+    patient, row = np.divmod(np.arange(600), 6)
+    ill, prevalence = patient < 40, 0.02
+    first = np.where(ill, row > 0, (row == 0) & (patient < 46))
+    second = np.where(ill, row < 5, patient >= 88)
+
+    def difference(rates):
+        """Of the PPVs, from the tests' positive rates in the cases and in the controls."""
+        true, false = prevalence * rates[0], (1 - prevalence) * rates[1]
+        return -np.diff(true / (true + false)).item()
+
+    results = np.column_stack([first, second]).astype(float)
+    rates = np.array([results[ill].mean(axis=0), results[~ill].mean(axis=0)])
+    change = np.zeros((600, 2, 2))  # what each row adds to the rates
+    change[ill, 0], change[~ill, 1] = (
+        (results[ill] - rates[0]) / 240,
+        (results[~ill] - rates[1]) / 360,
+    )
+
+    def design_effect(at):
+        left_out = [
+            difference(at) - difference(at - own) for own in change.reshape(100, 6, 2, 2).sum(1)
+        ]
+        slopes = [
+            (difference(at + 1e-4 * own) - difference(at - 1e-4 * own)) / 2e-4 for own in change
+        ]
+        return 99 / 100 * np.sum(np.square(left_out)) / np.sum(np.square(slopes))
+
+    pooled = design_effect(rates.mean(axis=1, keepdims=True).repeat(2, axis=1))
+    assert pooled > 2 * design_effect(rates)
+    tests = {"a": first, "b": second}
+    plain = compare(Study.from_arrays(ill, tests), prevalence=prevalence)
+    clustered = compare(Study.from_arrays(ill, tests, cluster=patient), prevalence=prevalence)
+    assert plain.ppv.statistic / clustered.ppv.statistic == pytest.approx(pooled, rel=1e-6)

@@ -89,3 +89,29 @@ def test_a_corrected_estimate_has_no_fraction():
     }
     assert "/" not in lines["Sensitivity"] + lines["NPV*"]
     assert "502/570" in lines["PPV*"]
+
+
+def test_the_adjusted_p_is_holms():
+    # McNemar's chi-square for 12 against 3 is 5.4, so p = 0.0201. Holm's method doubles it.
+    result = compare([30, 12, 3, 5, 4, 5, 6, 60], measures=["sensitivity", "specificity"])
+    assert "adjusted p = 0.04)" in result.to_dict()["conclusion"]
+
+
+def test_a_secondary_difference_allows_for_the_number_of_pairs():
+    # In the diseased, a and b disagree 10 to 2 (p = 0.021), and a and c 32 to 0.
+    ill = {
+        "a": [1, 1, 0, 1, 0],
+        "b": [1, 0, 1, 1, 0],
+        "c": [1, 0, 0, 0, 0],
+        "n": [40, 10, 2, 22, 6],
+    }
+    healthy = {"a": [0, 1, 0], "b": [0, 0, 0], "c": [0, 0, 1], "n": [100, 60, 3]}
+    data = {name: ill[name] + healthy[name] for name in ill} | {"d": [1] * 5 + [0] * 3}
+
+    def stated(*tests):
+        study = Study.from_data(data, disease="d", tests=tests, count="n")
+        return compare(study, measures=["specificity"]).to_dict()["conclusion"]
+
+    assert "b has a lower sensitivity than a" in stated("a", "b")
+    assert "b has a lower sensitivity than a" not in stated("a", "b", "c")
+    assert "c has a lower sensitivity than a" in stated("a", "b", "c")
