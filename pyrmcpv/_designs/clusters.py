@@ -97,10 +97,12 @@ class SharedPatients(Dependence):
         return found._replace(design_effect=np.fmax(found.design_effect, pooled.design_effect))
 
     def _scaling_at(self, sample: Sample, quantities: Quantities, totals: Array) -> Scaling:
-        patients = self.patients.number
-        u = self._jackknife(sample, quantities, totals)
-        variance = self.patients.by_table(u**2) * divide(patients - 1, patients)
-        return Scaling(design_effect(sample, quantities, totals, variance), self._satterthwaite(u))
+        patients, squares, df = self.patients.number, [], []
+        for u in self._jackknife(sample, quantities, totals):
+            squares.append(self.patients.by_table(u**2))
+            df.append(self._satterthwaite(u))
+        variance = np.vstack(squares) * divide(patients - 1, patients)
+        return Scaling(design_effect(sample, quantities, totals, variance), np.vstack(df))
 
     def df(self, influence: Array) -> Array:
         return self._satterthwaite(self.patients.of(influence))
@@ -109,14 +111,19 @@ class SharedPatients(Dependence):
         squares, fourths = self.patients.by_table(u**2), self.patients.by_table(u**4)
         return np.fmin(self.patients.number - 1, divide(3 * squares**2, fourths))
 
-    def _jackknife(self, sample: Sample, quantities: Quantities, totals: Array) -> Array:
-        """How much each patient adds to each effect. If that is infinite, the first-order term."""
+    def _jackknife(self, sample: Sample, quantities: Quantities, totals: Array) -> Iterator[Array]:
+        """How much each patient adds to each effect. If that is infinite, the first-order term.
+
+        The quantities are taken one at a time, so that a large study needs little memory.
+        """
         own_totals = self.patients.of(sample.influence(np.eye(len(totals))[..., None]))
+        others = np.maximum(totals[:, self.patients.table] - own_totals, 0)
         _, effects, gradient = point_estimates(totals, quantities)
-        without = effects_of(np.maximum(totals[:, self.patients.table] - own_totals, 0), quantities)
-        with np.errstate(invalid="ignore"):
-            change = effects[:, self.patients.table] - without
-        return np.where(np.isfinite(change), change, self.patients.of(sample.influence(gradient)))
+        influence = sample.influence(gradient)
+        for i, quantity in enumerate(quantities):
+            with np.errstate(invalid="ignore"):
+                change = effects[i, self.patients.table] - effects_of(others, [quantity])
+            yield np.where(np.isfinite(change), change, self.patients.of(influence[[i]]))
 
     def joint_scaling(self, sample: Sample, quantities: Quantities, critical: float) -> Array:
         """The larger design effect, times the step from the chi-square to Hotelling's F."""
