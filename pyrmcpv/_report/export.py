@@ -16,13 +16,14 @@ from .._analysis.findings import NOT_TESTED, Findings, individual_tests
 from .._analysis.region import region_notices
 from .._common.format import SMALLEST_P, in_words
 from .._common.notices import Notice, of_severity, without_repetition
-from .._inference.cells import VALUES, cell_names
+from .._counts.records import UNVERIFIED
+from .._inference.cells import VALUES, Array, cell_names
 from .._inference.hypothesis import HypothesisTest
 from .._inference.measures import NPV, PPV
 from .._study import Study
 from .._version import __version__
 from .conclusion import conclusion
-from .document import as_ascii
+from .document import as_ascii, printable
 from .rows import Row, all_rows
 
 if TYPE_CHECKING:
@@ -149,10 +150,22 @@ def _predictive_values(findings: Findings) -> dict[str, float | None]:
     return _strict(found)
 
 
+def _verified_counts(study: Study) -> tuple[Array, Array]:
+    """The names of the cells, and their counts. With many tests, only the cells that occur."""
+    names = np.array(cell_names(len(study.tests)))
+    if len(study.tests) <= 4:
+        return names, study.counts
+    records = study.records.take(study.records.status != UNVERIFIED)
+    cells, place = np.unique(
+        records.status * 2 ** len(study.tests) + records.place, return_inverse=True
+    )
+    counts = np.zeros((study.size, len(cells)), dtype=np.int64)
+    np.add.at(counts, (records.pattern, place), records.size)
+    return names[cells], counts
+
+
 def _study(study: Study) -> dict[str, Any]:
-    cells, counts = np.array(cell_names(len(study.tests))), study.counts
-    if len(study.tests) > 4:  # only the cells that occur
-        cells, counts = cells[counts.any(axis=0)], counts[:, counts.any(axis=0)]
+    cells, counts = _verified_counts(study)
     return {
         "n": study.n,
         "patients": study.patients,
@@ -203,12 +216,17 @@ def record(findings: Findings) -> dict[str, Any]:
 
 
 def to_csv(table: Sequence[dict[str, Any]]) -> str:
-    """CSV in which no text can be taken for a spreadsheet formula."""
+    """CSV in which no text can be taken for a spreadsheet's formula, or control a terminal."""
     import csv
 
     def inert(value: Any) -> Any:
-        risky = isinstance(value, str) and re.match(r"\s*[=+\-@]|[\t\r]", value)
-        return f"'{value}" if risky else value
+        if not isinstance(value, str):
+            return value
+        return (
+            f"'{printable(value)}"
+            if re.match(r"\s*[=+\-@]", printable(value))
+            else printable(value)
+        )
 
     text = io.StringIO()
     rows = [table[0].keys(), *(map(inert, row.values()) for row in table)]

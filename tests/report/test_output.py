@@ -95,3 +95,17 @@ def test_names_stay_text(name):
 
 def test_control_characters_do_not_reach_a_terminal():
     assert "\x1b" not in named("a\x1b[2Jb").summary()
+
+
+def test_csv_cannot_control_a_terminal():
+    assert to_csv([{"label": "a\x1b[2Jb\x9b", "other": "\x1b=1"}]) == "label,other\na [2Jb ,' =1"
+
+
+def test_json_of_many_tests_lists_only_the_cells_that_occur():
+    results = np.random.default_rng(0).random((7, 60)) < 0.5
+    tests = {f"t{k}": results[k] for k in range(1, 7)}
+    study = Study.from_arrays(results[0], tests, continuous={"age": np.arange(60.0)})
+    record = compare(study, against="t1").to_dict()["study"]
+    assert "counts" not in vars(study)  # the table of every cell, which 16 tests make huge
+    cells = ["rs"[int(d)] + "".join(str(int(t)) for t in own) for d, *own in results.T]
+    assert [record["cells"][row.index(1)] for row in record["counts"]] == cells
