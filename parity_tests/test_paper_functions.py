@@ -65,6 +65,13 @@ def test_malaria(r, ledger, capsys, seed, gamma):
     assert own.warnings == reference.warnings == []
 
 
+@pytest.mark.parametrize("counts", ["86, 14, 5, 63, 69, 31, 6, 62", "86, 5, 14, 63, 69, 6, 31, 62"])
+def test_two_separate_tables(r, counts):
+    own = in_python(RMCPVDC, *map(int, counts.split(",")), verbose=False)
+    assert "two 2 x 2 tables" in own.warnings[-1]
+    assert own.warnings == r(f"RMCPVDC({counts}, verbose = FALSE)").warnings
+
+
 def plain_split(r, counts, seed, gamma):
     """The number with X = 1 in each cell, from R's own words rather than from r_reference."""
     code = f"counts <- c({arguments(counts)}); set.seed({seed})\n"

@@ -61,7 +61,7 @@ def RMCPV(
     >>> RMCPV(51, 13, 1, 9, 3, 1, 1, 34, 17, 5, 0, 4, 1, 0, 1, 27, verbose=False)
     Comparison(method='regression', statistic=18.1077, pvalue=1.2e-04)
     """
-    counts = list(map(checks.whole, (s111, s101, s011, s001, r111, r101, r011, r001,
+    counts = list(map(checks.count, (s111, s101, s011, s001, r111, r101, r011, r001,
                                      s112, s102, s012, s002, r112, r102, r012, r002),
                       RMCPV_ARGUMENTS))
     return _run(Study(np.reshape(counts, (2, 8))), checks.probability(alpha, "alpha"), verbose)
@@ -93,7 +93,7 @@ def RMCPVDC(
     >>> RMCPVDC(41, 0, 40, 8, 5, 1, 24, 181, seed=123, verbose=False).study.counts.tolist()
     [[24, 0, 14, 5, 2, 0, 13, 87], [17, 0, 26, 3, 3, 1, 11, 94]]
     """
-    study = Study(list(map(checks.whole, (s11, s10, s01, s00, r11, r10, r01, r00), CELLS)))
+    study = Study(list(map(checks.count, (s11, s10, s01, s00, r11, r10, r01, r00), CELLS)))
     alpha = checks.probability(alpha, "alpha")
     seed, gamma = checks.seed(seed), checks.probability(gamma, "gamma")
     require(table_problem(study.counts), study)  # so that a split is not blamed for the table

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ._common import checks
-from ._common.errors import InvalidInputError, WrongCall
+from ._common.errors import InvalidInputError, WrongCall, unsupported
 from ._common.keywords import check_keywords, keywords_checked
 from ._common.notices import Notice
 from ._counts.covariates import checked_covariates, pattern_labels
@@ -20,7 +20,7 @@ from ._counts.records import UNVERIFIED, Records
 from ._designs.design import Design
 from ._designs.screen_positive import has_verified_negatives
 from ._inference.cells import Array, cell_names
-from ._input.request.wrong_calls import check_not_data
+from ._input.request.wrong_calls import check_not_data, may_be_two_tables
 from ._regression.dummy import draw_ones
 
 if TYPE_CHECKING:
@@ -98,6 +98,9 @@ class Study:
             covariates=covariates,
             continuous=continuous,
             partially_verified=partially_verified,
+        )
+        self.provenance = Provenance(
+            may_be_two_tables=not partially_verified and may_be_two_tables(table)
         )
         self.notes = notes
 
@@ -232,6 +235,7 @@ class Study:
         id: Sequence[str] = (),
         skip_footer: int = 0,
         decimal: str | None = None,
+        names: Mapping[str, str] | None = None,
     ) -> Study:
         """Count a table that has one row for each patient, or a column of counts.
 
@@ -279,6 +283,8 @@ class Study:
             The number of last rows that are not data, such as totals.
         decimal : {".", ","}, optional
             The decimal mark of numbers written as text, where they do not show it.
+        names : mapping of column to str, optional
+            The names that reports use for tests, the reference or covariates.
 
         Examples
         --------
@@ -399,6 +405,7 @@ def read_study(
     test1: str | None = None,
     test2: str | None = None,
     sheet: str | int | None = None,
+    all_sheets: bool = False,
     encoding: str | None = None,
     header: bool = True,
     **options: Any,
@@ -412,6 +419,8 @@ def read_study(
     sheet : str or int, optional
         A workbook's sheet or an .RData file's frame, by name or by position from 0. By default,
         the first that has the columns.
+    all_sheets : bool
+        Stack every visible sheet that has the columns. This adds a column "sheet".
     encoding : str, optional
         The encoding of the file's text, if it is neither Unicode nor Windows-1252.
     header : bool
@@ -432,7 +441,11 @@ def read_study(
     check_keywords(options, read_study, Request)
     request = Request(disease=disease, test1=test1, test2=test2, **options)
     header = checks.flag(header, "header")
-    request.wanted = request.wanted._replace(sheet=sheet, encoding=encoding, header=header)
+    if checks.flag(all_sheets, "all_sheets") and sheet is not None:
+        unsupported("Either name one sheet, or ask for all the sheets, but not both.")
+    request.wanted = request.wanted._replace(
+        sheet=sheet, all_sheets=all_sheets, encoding=encoding, header=header
+    )
     with open_file(path) as read:
         return Study._from_tabulation(tabulate(read, request))
 

@@ -26,7 +26,7 @@ RMCPV <- function(s111, s101, s011, s001, r111, r101, r011, r001,
   check_table(counts)
   result <- analyse_counts(counts, alpha)
   if (verbose) writeLines(report_lines(result, "RMCPV", "a binary covariate"))
-  warn_of_doubts(result)
+  warn_of_doubts(result, counts)
   invisible(result)
 }
 
@@ -59,7 +59,7 @@ RMCPVDC <- function(s11, s10, s01, s00, r11, r10, r01, r00,
     covariate <- sprintf("a dummy covariate (%s)", origin)
     writeLines(report_lines(result, "RMCPVDC", covariate, c("X = 1", "X = 0")))
   }
-  warn_of_doubts(result)
+  warn_of_doubts(result, counts)
   invisible(result)
 }
 
@@ -423,7 +423,15 @@ cross_checks <- function(result) {
   )
 }
 
-warn_of_doubts <- function(result) {
+#' Whether both halves of the typed counts have the same row or column totals.
+may_be_two_tables <- function(typed) {
+  same <- function(a, b) {
+    all(typed[, a] + typed[, b] == typed[, a + 4] + typed[, b + 4])
+  }
+  same(c(1, 3), c(2, 4)) || same(c(1, 2), c(3, 4))
+}
+
+warn_of_doubts <- function(result, typed) {
   messages <- cross_checks(result)
   discordant <- sum(result$counts[, c(2, 3, 6, 7)])
   if (discordant < 20) {
@@ -440,6 +448,15 @@ warn_of_doubts <- function(result) {
       "verified, this is a screen-positive study, and its NPVs, sensitivities",
       "and specificities are wrong. In that case, say that patients went",
       "unverified (unverified=True).", in_compare
+    ))
+  }
+  if (may_be_two_tables(typed)) {
+    messages <- c(messages, paste(
+      "These counts look like two 2 x 2 tables, one for each test, because",
+      "both halves have the same totals. If they are, every result here is",
+      "wrong. The comparison needs the paired table, which says how many",
+      "patients had each combination of the two results, among the diseased",
+      "and among the healthy."
     ))
   }
   for (message in messages) {

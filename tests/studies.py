@@ -35,4 +35,6 @@ def lesions(seed, patients=80, tests=2, most=4):
 def study_of(frame, **options):
     tests = [name for name in frame if name.startswith("t")]
     disease = "seen" if options.get("unverified") else "d"
+    if "cluster" not in options:  # the rows are then meant to count as patients
+        frame = frame.drop(columns="patient", errors="ignore")
     return Study.from_data(frame, **{"disease": disease, "tests": tests} | options)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from .._analysis.analysis import analyse
 from .._analysis.gather import result_notices
 from .._analysis.options import checked_options
-from .._common.errors import warn
+from .._common.errors import NotEstimableError, warn
 from .._common.keywords import keywords_checked
 from .._input.request.wrong_calls import takes_one_study
 from .._study import Study, as_study
@@ -83,18 +83,24 @@ def compare(
     Comparison(method='score', statistic=24.6263, pvalue=4.5e-06)
     """
     study = as_study(study)
-    options = checked_options(
-        study,
-        method=method,
-        individual=individual,
-        adjust=adjust,
-        main_effects=main_effects,
-        alpha=alpha,
-        prevalence=prevalence,
-        against=against,
-        measures=measures,
-    )
-    analysis = analyse(study, options)
+    try:
+        options = checked_options(
+            study,
+            method=method,
+            individual=individual,
+            adjust=adjust,
+            main_effects=main_effects,
+            alpha=alpha,
+            prevalence=prevalence,
+            against=against,
+            measures=measures,
+        )
+        analysis = analyse(study, options)
+    except NotEstimableError as error:  # the patients that it lacks may be on another sheet
+        unread = [
+            s for each in study.notices if each.code == "other-sheets" for s in each.sentences
+        ]
+        raise NotEstimableError(*error.notice.sentences, *unread, code=error.code) from None
     notices = result_notices(analysis)
     for notice in notices:
         warn(notice)

@@ -23,11 +23,10 @@ def add_commands(commands: Any) -> None:
 
 def _columns(arguments: Namespace) -> None:
     from .._input.formats.files import open_file
-    from .._input.formats.header import Wanted
+    from .._input.formats.wanted import Wanted
     from .._input.overview import overview
 
     wanted = Wanted(
-        needs=[],
         sheet=arguments.sheet,
         encoding=arguments.encoding,
         header=not arguments.no_header,

@@ -35,7 +35,8 @@ def add_input(parser: Parser) -> None:
     group = parser.add_argument_group(
         "columns",
         "A test or the reference may also be a condition or a combination:\n"
-        "'psa>=4', 'fit or fobt', 'fit and psa>=4', '2 of a, b, c'.",
+        "'psa>=4', 'fit or fobt', 'fit and psa>=4', '2 of a, b, c'.\n"
+        "For columns such as ct_left and ct_right, write a placeholder: 'ct_{side}'.",
     )
     group.add_argument("--disease", metavar="COLUMN", required=True, help="the reference standard")
     group.add_argument("--test1", metavar="COLUMN")
@@ -57,11 +58,19 @@ def add_input(parser: Parser) -> None:
         ("--threshold", "'COLUMN>=VALUE'", "positive where it holds: >, >=, < or <="),
         ("--others", "COLUMN=SIDE", "positive or negative, for values neither named nor missing"),
         ("--missing-value", "[COLUMN=]VALUE", "a code for missing, in every column or in one"),
+        (
+            "--name",
+            "'COLUMN=NAME'",
+            "the name that the report uses for a test, the reference or a covariate",
+        ),
         ("--where", "'COLUMN=VALUE'", "keep these rows: =, !=, >, >=, < or <="),
     ]:
         group.add_argument(flag, action="append", default=[], metavar=metavar, help=meaning)
 
     group = parser.add_argument_group("rows")
+    group.add_argument(
+        "--all-sheets", action="store_true", help="stack every sheet that has the columns"
+    )
     group.add_argument(
         "--missing",
         choices=("raise", "drop", "wrong"),
@@ -114,6 +123,8 @@ def read(arguments: Namespace) -> Study:
         id=ids,
         header=not a.no_header,
         sheet=a.sheet,
+        all_sheets=a.all_sheets,
+        names=_by_column(a.name, "--name", columns),
         encoding=a.encoding,
         decimal=a.decimal,
         **given(missing=a.missing, skip_footer=a.skip_footer),

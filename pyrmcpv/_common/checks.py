@@ -16,13 +16,18 @@ from .errors import InvalidInputError
 MAX_INDIVIDUALS = 10**9
 MAX_TESTS = 16
 MAX_SEED = 2**31 - 1  # R's largest integer
+NO_WEIGHTS = (
+    "If these are sampling weights, do not round them. Each unit of weight would count as a "
+    "patient, so the p-values and the intervals would be wrong. Sampling weights are not offered "
+    "here: use the survey package of R."
+)
 
 
-def refuse(name: str, fault: str, value: object) -> NoReturn:
+def refuse(name: str, fault: str, value: object, *advice: str) -> NoReturn:
     value = value.item() if isinstance(value, np.generic) else value
     huge = isinstance(value, int) and value.bit_length() > 1000
     shown = "a number of over 300 digits" if huge else reprlib.repr(value)
-    raise InvalidInputError(f"{name} {fault}; got {shown}.")
+    raise InvalidInputError(f"{name} {fault}; got {shown}.", *advice)
 
 
 def number(value: Any, name: str) -> float:
@@ -45,18 +50,25 @@ def number(value: Any, name: str) -> float:
     return real
 
 
-def whole(value: Any, name: str, low: int = 0, high: int = MAX_INDIVIDUALS) -> int:
+def whole(
+    value: Any, name: str, low: int = 0, high: int = MAX_INDIVIDUALS, if_fraction: str = ""
+) -> int:
     """A whole number from `low` to `high`; 51.0 is one."""
     if type(value) is not int:
         number(value, name)
     integer = int(value)
     if integer != value:
-        refuse(name, "must be a whole number", value)
+        refuse(name, "must be a whole number", value, if_fraction)
     if integer < low:
         refuse(name, f"must be at least {low}" if low else "must not be negative", value)
     if integer > high:
         refuse(name, f"is above the limit of {high}", value)
     return integer
+
+
+def count(value: Any, name: str) -> int:
+    """A number of patients."""
+    return whole(value, name, if_fraction=NO_WEIGHTS)
 
 
 def probability(value: Any, name: str) -> float:
@@ -145,5 +157,5 @@ def _whole_array(array: Array, describe: Callable[[int], str]) -> Array:
             valid &= array == np.floor(array)
         suspects = () if valid.all() else np.flatnonzero(~valid)
     for index in suspects:
-        whole(array.flat[index], describe(index))
+        count(array.flat[index], describe(index))
     return array.astype(np.int64, copy=False)

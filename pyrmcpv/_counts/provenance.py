@@ -31,6 +31,7 @@ class Provenance(NamedTuple):
     exclusions: tuple[tuple[str, Exclusion], ...] = ()  # for some lines of the flow
     counted_wrong: tuple[tuple[str, int], ...] = ()  # each test's results that were not usable
     notices: tuple[Notice, ...] = ()
+    may_be_two_tables: bool = False  # whether typed counts look like each test's own 2 x 2 table
 
     # Earlier releases had these two as fields.
 

@@ -30,6 +30,13 @@ if TYPE_CHECKING:
     from .._study import Study
 
 _PAIR_CLASSES = 4  # the results 11, 10, 01 and 00
+_TWO_TABLES = Notice(
+    "two-separate-tables",
+    "These counts look like two 2 x 2 tables, one for each test, because both halves have the "
+    "same totals. If they are, every result here is wrong. The comparison needs the paired table, "
+    "which says how many patients had each combination of the two results, among the diseased and "
+    "among the healthy.",
+)
 
 
 def _verification(study: Study) -> Cohort:
@@ -88,7 +95,10 @@ class Design:
         self.sampling.check()
 
     def notices(self, method: str) -> list[Notice]:
-        return [*self.sampling.notices(), *self.units.notices(method)]
+        notices = [*self.sampling.notices(), *self.units.notices(method)]
+        if self.study.provenance.may_be_two_tables:
+            notices.append(_TWO_TABLES)
+        return notices
 
     def sample(self, classes: Array, size: int) -> Sample:
         """One table, whose totals are the diseased, then the healthy, in each of `size` classes."""

@@ -11,9 +11,9 @@ from .._common.errors import InvalidInputError
 from .._common.notices import Notice, Notices
 from .._inference.cells import Array
 from .formats.files import Reader
-from .formats.header import Wanted
+from .formats.sheets import to_choose_from
 from .formats.table import Raw, Table
-from .rows.selection import row_numbers
+from .formats.wanted import Wanted
 from .values.column import Column
 from .values.decimal_mark import DecimalMark
 from .values.levels import in_order
@@ -42,7 +42,7 @@ class TableOverview(NamedTuple):
 def overview(read: Reader, wanted: Wanted, decimal: str | None) -> Iterator[TableOverview]:
     """Of each sheet or frame, unless one is `wanted`."""
     first = read(wanted)
-    names = wanted.named(first.tables, "sheet") if any(first.tables) else []
+    names = to_choose_from(wanted, first.tables, "sheet") if any(first.tables) else []
     if not names:
         yield _of_table(None, first, decimal)
     for name in names:
@@ -57,7 +57,7 @@ def overview(read: Reader, wanted: Wanted, decimal: str | None) -> Iterator[Tabl
 def _of_table(name: str | None, table: Table, decimal: str | None) -> TableOverview:
     notices = Notices()
     mark = DecimalMark(decimal, table.delimiter == ";", list, lambda: table.columns, [], notices)
-    rows = row_numbers(table) if table.columns else np.zeros(0)
+    rows = table.row_numbers() if table.columns else np.zeros(0)
     columns = [_of_column(raw, rows, mark) for raw in table.columns]
     columns = [column for column in columns if column.name or column.missing < len(rows)]
     own = [notice for notice in table.notices if notice.code != "sheet-read"]

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .._common import checks
-from .._common.errors import InvalidInputError, warn
+from .._common.errors import InvalidInputError, unsupported, warn
 from .._common.notices import Advice, Notices, of_severity
 from .._common.options import Option
 from .._counts.provenance import Provenance
@@ -17,7 +17,7 @@ from .._counts.records import DISEASED, HEALTHY, UNVERIFIED, Records, combinatio
 from .._inference.cells import Array
 from .formats.files import Reader
 from .request.options import Request
-from .rows import long_form, missing, stray_rows
+from .rows import long_form, missing, repeats, stray_rows, wide_form
 from .rows.filters import apply_filter
 from .rows.outcomes import Variable, outcomes
 from .rows.selection import Rows
@@ -60,11 +60,18 @@ def _select(rows: Rows) -> None:
         raise InvalidInputError("There are no rows of data.", code="no-rows")
     if request.skip_footer:
         rows.skip_footer(request.skip_footer)
+    wide_form.lengthen(rows)
+    if request.reader and not request.cluster:
+        unsupported(
+            "An analysis with readers needs to know which readings are of the same case.",
+            Advice("Name the column that identifies the case", Option("cluster")),
+        )
     conditions = request.filters(rows.has)
     for condition in conditions if request.long else ():
         long_form.spread(rows, condition.column)
     for i, condition in enumerate(conditions):
         apply_filter(rows, condition, is_first=i == 0)
+    wide_form.require_every_column(rows)
 
 
 def _tabulate(rows: Rows) -> Tabulation:
@@ -90,8 +97,10 @@ def _tabulate(rows: Rows) -> Tabulation:
     ]
     if request.missing == "wrong":
         missing.report_counted_as_wrong(rows, wrong)
-    if kept[-1]:
-        _point_out_footer(rows, reference)
+    for sheet in rows.sheets():
+        if kept[sheet][-1]:
+            _point_out_footer(rows, reference, np.flatnonzero(sheet)[-1])
+    repeats.point_out_repeated_patients(rows, kept & (sizes > 0), reference.codes)
     if request.count:
         rows.flow.append(("Rows of counts analysed", int(kept.sum())))
         kept &= sizes > 0
@@ -108,29 +117,59 @@ def _tabulate(rows: Rows) -> Tabulation:
     for name in values:
         if name not in continuous:
             _advise_on_many_levels(name, len(set(values[name])), notices)
+    short = _report_names(rows, results, covariates)
+    provenance = Provenance(
+        coding=tuple((short.get(name, name), coding) for name, coding in codings),
+        flow=tuple(rows.flow),
+        exclusions=tuple(exclusions),
+        counted_wrong=tuple((short[name], number) for name, number in wrong),
+        notices=tuple(notices),
+    )
     description = {
         "size": int(pattern.max()) + 1,
-        "tests": [test.name for test in tests],
-        "disease": reference.name,
-        "covariates": values,
-        "continuous": continuous,
+        "tests": [short[test.name] for test in tests],
+        "disease": short[reference.name],
+        "covariates": {short[name]: own for name, own in values.items()},
+        "continuous": [short[name] for name in continuous],
         "partially_verified": request.unverified,
         **dict(zip(("cluster", "reader"), (unit.column.name for unit in units), strict=False)),
         "dropped": dropped,
-        "provenance": Provenance(
-            tuple(codings), tuple(rows.flow), tuple(exclusions), tuple(wrong), tuple(notices)
-        ),
+        "provenance": provenance,
     }
     return Tabulation(records, description)
 
 
-def _point_out_footer(rows: Rows, reference: Variable) -> None:
+def _report_names(
+    rows: Rows, results: Sequence[Variable], covariates: Sequence[Coded]
+) -> dict[str, str]:
+    """The name that reports use for the reference, for each test and for each covariate."""
+    given = rows.request.names
+    own = [*(variable.name for variable in results), *(each.column.name for each in covariates)]
+    if stray := given.keys() - set(map(fold, own)):
+        raise InvalidInputError(
+            f"A name is given for {min(stray)!r}, which is not the reference, a test or a "
+            "covariate.",
+            code="option-for-unused-column",
+        )
+    names = {name: given.get(fold(name), name) for name in own}
+    for old, new in names.items():
+        if fold(old) not in given:
+            continue
+        if not new or list(map(fold, names.values())).count(fold(new)) > 1:
+            checks.refuse(
+                f"The name of {old!r}", "must differ from the others, and not be empty", new
+            )
+        rows.notices.add("short-name", f"{new} is the name that this report gives to {old!r}.")
+    return names
+
+
+def _point_out_footer(rows: Rows, reference: Variable, last: int) -> None:
     """A row of means is refused for its reference result, unless an option gives that a meaning."""
     lenient = {*rows.request.thresholds, *rows.request.others}
     parts = rows.reference.parts
     takes_anything = any(part.condition or fold(part.column) in lenient for part in parts)
-    takes_anything |= reference.codes[-1] < 0
-    if takes_anything and (advice := stray_rows.advice_on(rows, rows.numbers[-1:])):
+    takes_anything |= reference.codes[last] < 0
+    if takes_anything and (advice := stray_rows.advice_on(rows, rows.numbers[[last]])):
         rows.notices.add("footer-counted", "The last rows were counted as patients.", advice)
 
 

@@ -26,10 +26,12 @@ def test_case(cli, case):
         return
     assert status == 0, err
     assert case.get("warns", "") in err
+    assert "quiet" not in case or case["quiet"] not in err
     study = json.loads(out)["study"]
     found = {
         "counts": np.sum(study["counts"], axis=0).tolist(),
         "patterns": np.sum(study["counts"], axis=1).tolist(),
+        "people": study["patients"],
         "says": " ".join(study["notes"] + study["patterns"]),
     }
     for key in found.keys() & case.keys():

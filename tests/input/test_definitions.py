@@ -8,6 +8,7 @@ import pytest
 from studies import quiet
 
 from pyrmcpv import InvalidInputError, ModelWarning, Study, compare, read_study
+from pyrmcpv._input.request.definitions import meant
 
 RNG = np.random.default_rng(0)
 DATA = pd.DataFrame({name: RNG.random(200) < 0.4 for name in "dabc"}).assign(
@@ -191,3 +192,14 @@ def test_a_condition_that_leaves_out_a_word_of_its_own_side_warns(named, left_ou
     data = {"d": [1, 1, 0, 0], "a": ["positive", "pos", "negative", "neg"]}
     with pytest.warns(ModelWarning, match=rf"as others: '{left_out}' \(rows: 1\)"):
         Study.from_data(data, disease="d", tests=[f"a={named}"])
+
+
+def test_each_part_of_a_combination_is_read_by_itself():
+    """Twelve names with two signs each have 3 ** 12 readings together, and 36 one by one."""
+    names = [f"S{k} (0=no/1=yes)" for k in range(12)]
+    looked_up = []
+    reading = meant(
+        f"3 of {', '.join(names)}", lambda name: looked_up.append(name) or name in names
+    )
+    assert (reading.columns, reading.needed) == (names, 3)
+    assert len(looked_up) < 100

@@ -10,7 +10,7 @@ import pytest
 import xlwt
 from known import COLORECTAL, ROLES
 
-from pyrmcpv import InvalidInputError, datasets, read_study
+from pyrmcpv import InvalidInputError, ModelWarning, datasets, read_study
 from pyrmcpv._input.formats import table
 
 CLEAN = datasets.example_file().read_text().replace("Diabetes", "Diabète")
@@ -121,10 +121,10 @@ def test_workbook(tmp_path, patients):
             book, sheet_name="All", startrow=3, startcol=2
         )
         patients[:50].to_excel(book, sheet_name="Pilot")
-    found = read_study(path, **ROLES, covariates=["Diabetes"])
+    with pytest.warns(ModelWarning, match="'Pilot' were not"):
+        found = read_study(path, **ROLES, covariates=["Diabetes"])
     assert found.counts.tolist() == EXPECTED
     assert "sheet 'All'" in found.notes[0]
-    assert "'Pilot' were not read" in found.notes[1]
     assert read_study(path, **ROLES, sheet="pilot").n == read_study(path, **ROLES, sheet=2).n == 50
     with pytest.raises(InvalidInputError, match="The sheets are 'Notes', 'All', 'Pilot'"):
         read_study(path, **ROLES, sheet="Data")

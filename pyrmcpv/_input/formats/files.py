@@ -17,15 +17,15 @@ from functools import partial
 from pathlib import Path
 from typing import IO, Any, NamedTuple, TypeAlias
 
-from ..._common.errors import InvalidInputError
+from ..._common.errors import InvalidInputError, unsupported
 from ..._common.notices import Notice
-from .header import Wanted
 from .parquet import read_parquet
 from .r_data import read_r
 from .readstat import read_sas, read_sas_transport, read_spss
 from .stata import read_stata
 from .table import Table, check_bytes, refuse_format
 from .text import read_text
+from .wanted import Wanted
 
 Reader: TypeAlias = Callable[[Wanted], Table]  # of one source, which may be asked more than once
 
@@ -123,6 +123,8 @@ def _read(form: _Format, file: Path, name: str, wanted: Wanted) -> Table:
             f"{name!r} is not a workbook, so it has no sheet {wanted.sheet!r}.",
             code="unsupported-combination",
         )
+    if wanted.all_sheets and "sheet" not in form.options:
+        unsupported(f"{name!r} is not a workbook, so it has no sheets to stack.")
     if not wanted.header and "header" not in form.options:
         raise InvalidInputError(
             f"{name!r} is {form.name}, whose columns always have names.",

@@ -6,15 +6,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._common.errors import InvalidInputError
+from ..._common.errors import InvalidInputError, WrongCall
 from ..values.words import fold
-from .header import Header, Wanted
+from .header import Header, spelt
 from .table import Raw, Table
+from .wanted import Wanted
 
 
 def read_frame(data: Any, wanted: Wanted) -> Table:
     if type(data).__name__ == "LazyFrame":
         data = data.collect()
+    if is_arrow(data):
+        raise WrongCall("A pyarrow table cannot be read as it is. Pass table.to_pandas().")
     if not isinstance(data, Mapping) and not hasattr(data, "columns"):
         raise InvalidInputError(
             "data must be a pandas or Polars frame or a mapping of columns, not "
@@ -22,8 +25,10 @@ def read_frame(data: Any, wanted: Wanted) -> Table:
             code="wrong-call",
         )
     header = list(data if isinstance(data, Mapping) else data.columns)
-    found = wanted.locate(Header(header), _index_hint(data, wanted))
-    names, given = list(found.values()), [data[header[i]] for i in found]
+    found = wanted.locate(_header(data, header), _index_hint(data, wanted))
+    is_pandas = isinstance(data, pd.DataFrame)  # whose names may be repeated
+    given = [data.iloc[:, i] if is_pandas else data[header[i]] for i in found]
+    names = list(found.values())
     values = list(map(_series, given, names))
     if len(set(map(len, values))) > 1:
         lengths = ", ".join(f"{name!r} has {len(v)}" for name, v in zip(names, values, strict=True))
@@ -39,6 +44,21 @@ def read_frame(data: Any, wanted: Wanted) -> Table:
     return Table(list(map(Raw, names, values)))
 
 
+def is_arrow(thing: Any) -> bool:
+    return type(thing).__module__.startswith("pyarrow")
+
+
+def _header(data: Any, columns: list[Any]) -> Header:
+    """A pandas header of several rows has names such as "CT Right", as that of a file has."""
+    if not isinstance(getattr(data, "columns", None), pd.MultiIndex):
+        return Header(columns)
+    rows = [
+        ["" if str(n).startswith("Unnamed: ") else spelt(n) for n in names] for names in columns
+    ]
+    joined = [" ".join(filter(None, names)) for names in rows]
+    return Header(joined, aliases=[columns, *reversed(list(zip(*rows, strict=True)))])
+
+
 def _index_hint(data: Any, wanted: Wanted) -> str:
     if not isinstance(data, pd.DataFrame):
         return ""
@@ -51,6 +71,8 @@ def _index_hint(data: Any, wanted: Wanted) -> str:
 def _series(column: Any, name: str) -> Any:
     if isinstance(column, pd.Series):
         return column
+    if is_arrow(column):  # NumPy would give the nulls of a dictionary column a category
+        return column.to_pandas()
     if isinstance(column, str | Mapping | set) or not np.iterable(column):
         raise InvalidInputError(
             f"Column {name!r} must be a sequence with a value for each row.", code="not-a-column"

@@ -5,8 +5,9 @@ from __future__ import annotations
 from pathlib import Path
 
 from ..._common.errors import optional_module
-from .header import Header, Wanted
+from .header import Header
 from .table import Raw, Table, check_rows
+from .wanted import Wanted
 
 
 def read_parquet(path: Path, wanted: Wanted) -> Table:

@@ -15,8 +15,10 @@ import pandas as pd
 from ..._common.errors import InvalidInputError, optional_module
 from ..._common.notices import Notices
 from .encoding import decode
-from .header import Header, Wanted
+from .header import Header
+from .sheets import one_table, to_choose_from
 from .table import Raw, Table, check_rows
+from .wanted import Wanted
 
 _LATIN_1, _UTF_8 = 4, 8  # R's flags on a string
 _SECONDS_A_DAY = 86_400
@@ -132,19 +134,21 @@ def read_r(path: Path, wanted: Wanted) -> Table:
         raise InvalidInputError(
             "The file does not hold a data frame. Save one from R.", code="unreadable-file"
         )
-    headers = {name: Header(frames[name]) for name in wanted.named(list(frames), "frame")}
-    name, notes = wanted.choose(headers, "frame")
-    found = wanted.locate(headers[name], wanted.hint(name, headers, list(frames), "frame"))
-    columns = []
-    for i, title in found.items():
-        if column := objects.column(title, nodes[name].value[i]):
-            columns.append(column)
-        elif wanted.every_column:
-            objects.notes.add("column-skipped", f"Column {title!r} has more than one value a row.")
-        else:
-            raise InvalidInputError(
-                f"Column {title!r} must have one value a row.", code="not-a-column"
-            )
-    if len(frames) == 1:
-        notes.clear()
-    return Table(columns, notices=notes + objects.notes, tables=list(frames))
+    headers = {name: Header(frames[name]) for name in to_choose_from(wanted, list(frames), "frame")}
+
+    def read(name: str, hint: str) -> Table:
+        columns = []
+        for i, title in wanted.locate(headers[name], hint).items():
+            text = f"Column {title!r} must have one value a row."
+            if column := objects.column(title, nodes[name].value[i]):
+                columns.append(column)
+            elif wanted.every_column:
+                objects.notes.add(
+                    "column-skipped", f"Column {title!r} has more than one value a row."
+                )
+            elif not wanted.is_optional(title, headers[name]):
+                raise InvalidInputError(text, code="not-a-column")
+        return Table(columns)
+
+    table = one_table(wanted, headers, read, list(frames), "frame")
+    return table._replace(notices=[*table.notices, *objects.notes])

@@ -10,8 +10,9 @@ import numpy as np
 
 from ..._common.errors import optional_module
 from ..values.numerals import Percentage
-from .header import Header, Wanted
+from .header import Header
 from .table import Raw, Table, check_rows
+from .wanted import Wanted
 
 
 def read_spss(path: Path, wanted: Wanted) -> Table:

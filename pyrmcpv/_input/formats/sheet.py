@@ -12,8 +12,9 @@ from python_calamine import CalamineSheet
 from ..._common.notices import Notices
 from ..values.numerals import Percentage
 from .books import Book, Range, SheetFacts
-from .header import HEADER_WITHIN, Header, Wanted
+from .header import HEADER_WITHIN, AfterMergedCell, Header
 from .table import Raw, Table, check_rows
+from .wanted import Wanted
 
 _UNCALCULATED = "#NOT CALCULATED!"  # a spelling that is missing, as errors are
 
@@ -38,6 +39,9 @@ class Sheet:
             for (first, left), (last, _) in self._merged:  # a name may span a tall header's rows
                 for cells in top[first + 1 : last + 1]:
                     cells[left : left + 1] = top[first][left : left + 1]
+            for (row, left), (_, right) in self._merged:
+                if left < right and row < len(top) and top[row][right + 1 : right + 2] == [""]:
+                    top[row][right + 1] = AfterMergedCell()
         return self._wanted.find_header(list(enumerate(top, 1)))
 
     def table(self, hint: str) -> Table:
@@ -98,6 +102,8 @@ class Sheet:
     def _formula_notices(self, found: Mapping[int, str], start: int) -> Notices:
         notices = Notices()
         for i, name in found.items():
+            if self._wanted.is_optional(name, self.header):
+                continue
             saved = [
                 value
                 for (row, column), value in self._facts.formulas.items()

@@ -9,8 +9,9 @@ import pandas as pd
 
 from ..._common.notices import Notices
 from .encoding import decode
-from .header import Header, Wanted
+from .header import Header
 from .table import Raw, Table, check_rows
+from .wanted import Wanted
 
 _FIRST_UNICODE_FORMAT = 118  # that of Stata 14
 _LARGEST_CODE = 2_147_483_620  # the labels above it are those of the missing values .a to .z

@@ -21,11 +21,13 @@ import pandas as pd
 
 from ..._common.errors import InvalidInputError
 from ..._common.notices import Notices
+from ..values.numerals import marks_that_fit
 from ..values.words import fold
 from .encoding import open_text
-from .header import HEADER_WITHIN, Wanted
+from .header import HEADER_WITHIN
 from .table import Raw, Table
 from .text_rows import Layout, put_in_order
+from .wanted import Wanted
 
 _DELIMITERS = ",;\t| "
 _HEAD = 1 << 22  # characters in which to look for the header
@@ -48,8 +50,13 @@ def _read(text: TextIO, marks: set[str], notes: Notices, wanted: Wanted) -> Tabl
     found, of_header = wanted.locate_in_rows(layout.header, *hints)
     notes += of_header
     places = list(found)
+    # A column that is only checked for repeated identifiers is read fastest as numbers.
+    optional = [i for i, name in found.items() if wanted.is_optional(name, layout.header)]
     numeric = [i for i, name in found.items() if fold(name) in wanted.numeric]
-    values = partial(_values, places, numeric, _has_points_only(text, layout, marks))
+    decimals = []  # the columns in which a dot is surely a decimal point
+    if _has_points_only(text, layout, marks):
+        decimals = [i for i in numeric if layout.delimiter == "," or _shows_a_point(layout, i)]
+    values = partial(_values, places, [*numeric, *optional], decimals)
     frame, rows, empty_rows = *_regular(text, layout, marks, values), 0
     if frame is None:
         tidied = put_in_order(text, layout, places, wanted.skip_footer)
@@ -96,8 +103,14 @@ def _has_points_only(text: TextIO, layout: Layout, marks: set[str]) -> bool:
     return not any(map(comma.search, iter(partial(layout.body(text).read, _BLOCK), "")))
 
 
+def _shows_a_point(layout: Layout, place: int) -> bool:
+    """Whether one of a column's first values has a dot that cannot separate thousands."""
+    first = [str(cells[place]) for _, cells in layout.header.nearby if len(cells) > place]
+    return any("." in value and marks_that_fit(value) == "." for value in first)
+
+
 def _values(
-    places: list[int], numeric: list[int], points_only: bool, text: TextIO, layout: Layout
+    places: list[int], numeric: list[int], decimals: list[int], text: TextIO, layout: Layout
 ) -> Any:
     """As text, except a `numeric` column that holds nothing but plain numbers and blanks."""
     with warnings.catch_warnings():
@@ -114,8 +127,8 @@ def _values(
             skipinitialspace=True,
             index_col=False,
         )
-    if again := [i for i in numeric if not _is_plain(frame[i], points_only)]:
-        frame[again] = _values(again, [], points_only, text, layout)[again]
+    if again := [i for i in numeric if not _is_plain(frame[i], i in decimals)]:
+        frame[again] = _values(again, [], [], text, layout)[again]
     return frame
 
 

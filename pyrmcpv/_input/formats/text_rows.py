@@ -6,7 +6,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any, NamedTuple, TextIO
 
@@ -28,7 +28,7 @@ class Layout(NamedTuple):
 
     def from_the_top(self) -> Layout:
         """For a text that has the rows of data alone."""
-        return self._replace(header=self.header._replace(line=0))
+        return self._replace(header=replace(self.header, line=0))
 
     def reader(self, lines: Iterable[str]) -> Any:
         return csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True)

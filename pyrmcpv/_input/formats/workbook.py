@@ -12,13 +12,12 @@ from pathlib import Path
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from ..._common.errors import InvalidInputError
-from ..._common.notices import Notices
-from ..values.words import quoted
 from .books import Book, packed, refuse_password, unpacked
-from .header import Wanted
 from .ods import Ods
 from .sheet import Sheet
+from .sheets import one_table, to_choose_from
 from .table import Table, check_bytes, refuse_format
+from .wanted import Wanted
 from .xlsx import Xlsx, workbook_part
 
 _COPY_THE_TABLE = "Unpack it, or copy its table into a workbook or a CSV file."
@@ -30,24 +29,19 @@ def read_workbook(path: Path, wanted: Wanted) -> Table:
         listed = [s for s in workbook.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
         names = [sheet.name for sheet in listed]
         hidden = [sheet.name for sheet in listed if sheet.visible != SheetVisibleEnum.Visible]
-        visible_first = sorted(wanted.named(names, "sheet"), key=lambda name: name in hidden)
+        visible_first = sorted(
+            to_choose_from(wanted, names, "sheet"), key=lambda name: name in hidden
+        )
         sheets, too_large = _load(book, workbook, visible_first, wanted)
         headers = {name: sheet.header for name, sheet in sheets.items()}
         complete = [name for name, header in headers.items() if wanted.is_met_by(header)]
-        if too_large and not complete:
+        if too_large and (wanted.all_sheets or not complete):
             raise too_large[0]
-        name, notes = wanted.choose(headers, "sheet")
-        table = sheets[name].table(wanted.hint(name, headers, names, "sheet"))
 
-    if name in hidden:
-        notes.add(
-            "hidden-sheet", f"Sheet {name!r}, which was read, is hidden. It may be out of date."
-        )
-    elif skipped := [other for other in complete if other in hidden]:
-        notes.add("other-sheets", f"Of those, {quoted(skipped)} is hidden.")
-    if len(names) == 1:
-        notes = Notices(note for note in notes if note.code != "sheet-read")
-    return table._replace(notices=[*notes, *table.notices], tables=names)
+        def read(name: str, hint: str) -> Table:
+            return sheets[name].table(hint)
+
+        return one_table(wanted, headers, read, names, "sheet", hidden)
 
 
 def _book_of(data: bytes) -> Book:

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import datetime
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..._common import checks
 from ..._common.errors import InvalidInputError
 from ..._common.notices import Advice
 from ..._common.options import Option
-from ..formats.header import Need, Wanted
-from ..values.words import fold
+from ..formats.wanted import Wanted
+from ..values.words import fold, tidy
 from .conditions import Condition, parse_filter, parse_threshold
-from .definitions import possible_columns, readings
+from .definitions import Exists, best_reading, possible_columns
 
 
 class Request:
@@ -44,6 +44,7 @@ class Request:
         id: Sequence[str] = (),
         skip_footer: int = 0,
         decimal: str | None = None,
+        names: Mapping[str, str] | None = None,
     ) -> None:
         self.missing = checks.choice(missing, "missing", ("raise", "drop", "wrong"))
         self.decimal = decimal and checks.choice(decimal, "decimal", (".", ","))
@@ -78,13 +79,6 @@ class Request:
         self.count, self.cluster, self.reader = (
             None if name is None else str(name) for name in (count, cluster, reader)
         )
-        if self.reader and not self.cluster:
-            raise InvalidInputError(
-                "An analysis with readers needs to know which readings are of the same case.",
-                Advice("Name the column that identifies the case", Option("cluster")),
-                code="unsupported-combination",
-            )
-        self.units = [name for name in (self.cluster, self.reader) if name is not None]
         self.long, self.id = _names(long), _names(id)
         if len(self.long) not in (0, 2) or bool(self.long) != bool(self.id):
             raise InvalidInputError(
@@ -99,6 +93,7 @@ class Request:
         if self.long and self.reader and fold(self.reader) not in map(fold, self.id):
             self.id.append(self.reader)  # each reader's results are joined by themselves
         self._check_roles()
+        self.names = {column: tidy(name) for column, name in _one_each(names, "names")}
         texts = [self.disease, *self.tests]
         self._check_options_have_columns([name for t in texts for name in possible_columns(t)])
         self.skip_footer = checks.whole(skip_footer, "skip_footer")
@@ -109,17 +104,25 @@ class Request:
         numbers += [*self.long[1:], *self.continuous, *self.cuts]
         # The columns whose values may be numbers that are compared by size.
         self.measured = set(map(fold, [*numbers, *ranked])) - self.identifiers
-        needs: list[Need] = [[each.columns for each in readings(text)] for text in defined]
-        needs += [[[name]] for _, name in self._roles() if name not in defined]
-        needs += [[[name]] for name in self.id]
-        # Where no reading of a filter names a column, the refusal is about the first.
-        needs += [[[way.column] for way in (*ways, ways[0])] for ways in self._filters]
         numeric = [] if self.decimal == "," else [*set(map(fold, numbers)) - self.identifiers]
-        self.wanted = Wanted(needs, numeric, self.skip_footer)
+        self.wanted = Wanted(self._needs, defined, numeric, self.skip_footer, not self.cluster)
 
-    def filters(self, exists: Callable[[str], bool]) -> list[Condition]:
-        """Each in its first reading whose column `exists`."""
-        return [next(way for way in ways if exists(way.column)) for ways in self._filters]
+    @property
+    def units(self) -> list[str]:
+        """The columns of the patient and of the reader, if they are named."""
+        return [name for name in (self.cluster, self.reader) if name is not None]
+
+    def _needs(self, exists: Exists) -> list[str]:
+        defined = self.wanted.texts
+        names = [name for text in defined for name in best_reading(text, exists).columns]
+        names += [name for _, name in self._roles() if name not in defined]
+        return [*names, *self.id, *(condition.column for condition in self.filters(exists))]
+
+    def filters(self, exists: Exists) -> list[Condition]:
+        """Each in its first reading whose column `exists`, or else in its first."""
+        return [
+            next((way for way in ways if exists(way.column)), ways[0]) for ways in self._filters
+        ]
 
     @property
     def has_filters(self) -> bool:

@@ -15,6 +15,7 @@ import numpy as np
 
 from ..._common.errors import InvalidInputError, WrongCall, warn
 from ..._common.notices import Notice
+from ..._inference.cells import Array
 from ..values.words import fold, side_of
 
 _ROLES = 'disease="biopsy", tests=["old", "new"]'
@@ -80,6 +81,18 @@ def check_not_data(counts: Any, cells: Sequence[str]) -> None:
         raise InvalidInputError(
             f"These look like patients' results, not counts. {_ARRAYS}", code="wrong-call"
         )
+
+
+def may_be_two_tables(counts: Array) -> bool:
+    """Whether each row of eight counts is two 2 x 2 tables of the same patients.
+
+    Both halves then have the same numbers of diseased and of healthy, whether they were typed by
+    rows or by columns. In a paired table, that would put a test exactly at chance.
+    """
+    if counts.shape[1] != 8:
+        return False
+    first, second = counts.reshape(-1, 2, 2, 2).swapaxes(0, 1)
+    return any(np.array_equal(first.sum(axis), second.sum(axis)) for axis in (1, 2))
 
 
 def _shape(values: Any) -> tuple[int, ...]:

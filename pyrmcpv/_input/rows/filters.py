@@ -20,6 +20,7 @@ def apply_filter(rows: Rows, condition: Condition, *, is_first: bool) -> None:
     column, notices = rows.column(condition.column), rows.notices
     unknown = column.used & column.missing
     if condition.is_equality:
+        check_sign(condition, column)
         equal = _equal_to(column, condition, rows)
         passes = equal if condition.sign == "=" else ~equal
         unknown &= ~equal
@@ -49,6 +50,17 @@ def apply_filter(rows: Rows, condition: Condition, *, is_first: bool) -> None:
             f"Rows left out because the filter '{condition}' found no value: {unknown.sum()}.",
         )
         rows.keep(passes[passes | unknown], f"Rows left out by it for a missing {column.name}")
+
+
+def check_sign(condition: Condition, column: Column) -> None:
+    """Refuse "psa=>4", unless ">4" really is one of the column's values."""
+    sign, number = condition.bound[:1], condition.bound[1:].strip()
+    if condition.sign == "=" and sign in ("<", ">") and not column.named([condition.bound]).any():
+        raise InvalidInputError(
+            f"{column.name!r} has no value {condition.bound!r}.",
+            f"For a comparison, write {f'{column.name}{sign}={number}'!r}.",
+            code="invalid-definition",
+        )
 
 
 def _equal_to(column: Column, condition: Condition, rows: Rows) -> Array:

@@ -9,15 +9,16 @@ import numpy as np
 import pandas as pd
 
 from ..._common.errors import InvalidInputError
+from ..._common.format import capitalised
 from ..._common.notices import Advice, Notices
 from ..._common.options import Option
 from ..._counts.records import cross
 from ..._inference.cells import Array
-from ..formats.header import near_miss
-from ..formats.table import Raw
+from ..formats.table import Raw, as_objects
+from ..formats.wanted import near_miss
 from ..values.column import ABSENT, Column
 from ..values.levels import identities, levels
-from ..values.words import fold, quoted
+from ..values.words import fold, may_name_patients, quoted
 from .selection import Rows
 
 _NONE = -1  # in place of the number of a test, a unit or a row
@@ -58,6 +59,8 @@ def join(rows: Rows, names: Sequence[str]) -> list[Column]:
     unit = _units(rows)
     _warn_of_shared_identifiers(rows, unit[own], own)
     first = _first_rows(unit, own)
+    # A patient who has only other tests is a patient too, with these results missing.
+    first = np.where(first == _NONE, _first_rows(unit, np.ones_like(own)), first)
     units = np.flatnonzero(first != _NONE)
     sources = [_first_rows(unit, test == k) for k in range(len(names))]
     for k, source in enumerate(sources):
@@ -65,7 +68,10 @@ def join(rows: Rows, names: Sequence[str]) -> list[Column]:
             _refuse_repeat(rows, repeats[0], source[unit[repeats[0]]], spelt[k])
 
     result = request.long[1]
-    joined = {fold(name): _agreed(rows, name, unit, own, units) for name in rows.shared_columns()}
+    joined = {fold(name): _agreed(rows, name, unit, own, first) for name in rows.shared_columns()}
+    for key, raw in rows.raw.items():
+        if may_name_patients(raw.name):  # for the check of repeated patients
+            joined.setdefault(key, raw._replace(values=raw.values.iloc[first[units]]))
     tests = []
     for name, spelling, source in zip(names, spelt, sources, strict=True):
         raw = _gathered(rows.raw[fold(result)], source[units])._replace(name=spelling)
@@ -103,8 +109,8 @@ def _tests(rows: Rows, names: Sequence[str]) -> tuple[Array, list[str]]:
         if (lost := unnamed & result.present[result.places]).any():
             rows.notices.add(
                 "result-without-test",
-                f"Rows with a result but no {column.name} were left out: {lost.sum()}, first row "
-                f"{rows.numbers[lost][0]}.",
+                f"Rows with a result but no {column.name} were left out: {lost.sum()}, first "
+                f"{rows.table.row_name(rows.numbers[lost][0])}.",
             )
     return test[column.places], spelt
 
@@ -149,20 +155,20 @@ def _first_rows(unit: Array, among: Array) -> Array:
     return first
 
 
-def _agreed(rows: Rows, name: str, unit: Array, own: Array, units: Array) -> Raw:
-    """One value for each of the `units`. Its rows may leave it blank, but must not differ.
+def _agreed(rows: Rows, name: str, unit: Array, own: Array, first: Array) -> Raw:
+    """One value for each unit with a `first` row. Its rows may leave it blank, but not differ.
 
     The rows of other tests count only where a unit's `own` rows give no value.
     """
     column, raw = rows.column(name), rows.raw[fold(name)]
     codes = levels(column, Notices()).codes
-    given = (codes >= 0) & np.isin(unit, units)
+    given = (codes >= 0) & (unit != _NONE)
     has_own_value = _first_rows(unit, given & own) != _NONE
     counted = given & (own | ~has_own_value[unit])
     source = _first_rows(unit, counted)
     if (conflicts := np.flatnonzero(counted & (codes != codes[source[unit]]))).size:
         one, other = (
-            f"{column.shown(column.places[row])!r} in row {rows.numbers[row]}"
+            f"{column.shown(column.places[row])!r} in {rows.table.row_name(rows.numbers[row])}"
             for row in (source[unit[conflicts[0]]], conflicts[0])
         )
         raise InvalidInputError(
@@ -170,8 +176,8 @@ def _agreed(rows: Rows, name: str, unit: Array, own: Array, units: Array) -> Raw
             f"{quoted(rows.request.id)}. They conflict: correct one.",
             code="conflicting-rows",
         )
-    source = np.where(source == _NONE, _first_rows(unit, own), source)
-    return raw._replace(values=raw.values.iloc[source[units]])
+    source = np.where(source == _NONE, first, source)
+    return raw._replace(values=raw.values.iloc[source[first != _NONE]])
 
 
 def _gathered(raw: Raw, source: Array) -> Raw:
@@ -180,9 +186,8 @@ def _gathered(raw: Raw, source: Array) -> Raw:
     if (source == _NONE).any():
         if isinstance(values.dtype, pd.CategoricalDtype):
             values = values.cat.add_categories(ABSENT)
-        else:  # through text, in which single precision keeps its own digits
-            narrow = values.dtype == np.float32
-            values = (values.astype(str).astype(float) if narrow else values).astype(object)
+        else:
+            values = as_objects(values)
         values = values.where(source != _NONE, ABSENT)
     return raw._replace(values=values)
 
@@ -190,14 +195,15 @@ def _gathered(raw: Raw, source: Array) -> Raw:
 def _refuse_no_identifier(rows: Rows, column: Column, own: Array) -> NoReturn:
     row = int((column.missing[column.places] & own).argmax())
     raise InvalidInputError(
-        f"Column {column.name!r} has {column.shown(column.places[row])!r} in row "
-        f"{rows.numbers[row]}, so that row cannot be joined to the others.",
+        f"Column {column.name!r} has {column.shown(column.places[row])!r} in "
+        f"{rows.table.row_name(rows.numbers[row])}, so that row cannot be joined to the others.",
         code="missing-identifier",
     )
 
 
 def _refuse_repeat(rows: Rows, later: int, earlier: int, test: str) -> NoReturn:
     ids = rows.request.id
+    first, second = map(rows.table.row_name, rows.numbers[[earlier, later]])
     advice = [
         Advice(
             "Remove one, or add the column that tells them apart to the identifiers", Option("id")
@@ -210,8 +216,7 @@ def _refuse_repeat(rows: Rows, later: int, earlier: int, test: str) -> NoReturn:
         )
         advice += [Advice(text, Option("cluster", ids[0])), _NAME_READERS]
     raise InvalidInputError(
-        f"Row {rows.numbers[later]} repeats row {rows.numbers[earlier]}: both give {test!r} for "
-        f"the same {quoted(ids)}.",
+        f"{capitalised(second)} repeats {first}: both give {test!r} for the same {quoted(ids)}.",
         *advice,
         code="repeated-result",
     )

@@ -72,8 +72,8 @@ def complete_rows(
     warnings = selective_results(results, sizes)
     if request.missing == "raise":
         fact = (
-            f"Values are missing in {lost.sum()} of the {len(lost)} rows ({where}), first in row "
-            f"{rows.numbers[lost].min()}."
+            f"Values are missing in {lost.sum()} of the {len(lost)} rows ({where}), first in "
+            f"{rows.table.row_name(rows.numbers[lost].min())}."
         )
         advice = [sentence for warning in warnings for sentence in warning.sentences]
         if not request.unverified and any((test.codes < 0).any() for test in results[1:]):

@@ -20,6 +20,7 @@ from ..values.results import NEGATIVE, NO_SIDE, POSITIVE, Scheme, code_results
 from ..values.scales import can_compare
 from ..values.words import fold
 from . import long_form
+from .filters import check_sign
 from .selection import Rows
 
 
@@ -191,11 +192,7 @@ def _with_condition(said: Scheme, part: Part, column: Column, *, is_shared: bool
     assert condition is not None
     if not condition.is_equality:
         if is_shared:
-            placed = can_compare(column)
-            said = said._replace(
-                positive=[code for code in said.positive if not placed[column.named([code])].any()],
-                negative=[code for code in said.negative if not placed[column.named([code])].any()],
-            )
+            said = _only_codes_of(~can_compare(column), said, column)
         return said._replace(threshold=condition._replace(column=""))
     if joins_words(condition.bound) and not column.named([condition.bound]).any():
         raise InvalidInputError(
@@ -203,8 +200,9 @@ def _with_condition(said: Scheme, part: Part, column: Column, *, is_shared: bool
             f"{condition.bound!r}. Name the column in each part, as in 'grade=2 or grade=3'.",
             code="invalid-definition",
         )
-    if is_shared:
-        said = Scheme()
+    check_sign(condition, column)
+    if is_shared:  # the condition can place every value that is not missing
+        said = _only_codes_of(column.missing, said, column)._replace(threshold=None, others=None)
     elif said.others is not None:
         raise InvalidInputError(
             f"{part.text!r} gives the other values a side: do not give them one too.",
@@ -213,3 +211,11 @@ def _with_condition(said: Scheme, part: Part, column: Column, *, is_shared: bool
     if condition.sign == "=":
         return Scheme([condition.bound, *said.positive], said.negative, others=False)
     return Scheme(said.positive, [condition.bound, *said.negative], others=True)
+
+
+def _only_codes_of(values: Array, said: Scheme, column: Column) -> Scheme:
+    """Keep the codes that name none but these values."""
+    return said._replace(
+        positive=[code for code in said.positive if values[column.named([code])].all()],
+        negative=[code for code in said.negative if values[column.named([code])].all()],
+    )

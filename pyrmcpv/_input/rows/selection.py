@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -12,8 +13,8 @@ from ..._common.errors import InvalidInputError
 from ..._common.notices import Notices
 from ..._inference.cells import Array
 from ..formats.files import Reader
-from ..formats.table import Raw, Table
-from ..request.definitions import meant
+from ..formats.table import ROWS_OF_A_SHEET, Raw, Table
+from ..request.definitions import Definition, meant
 from ..request.options import Request
 from ..values.column import Column
 from ..values.decimal_mark import DecimalMark
@@ -25,8 +26,7 @@ class Rows:
         self._read, self.request, self.notices = read, request, notices
         self.table = read(request.wanted)
         self.raw = {fold(raw.name): raw for raw in self.table.columns}
-        self.reference = meant(request.disease, self.has)
-        self.numbers = row_numbers(self.table)
+        self.numbers = self.table.row_numbers()
         self.flow = [("Rows read", len(self.numbers))]
         self.seen: list[Column] = []  # every column that was interpreted
         self.decimal = DecimalMark(
@@ -37,6 +37,10 @@ class Rows:
             request.missing_codes(),
             notices,
         )
+
+    @cached_property
+    def reference(self) -> Definition:
+        return meant(self.request.disease, self.has)
 
     @cached_property
     def whole_table(self) -> Table:
@@ -75,7 +79,9 @@ class Rows:
         """`names` are those under which options may speak of it."""
         is_count = fold(names[0]) == fold(self.request.count)
         codes = self.request.missing_codes(names)
-        self.seen.append(Column(raw, numbers, self.decimal, codes, is_count=is_count))
+        self.seen.append(
+            Column(raw, numbers, self.decimal, codes, self.table.row_name, is_count=is_count)
+        )
         return self.seen[-1]
 
     def keep(self, kept: Array, why: str) -> None:
@@ -83,17 +89,26 @@ class Rows:
         self.numbers = self.numbers[kept]
         self.raw = {key: raw._replace(values=raw.values[kept]) for key, raw in self.raw.items()}
 
+    def sheets(self) -> list[Array]:
+        """For each sheet that still has rows, which of the rows are its own."""
+        sheet = self.numbers // ROWS_OF_A_SHEET
+        return [sheet == each for each in range(sheet.max() + 1) if (sheet == each).any()]
+
+    def only(self, kept: Array) -> Rows:
+        """A copy that has only these rows, for a check that must change nothing."""
+        part = copy.copy(self)
+        part.flow, part.seen = [], []
+        part.keep(kept, "")
+        return part
+
     def skip_footer(self, size: int) -> None:
-        if size >= len(self.numbers):
-            raise InvalidInputError(
-                f"Skipping the last {size} rows leaves no rows of data.", code="no-rows"
-            )
-        first = self.numbers[-size]
-        self.notices.add("footer-skipped", f"Skipped as a footer: row {first} onwards.")
-        self.keep(self.numbers < first, "Rows skipped as a footer")
-
-
-def row_numbers(table: Table) -> Array:
-    if table.rows is not None:
-        return np.asarray(table.rows)
-    return np.arange(1, len(table.columns[0].values) + 1)
+        """Leave out the last rows of each sheet."""
+        kept = np.ones(len(self.numbers), dtype=bool)
+        for own in map(np.flatnonzero, self.sheets()):
+            if size >= len(own):
+                text = f"Skipping the last {size} rows leaves no rows of data."
+                raise InvalidInputError(text, code="no-rows")
+            first = self.table.row_name(self.numbers[own[-size]])
+            self.notices.add("footer-skipped", f"Skipped as a footer: {first} onwards.")
+            kept[own[-size:]] = False
+        self.keep(kept, "Rows skipped as a footer")

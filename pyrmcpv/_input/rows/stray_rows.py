@@ -12,13 +12,15 @@ from typing import Any
 
 import numpy as np
 
+from ..._common.format import capitalised
 from ..._common.notices import Advice, Sentence
 from ..._common.options import Option
 from ..._inference.cells import Array
+from ..formats.table import ROWS_OF_A_SHEET
 from ..values.column import Column
 from ..values.scales import MOST_CATEGORIES
 from ..values.words import fold, side_of, tidy
-from .selection import Rows, row_numbers
+from .selection import Rows
 
 _LONGEST_FOOTER = 10
 _USUAL_SHARE = 0.9  # of a column's values, for the others to stand out
@@ -30,6 +32,8 @@ def advice_on(rows: Rows, faulty: Array) -> Sentence:
     """Advice if the rows with these numbers are only at an end, and do not look like patients."""
     if rows.request.long or not len(faulty):
         return ""
+    sheet = faulty[0] // ROWS_OF_A_SHEET  # each sheet has its own first and last rows
+    rows = rows.only(rows.numbers // ROWS_OF_A_SHEET == sheet)
     columns = [rows.column(name) for name in rows.result_columns()]
     if faulty[0] == rows.numbers[0]:
         return _units_advice(rows, columns)
@@ -50,7 +54,8 @@ def _units_advice(rows: Rows, columns: Sequence[Column]) -> Sentence:
         worded.append(column)
     if not worded or len(rows.numbers) < 3:
         return ""
-    advice = f"Row {rows.numbers[0]} looks like units or a second header. If so, delete it"
+    row = capitalised(rows.table.row_name(rows.numbers[0]))
+    advice = f"{row} looks like units or a second header. If so, delete it"
     for column in worded:
         if not (column.used & column.missing).any():  # a filter would drop those rows too
             condition = f"{column.name}!={column.shown(column.places[0])}"
@@ -63,21 +68,36 @@ def _footer_advice(rows: Rows, columns: Sequence[Column], size: int) -> Sentence
     longest = min(_LONGEST_FOOTER, len(rows.numbers) // 2)
     if not 0 < size <= longest:
         return ""
-    titled = _titled(rows, longest)
-    while size < longest and titled[-size - 1]:  # a median may look like any patient
+    titled, set_apart = _titled(rows, longest), _set_apart(rows, longest)
+    while size < longest and (titled | set_apart)[-size - 1]:  # a median may look like any patient
         size += 1
     blanks = sum(column.missing[column.places[-size:]].astype(int) for column in columns)
     signs = sum(_oddness(column, size) for column in columns)
-    signs = signs + titled[-size:] + _summarises(columns, size)
+    signs = signs + titled[-size:] + set_apart[-size:] + _summarises(columns, size)
     if not ((signs + blanks >= 2) | titled[-size:]).all() or not np.any(signs):
         return ""
     first = rows.numbers[-size]
-    total = int((row_numbers(rows.table) >= first).sum())
+    if len(rows.table.stacked) > 1:  # the other sheets may have no such rows to skip
+        return (
+            f"From {rows.table.row_name(first)} on, the table looks like a summary or notes. If "
+            "those rows are patients, correct their values. If they are not, delete them."
+        )
+    total = int((rows.table.row_numbers() >= first).sum())
     return Advice(
         f"From row {first} on, the table looks like a summary or notes. If those rows are "
         "patients, correct their values. If they are not, leave them out",
         Option("skip_footer", total),
     )
+
+
+def _set_apart(rows: Rows, size: int) -> Array:
+    """Whether each of the last rows follows an empty row, in a sheet that has none further up."""
+    numbers = rows.table.row_numbers()
+    numbers = numbers[numbers // ROWS_OF_A_SHEET == rows.numbers[0] // ROWS_OF_A_SHEET]
+    (gaps,) = np.nonzero(np.diff(numbers) > 1)
+    if not len(gaps) or len(numbers) - gaps[0] - 1 > _LONGEST_FOOTER:
+        return np.zeros(size, dtype=bool)
+    return rows.numbers[-size:] > numbers[gaps[0]]
 
 
 def _oddness(column: Column, size: int) -> Array:
@@ -113,7 +133,7 @@ def _titled(rows: Rows, size: int) -> Array:
     table = rows.whole_table
     if fold(table.columns[0].name) in map(fold, rows.result_columns()):
         return np.zeros(size, dtype=bool)
-    places = np.searchsorted(row_numbers(table), rows.numbers[-_MOST_EXAMINED:])
+    places = np.searchsorted(table.row_numbers(), rows.numbers[-_MOST_EXAMINED:])
     values = table.columns[0].values.iloc[places].tolist()
     has_digit = [bool(re.search(r"\d", tidy(value))) for value in values[:-size]]
     if np.mean(has_digit) < _USUAL_SHARE:

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import datetime as dt
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import Any, NamedTuple, NoReturn
 
@@ -26,6 +26,7 @@ from .words import fold, is_missing, quoted
 
 ABSENT = "#NO ROW!"  # in long form; a spelling that is missing and is no user's
 _THOUSANDS_DOT = re.compile(r"[1-9]\d{0,2}(\.\d{3})+(?!\d)")
+_MOST_EXAMINED = 10_000  # of a column's distinct values
 
 
 class Unreadable(InvalidInputError):
@@ -58,6 +59,8 @@ def _distinct(series: Any, name: str) -> tuple[Array, Array]:
             f"Column {name!r} must have one value a row.", code="not-a-column"
         ) from None
     values = np.asarray(found)
+    if series.dtype == np.float16:  # pandas has widened it
+        values = values.astype(np.float16)
     if values.dtype.kind == "f" and values.dtype.itemsize < 8:
         # Single precision stores 0.7 as 0.699999988, the wrong side of a cut at 0.7.
         return places, values.astype(str).astype(float)
@@ -92,11 +95,12 @@ class Column:
         rows: Array,
         decimal: DecimalMark,
         missing_codes: Iterable[Any] = (),
+        row_name: Callable[[int], str] = "row {}".format,
         *,
         is_count: bool = False,
     ) -> None:
         self.raw, self.name, self.rows, self.decimal = raw, raw.name, rows, decimal
-        self._missing_codes = list(missing_codes)
+        self._missing_codes, self._row_name = list(missing_codes), row_name
         self._dot_may_group = is_count or decimal.semicolons
         self.places, self._codes = _distinct(raw.values, raw.name)
         self.size = len(self._codes) + 1
@@ -220,7 +224,7 @@ class Column:
 
     @cached_property
     def grades(self) -> Grades | None:
-        if self.raw.labels and self._codes.dtype != object:
+        if self.raw.labels and not any(isinstance(code, str) for code in self.raw.labels):
             codes = {fold(label): float(code) for code, label in self.raw.labels.items()}
             return Grades(self.code_number, codes)
         if not self.is_ordered:
@@ -229,6 +233,24 @@ class Column:
         places = {fold(spelling(_plain(grade))): float(i) for i, grade in enumerate(categories)}
         ranks = [places.get(fold(self.shown(i)), np.nan) for i in range(self.size)]
         return Grades(np.array(ranks), places)
+
+    def at_own_precision(self, bound: float) -> float:
+        """Round a bound as the values were rounded, so that one taken from them still equals it."""
+        kind = getattr(self.raw.values.dtype, "numpy_dtype", self.raw.values.dtype)
+        if kind not in (np.float16, np.float32) or not abs(bound) < np.finfo(kind).max:
+            return bound
+        return float(str(kind.type(bound)))
+
+    def may_have_thousands(self) -> bool:
+        """Whether it is like 870 and 1.250: some whole numbers, and three digits after each dot."""
+        texts = [
+            self.shown(i) for i in np.flatnonzero(self.is_text & self.present)[:_MOST_EXAMINED]
+        ]
+        dotted = [text for text in texts if "." in text and marks_that_fit(text)]
+        has_whole_numbers = any(text.isdigit() and text.strip("0") for text in texts)
+        if not dotted or not has_whole_numbers or not all(map(_THOUSANDS_DOT.search, dotted)):
+            return False
+        return all("," in marks_that_fit(text) for text in dotted) and self.decimal.mark is None
 
     def is_numeric(self, among: Array) -> bool:
         """Whether most of these values are numbers, or bounds such as "<20"."""
@@ -244,7 +266,7 @@ class Column:
         rows = self.rows[bad[self.places]]
         value = self.shown(self.first(bad))[:500]
         raise Unreadable(
-            f"Column {self.name!r} has {value!r} in row {rows[0]}{fault}",
+            f"Column {self.name!r} has {value!r} in {self._row_name(rows[0])}{fault}",
             *advice,
             code=code,
             rows=rows,

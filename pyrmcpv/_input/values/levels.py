@@ -78,10 +78,12 @@ def identities(column: Column, notices: Notices) -> Coded:
         for text in keys.values():
             spellings.setdefault(text.lstrip("0"), set()).add(text)
         if alike := [forms for forms in spellings.values() if len(forms) > 1]:
+            sets = "; ".join(quoted(sorted(forms)) for forms in alike[:_MOST_NOTES])
             notices.add(
                 "leading-zeros",
-                f"In {column.name}, {quoted(sorted(alike[0]))} were read as different identifiers "
-                f"(such sets: {len(alike)}). If leading zeros were lost, correct the file.",
+                f"In {column.name}, {sets} were read as different identifiers "
+                f"(such sets: {len(alike)}).",
+                "If leading zeros were lost, correct the file.",
             )
     return _grouped(column, keys, notices, "identifier")
 
@@ -146,10 +148,11 @@ def weights(column: Column, notices: Notices) -> Array:
     in_range = (low >= 0) & (low <= checks.MAX_INDIVIDUALS)
     valid = column.present & (low == high) & (low == np.floor(low)) & in_range
     if (bad := column.used & ~valid).any():
-        limit = checks.MAX_INDIVIDUALS
+        limit, is_fraction = checks.MAX_INDIVIDUALS, (bad & (low > np.floor(low))).any()
         column.refuse(
             bad,
             f", which is not a whole number of patients from 0 to {limit}.",
+            checks.NO_WEIGHTS if is_fraction else "",
             code="invalid-count",
         )
     return low[column.places].astype(np.int64)

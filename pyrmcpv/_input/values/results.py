@@ -23,6 +23,7 @@ NEGATIVE, POSITIVE, NO_SIDE = 0, 1, -1
 _SIDE_NAMES = {NEGATIVE: "negative", POSITIVE: "positive"}
 _MOST_WORDS = 1000  # more distinct values than this are measurements
 _MOST_LISTED = 60
+_SAME_TRUTH = {"1": "true", "0": "false", "true": "1", "false": "0"}
 
 
 class Scheme(NamedTuple):
@@ -77,15 +78,24 @@ def code_results(column: Column, scheme: Scheme, notices: Notices) -> tuple[Code
     return Coded(column, sides[column.places]), coding
 
 
+def _named(column: Column, codes: Sequence[Any]) -> Array:
+    """The values that these codes mean. In a column of true and false, 1 means true."""
+    found = column.named(codes)
+    for code in codes:
+        if (other := _SAME_TRUTH.get(fold(code))) and not column.named([code]).any():
+            found |= column.named([other])
+    return found
+
+
 def _by_name(column: Column, scheme: Scheme, notices: Notices) -> Array:
-    positive, negative = column.named(scheme.positive), column.named(scheme.negative)
+    positive, negative = _named(column, scheme.positive), _named(column, scheme.negative)
     if (both := positive & negative).any():
         raise InvalidInputError(
             f"{column.listed(both)} is given as both positive and negative for {column.name!r}.",
             code="conflicting-codes",
         )
     for name in (*scheme.positive, *scheme.negative):
-        if not column.named([name]).any():
+        if not _named(column, [name]).any():
             notices.add(
                 "code-matches-nothing", f"The code {str(name)!r} matches nothing in {column.name}."
             )

@@ -19,7 +19,7 @@ from .numerals import marks_that_fit, spelling
 from .special_codes import special_codes
 from .words import fold, quoted
 
-_COMPARE = {">": operator.gt, ">=": operator.ge, "<": operator.lt, "<=": operator.le}
+COMPARE = {">": operator.gt, ">=": operator.ge, "<": operator.lt, "<=": operator.le}
 MOST_CATEGORIES = 10  # a column with more distinct numbers is a measurement
 
 
@@ -46,7 +46,7 @@ class Comparer:
 
     def beyond(self, scale: Scale, sign: str, which: int) -> Array:
         """A value such as "<20" counts only if it lies wholly on one side of the bound."""
-        compare, bound = _COMPARE[sign], scale.bounds[which]
+        compare, bound = COMPARE[sign], scale.bounds[which]
         at_low, at_high = compare(scale.low, bound), compare(scale.high, bound)
         if (bad := self.needed & (at_low != at_high)).any():
             fault = f", which may lie on either side of {scale.names[which]}."
@@ -58,7 +58,7 @@ class Comparer:
         column, names = self.column, [spelling(bound) for bound in bounds]
         if holds_dates(column, self.needed):
             return self._dates(names)
-        numbers = [column.decimal.number(bound) for bound in bounds]
+        numbers = [column.at_own_precision(column.decimal.number(bound)) for bound in bounds]
         grades = column.grades
         named_grades = grades and all(fold(name) in grades.by_name for name in names)
         numeric = not np.isnan(numbers).any() and column.is_numeric(self.needed)
@@ -94,6 +94,16 @@ class Comparer:
         self._refuse_unread(np.isnan(column.spans.low))
         if (bad := self.needed & np.isinf(column.number)).any():
             column.refuse(bad, ", which is not a finite number.", column.if_missing(bad))
+        if column.may_have_thousands():
+            self._notices.add(
+                "dot-may-group-thousands",
+                f"In {column.name}, every dot has three digits after it, and other numbers have no "
+                "dot. The dots were read as decimal points.",
+                Advice(
+                    "If they separate thousands, say that the decimal mark is a comma",
+                    Option("decimal", ","),
+                ),
+            )
         return column.spans.low, column.spans.high
 
     def _refuse_unread(self, unread: Array) -> None:

@@ -40,6 +40,27 @@ _NO_RESULT = re.compile(
 )
 
 
+# Names of a patient's identifier, without their spaces and underscores. The second kind can also
+# name something else, such as a site or a case-control status.
+_NUMBER = "(id|ident|identifier|no|nr|num|number|code|#)"
+_PERSON = "(patient(en)?|paciente|paziente|pat|pt|subject|subj|participant|person|individual)"
+_PATIENTS = re.compile(
+    rf"{_PERSON}s?{_NUMBER}?|(id|no|nr){_PERSON}|mrn|u?subjid|pt?id|nhs(no|number)"
+)
+_PERHAPS_PATIENTS = re.compile(
+    r"id|case|(case|record|study|hospital|chart)(no|nr|number)|(case|record|study)id"
+)
+
+
+def surely_names_patients(name: str) -> bool:
+    return bool(_PATIENTS.fullmatch(re.sub(r"[\s_.-]", "", name.casefold())))
+
+
+def may_name_patients(name: str) -> bool:
+    bare = re.sub(r"[\s_.-]", "", name.casefold())
+    return bool(_PATIENTS.fullmatch(bare) or _PERHAPS_PATIENTS.fullmatch(bare))
+
+
 def tidy(value: object) -> str:
     """Text without stray or invisible spaces."""
     text = str(value)
