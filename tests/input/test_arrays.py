@@ -2,11 +2,13 @@
 
 import numpy as np
 import pandas as pd
+import polars as pl
+import pyarrow as pa
 import pytest
 from known import CASS
 from studies import lesions, study_of
 
-from pyrmcpv import InvalidInputError, ModelWarning, Study, compare
+from pyrmcpv import RMCPVDC, InvalidInputError, ModelWarning, Study, compare
 
 CELLS = np.repeat(np.arange(8), CASS)
 Y, A, B = (CELLS < 4).astype(int), (CELLS % 4 < 2).astype(int), (CELLS % 2 == 0).astype(int)
@@ -111,3 +113,72 @@ def test_eight_columns_of_patients_are_not_silently_counts():
     frame = FRAME.assign(**{f"x{i}": i for i in range(5)})
     with pytest.warns(ModelWarning, match="Are its rows patients"):
         Study(frame)
+
+
+def test_a_threshold_for_all_tests_does_not_reverse_calls():
+    tests = {"ct": [1, 1, 0, 0], "ffr": [0.7, 0.9, 0.6, 0.95]}
+    with pytest.raises(InvalidInputError, match="'ct' has only the values 0 and 1"):
+        Study.from_arrays([1, 1, 0, 0], tests, thresholds="<=0.8")
+    for thresholds in ({"ffr": "<=0.8"}, {"ffr": "<=0.8", "ct": 1}):
+        study = Study.from_arrays([1, 1, 0, 0], tests, thresholds=thresholds)
+        assert study.counts.tolist() == [[1, 1, 0, 0, 0, 0, 1, 1]]
+    assert Study.from_arrays([1, 1, 0, 0], tests, thresholds=0.8).counts[0, :2].tolist() == [1, 1]
+
+
+@pytest.mark.parametrize("kind", [np.float16, np.float32, np.float64])
+@pytest.mark.parametrize("given_as", [lambda t: t, float, np.float64, np.array])
+def test_a_threshold_that_is_one_of_the_scores(kind, given_as):
+    scores = np.random.default_rng(0).random(120).astype(kind)
+    for threshold in scores:
+        study = Study.from_arrays(np.ones(120), {"model": scores}, thresholds=given_as(threshold))
+        assert study.counts[0, 0] == (scores >= threshold).sum()
+
+
+def test_a_frame_of_one_column_keeps_its_index():
+    truth = pd.Series([1, 1, 0])
+    with pytest.raises(InvalidInputError, match="different indexes"):
+        Study.from_arrays(truth, {"a": truth.to_frame()[::-1]})
+
+
+def test_the_nulls_of_an_arrow_dictionary_are_missing():
+    calls = pa.array(["yes", None, "no", "yes"]).dictionary_encode()
+    for column in (calls, pa.chunked_array([calls])):
+        study = Study.from_arrays([1, 1, 0, 0], {"a": column}, missing="drop")
+        assert (study.counts.tolist(), study.dropped) == ([[1, 0, 1, 1]], 1)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"tests": pa.table({"a": [1, 0]})},
+        {"tests": pl.LazyFrame({"a": [1, 0]})},
+        {"tests": {"a": [1, 0]}, "continuous": np.arange(1000.0)},
+    ],
+)
+def test_what_cannot_be_read_gets_a_short_message(options):
+    with pytest.raises(InvalidInputError, match="name") as refusal:
+        Study.from_arrays([1, 0], **options)
+    assert len(str(refusal.value)) < 200
+
+
+def test_one_code_serves_booleans_and_a_model_that_never_gives_it():
+    study = Study.from_arrays([1, 1, 0], {"a": [True, False, False], "b": [0, 0, 0]}, positive=1)
+    assert study.counts.tolist() == [[0, 1, 0, 1, 0, 0, 0, 1]]
+    study = Study.from_arrays(["spam", "ham", "ham"], {"a": ["ham"] * 3}, positive="spam")
+    assert study.counts.tolist() == [[0, 1, 0, 2]]
+
+
+@pytest.mark.parametrize("counts", [[86, 14, 5, 63, 69, 31, 6, 62], [86, 5, 14, 63, 69, 6, 31, 62]])
+def test_two_separate_tables_typed_as_eight_counts(counts):
+    with pytest.warns(ModelWarning, match="two 2 x 2 tables.*paired table"):
+        compare(counts, method="score")
+    with pytest.warns(ModelWarning) as caught:
+        RMCPVDC(*counts, verbose=False)
+    assert "two-separate-tables" in [each.message.code for each in caught]
+
+
+def test_a_fraction_of_a_patient_is_not_to_be_rounded():
+    with pytest.raises(InvalidInputError, match=r"do not round.*survey package"):
+        Study.from_arrays([1, 0], {"a": [1, 0]}, count=[10_250.5, 3])
+    with pytest.raises(InvalidInputError, match="do not round"):
+        Study([10.5, 1, 1, 1, 1, 1, 1, 1])
