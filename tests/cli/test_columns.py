@@ -19,7 +19,7 @@ FOLDER = Path(__file__).parents[1] / "data" / "inputs"
         ("percent.xls", ["60% ("]),
         ("mean_row.csv", ["1 to 60 (60 values); 'Mean' (1), 'SD' (1)"]),
         ("hidden_sheet.xlsx", ["Sheet 'old'", "Sheet 'final'", "is hidden"]),
-        ("tall_header.ods", ["60 rows, 3 columns", "stand: ref, a, b."]),
+        ("tall_header.ods", ["60 rows, 3 columns", "stand: ref, Tests a, Tests b."]),
     ],
 )
 def test_what_is_shown(cli, file, shown):
