@@ -20,6 +20,10 @@ CORRECTED = {
     "designs: clusters.*score": r"/(?!global).*\|.*/[34678]:|/.pv/(statistic|.*pvalue)",
     # With a value of 100%, Leisenring's test alone finds differences that are not there.
     "analyses: (one PPV of 100%|no false negatives).*leisenring": r"/.pv/confirmed: True",
+    # These rows were taken for patients, with no warning, although the column "patient" repeats.
+    "designs|endpoints": r"/study/notes: .* became .*count as \d+ patients",
+    # An estimate at a stated prevalence is weighted, and has no n/N even if it equals one.
+    "analyses: .*wls": r"/at prevalence\|.PV\|test.*/0: \d+ became None",
 }
 
 

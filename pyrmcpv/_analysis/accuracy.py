@@ -11,6 +11,7 @@ import numpy as np
 from .._common.format import names_in_words
 from .._common.notices import Notice
 from .._inference.delta import estimate
+from .._inference.exact import exact_mcnemar
 from .._inference.hypothesis import HypothesisTest, Verdict, as_chi_square, chi_square_test
 from .._inference.mcnemar import mcnemar
 from .._inference.measures import (
@@ -100,7 +101,11 @@ def _at_the_prevalence(pair: Pair, measures: list[Measure], extras: Extras) -> l
     (found,) = estimates_of(procedure, quantities_of(measures, tests), extras)
     if len(tests) == 1:
         return arrange(measures, tests, found)
-    return _tested(arrange(measures, tests, found), _own_tests(Score(pair.sample), measures))
+    own = _own_tests(Score(pair.sample), measures)
+    if ACCURACY in own and pair.sample.is_simple:
+        exact = exact_mcnemar(pair.sample, [ACCURACY]).item()
+        own[ACCURACY] = own[ACCURACY]._replace(exact_pvalue=exact)
+    return _tested(arrange(measures, tests, found), own)
 
 
 def _tested(found: list[Measured], tests: Mapping[Measure, HypothesisTest]) -> list[Measured]:
@@ -140,7 +145,7 @@ def _unconfirmed(pair: Pair, first: str, tests: Mapping[str, HypothesisTest]) ->
 
 def small_pvalues(pair: Pair, individual: Mapping[Measure, HypothesisTest]) -> list[Notice]:
     """Check the unadjusted p-values of the study's own measures, which readers take as findings."""
-    if pair.options.individual == "score":
+    if pair.options.individual in ("score", "exact"):
         return []
     tests = {
         measure: HypothesisTest(test.name, test.statistic, test.pvalue)
@@ -157,11 +162,9 @@ def _mcnemar_tests(procedure: Procedure, measures: Measures) -> dict[Measure, Hy
     """For plain counts, the score test of sensitivity or of specificity is McNemar's."""
     if not procedure.sample.is_simple or not set(measures) & set(CONDITIONAL):
         return {}
-    from .._inference.exact import exact_mcnemar
-
     totals = procedure.sample.totals
     tests = chi_square_test("McNemar chi-square", mcnemar(totals), 1)
-    tests = tests._replace(df=None, exact_pvalue=exact_mcnemar(totals))
+    tests = tests._replace(df=None, exact_pvalue=exact_mcnemar(procedure.sample, CONDITIONAL))
     return {measure: tests.item(i) for i, measure in enumerate(CONDITIONAL)}
 
 

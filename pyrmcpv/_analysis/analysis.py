@@ -17,6 +17,7 @@ from .._common.format import in_words
 from .._common.notices import Notice
 from .._designs.design import Design
 from .._inference.hypothesis import HypothesisTest, as_one_family
+from .._inference.mcnemar import is_mcnemars
 from .._inference.measures import Measure, Measures
 from .._study import Study
 from . import all_tests
@@ -89,13 +90,15 @@ class Analysis:
         if self.global_test is None:
             return []
         found = [Finding("The global test", "a global difference", self.global_test)]
-        subject = f"The {INDIVIDUAL_WORDS[self.options.individual]} test"
         for pair, tests in self.individual.items():
             between = ""
             if self.has_several_tests:
                 between = f" between {in_words(pair.study.tests)}"
                 found.append(Finding("The global test", f"a difference{between}", pair.global_test))
             for measure, test in tests.items():
+                subject = f"The {INDIVIDUAL_WORDS[self.options.individual]} test"
+                if self.options.individual == "score" and is_mcnemars(measure, pair.sample):
+                    subject = "McNemar's test"
                 found.append(Finding(subject, f"a difference in {measure.word}{between}", test))
         return found
 
@@ -122,7 +125,7 @@ def planned_pairs(study: Study, against: str | None) -> list[Names]:
 
 
 def analyse(study: Study, options: Options) -> Analysis:
-    design = Design(study, options.prevalence)
+    design = Design(study, options.prevalence, options.case_control)
     design.check()
     measures = design.identified(options.measures)
     pairs, failed = _examine_pairs(study, design, options, measures)
@@ -159,7 +162,8 @@ def _examine_pairs(
     for names in planned_pairs(study, options.against):
         two = study.pair(*names)
         try:
-            pairs.append(examine(two, Design(two, options.prevalence), options, measures))
+            own_design = Design(two, options.prevalence, options.case_control)
+            pairs.append(examine(two, own_design, options, measures))
         except NotEstimableError as error:
             failed[names] = error.notice
     if not pairs:

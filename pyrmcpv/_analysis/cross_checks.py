@@ -85,6 +85,20 @@ LIKELIHOOD_RATIO = CrossCheck(
     "With small counts, a one-sided test can reject twice as often as it should.",
     changes_verdict=False,
 )
+EXACT = CrossCheck(
+    "exact-test-disagrees",
+    "the exact test does not",
+    "The exact test is the more cautious of the two when counts are small.",
+    changes_verdict=False,
+)
+WHOLE_PATIENTS = CrossCheck(
+    "few-patients-for-margin",
+    "there are too few patients to rule out that the test sometimes fails for all the rows of a "
+    "patient",
+    "Such a failure can be too rare to appear in the sample, and yet common enough to make this "
+    "finding false.",
+    changes_verdict=False,
+)
 # In the order of their warnings.
 RULES: tuple[CrossCheck, ...] = (
     WLS,
@@ -97,6 +111,8 @@ RULES: tuple[CrossCheck, ...] = (
     LARGE_SUBGROUPS,
     MOVER_LIMIT,
     LIKELIHOOD_RATIO,
+    WHOLE_PATIENTS,
+    EXACT,
 )
 
 

@@ -8,8 +8,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from .._designs.case_control import at_prevalence
-from .._inference.cells import divide
+from .._inference.cells import DISEASED, divide
 from .._inference.delta import Totals, estimate, sums
+from .._inference.exact import clopper_pearson
 from .._inference.measures import (
     CONDITIONAL,
     PREDICTIVE,
@@ -45,7 +46,14 @@ def estimates_of(
     is_counted = is_fraction & ~sample.is_scaled_up(denominators(quantities)[:, 0])
     if sample.weight is not None:
         is_counted &= np.abs(divide(hits, sizes) - found.values) < _SAME
+    if sample.prevalence:  # whatever draws on both groups is weighted, even if it equals its n/N
+        masks = denominators(quantities)[:, 0]
+        is_counted &= ((masks @ DISEASED == 0) | (masks @ ~DISEASED == 0))[:, None]
     intervals = [procedure.name(quantity) for quantity in quantities]
+    if extras.exact:
+        is_exact = is_counted.any(axis=1, keepdims=True)
+        lower, upper = np.where(is_exact, clopper_pearson(hits, sizes, extras.tail), [lower, upper])
+        intervals = np.where(is_exact[:, 0], "Clopper-Pearson", intervals).tolist()
     by_table = np.transpose([found.values, errors, lower, upper, hits, sizes, is_counted]).tolist()
     for table in by_table:
         estimates = {}

@@ -16,6 +16,10 @@ from .._study import Study
 from .analysis import Analysis, Names
 from .options import Extras, Options
 
+FIXED = (
+    "A value that the definition of the reference standard fixes at 100% has no interval, and two "
+    "such values are not compared."
+)
 NO_LIMIT = "A limit is blank because its score fit failed, or it rests on one patient or reader."
 
 
@@ -75,6 +79,7 @@ class Estimate(NamedTuple):
     scale: str  # "value" or "difference" for proportions; any other is a plain number
     counts: Counts | None = None  # of a proportion, unless weights make it something else
     limit_failed: bool = False
+    is_fixed: bool = False  # by the definition of the reference standard, so it has no limits
 
     @property
     def is_complete(self) -> bool:
@@ -83,6 +88,8 @@ class Estimate(NamedTuple):
     @property
     def note(self) -> str | None:
         """Why a number is blank."""
+        if self.is_fixed:
+            return FIXED
         if self.limit_failed:
             return NO_LIMIT
         return None if self.is_complete else UNDEFINED
@@ -198,6 +205,27 @@ class OneSided(NamedTuple):
     sentence: str
 
 
+class AgainstGoal(NamedTuple):
+    """Whether one test's value exceeds a fixed performance goal."""
+
+    measure: Measure
+    name: str  # of the diagnostic test
+    goal: float
+    prevalence: float | None  # if it is stated
+    value: Estimate
+    test: HypothesisTest
+
+
+class OfReader(NamedTuple):
+    """One reader's own value. It describes that reader, and has no interval."""
+
+    measure: Measure
+    name: str  # of the diagnostic test
+    reader: str
+    value: float
+    counts: Counts | None
+
+
 class Coefficient(NamedTuple):
     """A term of a model, with its Wald test."""
 
@@ -248,6 +276,8 @@ class Tables:
     joint_accuracy: list[JointTest] = field(default_factory=list)
     at_prevalence: list[Measured] = field(default_factory=list)
     one_sided: list[OneSided] = field(default_factory=list)
+    goals: list[AgainstGoal] = field(default_factory=list)
+    by_reader: list[OfReader] = field(default_factory=list)
     adjusted: list[OddsRatio] = field(default_factory=list)
     coefficients: list[Coefficient] = field(default_factory=list)
     yields: dict[str, Yield] = field(default_factory=dict)  # by test
@@ -263,6 +293,7 @@ class Tables:
         if self.prevalence:
             yield self.prevalence
         yield from (finding.difference for finding in self.one_sided)
+        yield from (finding.value for finding in self.goals)
         yield from (finding.ratio for finding in self.adjusted)
 
     def add(self, other: Tables) -> None:

@@ -5,22 +5,24 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
+from .._common.format import counted, in_words, names_in_words
 from .._common.notices import Notice, without_repetition
 from .._common.options import Wording
 from .._counts.covariates import stratum_of
 from .._inference.cells import DISEASED, TEST1, TEST2
-from .._inference.measures import CONDITIONAL, NPV, PPV
+from .._inference.measures import CONDITIONAL, LR_NEGATIVE, LR_POSITIVE
+from .._study import Study
 from . import accuracy, estimates, models, secondary, subgroups
 from .analysis import Analysis
 from .findings import NO_LIMIT, Findings, JointTest, Measured, Tables, Yield
+from .fixed_values import blank_fixed_values
 from .interval_checks import short_intervals
-from .one_sided import one_sided
+from .one_sided import against_goals, one_sided
 from .options import Extras
 from .pair import Pair
 
 MAX_PATTERNS_SHOWN = 50
 _PER = 1000
-_ROUNDING = 1e-12
 
 T = TypeVar("T")
 
@@ -65,16 +67,20 @@ def _findings(
     wording: Wording,
     parts: Sequence[Findings] = (),
 ) -> Findings:
-    tables.secondary = secondary.differences(analysis, tables)
-    tables.varying = secondary.varying(analysis, tables)
-    notices = [*known, *tables.notices, *_worse_than_chance([*tables.overall, *tables.accuracy])]
+    tables.secondary, tables.varying = secondary.further_findings(analysis, tables)
+    notices = [*known, *tables.notices, *_worse_than_chance(tables.accuracy)]
+    notices += _counted_as_wrong(analysis.study)
     notices += analysis.design.sampling.notes()
-    warned_of = {sentence for notice in known for sentence in notice.sentences}
-    for pair in analysis.pairs:
-        reversals = subgroups.reversals(pair).values()
-        notices += [
-            Notice("subgroups-reversed", text) for text in reversals if text not in warned_of
-        ]
+    for pair, tests in analysis.individual.items():
+        for measure in subgroups.reversals(pair):
+            if not tests[measure].significant:  # a significant one has its warning
+                text = (
+                    f"For {names_in_words(pair.study.tests)}, the estimated difference in "
+                    f"{measure.word} has one sign in every subgroup, and the opposite sign over "
+                    "all "
+                    "patients (Simpson's paradox). Read the differences by subgroup."
+                )
+                notices.append(Notice("subgroups-reversed", text))
     test = analysis.global_test
     if test and analysis.options.method == "exact":
         test = test._replace(df=None)
@@ -102,11 +108,16 @@ def _tables(analysis: Analysis, pair: Pair, extras: Extras, every_pattern: bool)
         tables.add(subgroups.by_pattern(pair, extras, listed=listed))
     if extras.prevalence:
         tables.at_prevalence = estimates.at_stated_prevalence(pair, extras)
+    is_other = extras.prevalence not in (None, pair.options.prevalence)
     if extras.margins:
         tables.add(one_sided(pair, extras, stated=False))
-        is_other = extras.prevalence not in (None, pair.options.prevalence)
         if is_other and not set(extras.margins) <= set(CONDITIONAL):
             tables.add(one_sided(pair, extras, stated=True))
+    tables.add(against_goals(pair, extras, stated=False))
+    if is_other:
+        tables.add(against_goals(pair, extras, stated=True))
+    if pair.design.units.reader_names():
+        tables.by_reader = subgroups.by_reader(pair)
     if extras.adjusted:
         tables.add(models.adjusted(pair, extras))
     if extras.logistic:
@@ -148,11 +159,18 @@ def together(analysis: Analysis, parts: Sequence[Tables]) -> Tables:
         joint_accuracy=interleaved(lambda part: part.joint_accuracy),
         at_prevalence=measured(lambda part: part.at_prevalence),
         one_sided=interleaved(lambda part: part.one_sided),
+        goals=list(
+            {(g.measure, g.prevalence, g.name): g for g in interleaved(lambda p: p.goals)}.values()
+        ),
+        by_reader=list(
+            {(v.measure, v.name, v.reader): v for p in parts for v in p.by_reader}.values()
+        ),
         adjusted=interleaved(lambda part: part.adjusted),
         coefficients=parts[0].coefficients,
         yields={test: found for part in parts for test, found in part.yields.items()},
         notices=[notice for part in parts for notice in part.notices],
     )
+    blank_fixed_values(analysis.study, tables)
     if any(estimate.limit_failed for estimate in tables.estimates()):
         tables.notices.append(Notice("no-confidence-limit", NO_LIMIT))
     return tables
@@ -169,15 +187,21 @@ def _one_measure(tests: Sequence[str], of_pairs: Sequence[Measured]) -> Measured
 
 
 def _worse_than_chance(found: Sequence[Measured]) -> list[Notice]:
-    """PPV + NPV is 1 for a test that is no better than chance."""
-    values = {measured.measure: measured.values for measured in found}
-    if PPV not in values or NPV not in values:
+    """A confidence limit must show it, because the note invites a change of codes."""
+    tests = []
+    for measured in found:
+        if measured.measure is LR_POSITIVE:
+            tests += [test for test, ratio in measured.values.items() if ratio.upper < 1]
+        if measured.measure is LR_NEGATIVE:
+            tests += [test for test, ratio in measured.values.items() if ratio.lower > 1]
+    text = "does worse than chance: check which of its codes is positive."
+    return [Notice("worse-than-chance", f"{test} {text}") for test in tests]
+
+
+def _counted_as_wrong(study: Study) -> list[Notice]:
+    wrong = [(test, n) for test, n in study.provenance.counted_wrong if test in study.tests]
+    if not wrong:
         return []
-    return [
-        Notice(
-            "worse-than-chance",
-            f"{test} does worse than chance: check which of its codes is positive.",
-        )
-        for test, ppv in values[PPV].items()
-        if ppv.value + values[NPV][test].value < 1 - _ROUNDING
-    ]
+    each = in_words([f"{counted(number, 'missing result')} of {test}" for test, number in wrong])
+    text = f"The false positives and the missed cases include {each}, counted as errors."
+    return [Notice("errors-include-missing", text)]

@@ -9,6 +9,7 @@ import numpy as np
 from .._inference import score
 from .._inference.cells import RESULTS, Array
 from .._inference.delta import Estimates, estimate
+from .._inference.exact import exact_global, exact_mcnemar
 from .._inference.hypothesis import HypothesisTest, chi_square_test
 from .._inference.joint_tests import all_at_chance, extended_wu
 from .._inference.measures import CONDITIONAL, PREDICTIVE, Measures, contrasts
@@ -62,8 +63,10 @@ class TwoTests:
             return global_wald("WLS", self._differences)
         if method == "wu":
             return chi_square_test("Wu", wu(self.sample.totals), 2)
-        from .._inference.exact import exact_global
-
+        if len(self.measures) == 1:
+            (pvalue,) = exact_mcnemar(self.sample, self.measures)
+            test = score_test(self.sample, self.measures, wanted)
+            return test._replace(name="Exact", pvalue=pvalue)
         return HypothesisTest("Exact", wu(self.sample.totals), exact_global(self.sample.totals), 2)
 
 

@@ -1,4 +1,4 @@
-"""One-sided and non-inferiority tests."""
+"""One-sided tests: of superiority, of non-inferiority, and against a fixed goal."""
 
 from __future__ import annotations
 
@@ -10,14 +10,30 @@ from .._common.format import percent
 from .._common.notices import Notice
 from .._designs.case_control import at_prevalence
 from .._inference.delta import proportions
+from .._inference.exact import binomial_tail
 from .._inference.hypothesis import HypothesisTest, as_one_sided
-from .._inference.measures import PREVALENCE, Measure, contrasts
+from .._inference.measures import (
+    CONDITIONAL,
+    PREVALENCE,
+    Measure,
+    Quantity,
+    contrasts,
+    denominators,
+)
 from .._inference.procedures import Score
 from .._inference.sample import Sample
 from .analysis import Names
-from .cross_checks import LIKELIHOOD_RATIO, Finding, judge, unconfirmed
+from .cross_checks import (
+    EXACT,
+    LIKELIHOOD_RATIO,
+    WHOLE_PATIENTS,
+    CrossCheck,
+    Finding,
+    judge,
+    unconfirmed,
+)
 from .estimates import estimates_of, score_or_mover
-from .findings import OneSided, Tables
+from .findings import AgainstGoal, Estimate, OneSided, Tables
 from .options import Extras
 from .pair import Pair
 from .verdicts import one_sided_tests
@@ -61,7 +77,7 @@ def one_sided(pair: Pair, extras: Extras, *, stated: bool) -> Tables:
         sample = at_prevalence(sample.as_sampled(), prevalence)
     own_outcome = None if stated else outcome  # its model is for the study's own prevalence
     interval = "score" if pair.options.scored else score_or_mover(extras)
-    alpha, measures = pair.options.alpha, list(extras.margins)
+    alpha, measures = extras.one_sided_alpha, list(extras.margins)
     (differences,) = estimates_of(
         pair.procedure(interval, sample, own_outcome),
         contrasts(measures),
@@ -82,7 +98,11 @@ def one_sided(pair: Pair, extras: Extras, *, stated: bool) -> Tables:
     for i, (measure, claim) in enumerate(zip(measures, claims, strict=True)):
         test = tests.item(i)
         if test.confirmed:
-            test = _cross_checked(test, sample, measure, claim, alpha)
+            clearance = abs(differences[measure.contrast].value - claim.bound)
+            checks = _second_tests(sample, measure.contrast, claim.bound, claim.greater)
+            if claim.margin:
+                checks |= _whole_patients(sample, measure.contrast, clearance)
+            test = judge(test._replace(checks={**test.checks, **checks}), alpha)
         what = f"that {claim.better}'s {measure.word} is {claim.relation}{where}"
         tables.notices += _useless_margin(sample, measure, claim)
         doubts = unconfirmed([Finding("The one-sided test", what, test)])
@@ -128,13 +148,74 @@ def _useless_margin(sample: Sample, measure: Measure, claim: Claim) -> list[Noti
     return [Notice("useless-margin", text)]
 
 
-def _cross_checked(
-    test: HypothesisTest, sample: Sample, measure: Measure, claim: Claim, alpha: float
-) -> HypothesisTest:
+def _second_tests(
+    sample: Sample, quantity: Quantity, bound: float, greater: bool
+) -> dict[CrossCheck, HypothesisTest]:
     """With skewed counts, such as a few false positives, one tail of a test is too heavy."""
-    second = Score(sample).likelihood_ratio_tests([measure.contrast], np.array(claim.bound))
-    checks = {**test.checks, LIKELIHOOD_RATIO: as_one_sided(second, greater=claim.greater).item()}
-    return judge(test._replace(checks=checks), alpha)
+    second = Score(sample).likelihood_ratio_tests([quantity], np.array(bound))
+    return {LIKELIHOOD_RATIO: as_one_sided(second, greater=greater).item()}
+
+
+def _whole_patients(
+    sample: Sample, quantity: Quantity, clearance: float
+) -> dict[CrossCheck, HypothesisTest]:
+    """Check for a kind of patient that was not seen, for whom no design effect can allow.
+
+    Suppose that the test fails in every row of some patients, and that their share is just enough
+    to make the claim false. The p-value is the chance that the sample has none of them.
+    """
+    if sample.dependence.is_independent:
+        return {}
+    patients = sample.effective_size(np.minimum(1, denominators([quantity])[0])).min()
+    pvalue = max(0, 1 - clearance) ** patients.item()
+    return {WHOLE_PATIENTS: HypothesisTest("No failure", pvalue=pvalue)}
+
+
+def against_goals(pair: Pair, extras: Extras, *, stated: bool) -> Tables:
+    """Each test's own values, at the analysis's prevalence or at the one `stated` in the extras."""
+    sample, prevalence, goals = pair.sample, pair.options.prevalence, extras.goals
+    if stated:
+        assert extras.prevalence is not None
+        sample, prevalence = (
+            at_prevalence(sample.as_sampled(), extras.prevalence),
+            extras.prevalence,
+        )
+        goals = {measure: goal for measure, goal in goals.items() if measure not in CONDITIONAL}
+    alpha, exact = extras.one_sided_alpha, extras.exact or pair.options.method == "exact"
+    limits = extras._replace(level=1 - 2 * alpha, tail=alpha, exact=exact)
+    tables = Tables()
+    for measure, goal in goals.items():
+        own_prevalence = None if measure in CONDITIONAL else prevalence
+        (values,) = estimates_of(Score(sample), measure.values, limits)
+        for name, quantity in zip(pair.study.tests, measure.values, strict=False):
+            test = _goal_test(sample, quantity, values[quantity], goal, alpha, exact=exact)
+            what = f"that {name}'s {measure.word} exceeds {percent(goal)}"
+            tables.notices += unconfirmed([Finding("The one-sided test", what, test)])
+            tables.goals.append(
+                AgainstGoal(measure, name, goal, own_prevalence, values[quantity], test)
+            )
+    return tables
+
+
+def _goal_test(
+    sample: Sample, quantity: Quantity, value: Estimate, goal: float, alpha: float, *, exact: bool
+) -> HypothesisTest:
+    test = as_one_sided(Score(sample).tests([quantity], goal), greater=True).item()
+    name, checks = test.name, {}
+    if value.counts and value.counts.n and sample.as_sampled().is_simple:
+        pvalue = binomial_tail(
+            np.array(value.counts.numerator), np.array(value.counts.n), goal
+        ).item()
+        test, checks[EXACT] = (
+            test._replace(exact_pvalue=pvalue),
+            HypothesisTest("Exact", pvalue=pvalue),
+        )
+        if exact:
+            name, test = "Exact binomial", test._replace(pvalue=pvalue)
+    elif test.pvalue < alpha:
+        checks = _second_tests(sample, quantity, goal, greater=True)
+        checks |= _whole_patients(sample, quantity, value.value - goal)
+    return judge(test._replace(name=f"{name}, value > {goal:g}", df=None, checks=checks), alpha)
 
 
 def _where(sample: Sample, prevalence: float | None) -> str:

@@ -10,7 +10,8 @@ from .._common.errors import NotEstimableError, unsupported
 from .._common.notices import Advice, Sentence
 from .._common.options import Option
 from .._designs.design import Design
-from .._inference.measures import CONDITIONAL, ENDPOINTS, PREDICTIVE, Measure, Measures
+from .._inference.mcnemar import is_mcnemars
+from .._inference.measures import CONDITIONAL, ENDPOINTS, PAIRED, PREDICTIVE, Measure, Measures
 from .._inference.multiplicity import ADJUSTMENTS
 from .._regression.problems import USE_SCORE
 from .._study import Study
@@ -31,6 +32,7 @@ INDIVIDUAL_NAMES = {
     "leisenring": "Leisenring chi-square",
     "ratio": "Moskowitz-Pepe z",
     "score": "Score chi-square",
+    "exact": "Exact McNemar",
 }
 INDIVIDUAL_WORDS = {  # as in "the Wald test"
     "wald": "Wald",
@@ -38,8 +40,9 @@ INDIVIDUAL_WORDS = {  # as in "the Wald test"
     "leisenring": "Leisenring",
     "ratio": "ratio",
     "score": "score",
+    "exact": "exact McNemar",
 }
-INTERVALS = ("mover", "wald", "score")
+INTERVALS = ("mover", "wald", "score", "exact")
 ALTERNATIVES = ("greater", "less")
 
 
@@ -54,10 +57,11 @@ class Options(NamedTuple):
     prevalence: float | None = None
     against: str | None = None
     measures: Measures = PREDICTIVE
+    case_control: bool = False
 
     @property
     def scored(self) -> bool:
-        return "score" in (self.method, self.individual)
+        return self.method == "score" or self.individual in ("score", "exact")
 
     @property
     def usual_interval(self) -> str:
@@ -66,7 +70,7 @@ class Options(NamedTuple):
     @property
     def use_score(self) -> Sentence:
         """The advice that leads from these options to score tests. It is "" if they give them."""
-        if self.individual not in ("score", usual_individual(self.method, self.measures)):
+        if self.individual not in ("score", "exact", usual_individual(self.method, self.measures)):
             both = Option("method", "score"), Option("individual", "score")
             return Advice("Use the score method, with its own individual tests, instead", *both)
         return "" if self.method == "score" else USE_SCORE
@@ -83,19 +87,26 @@ def checked_options(
     prevalence: float | None = None,
     against: str | None = None,
     measures: Sequence[str] | None = None,
+    case_control: bool = False,
 ) -> Options:
     if prevalence is not None:
         prevalence = checks.probability(prevalence, "prevalence")
-    design, own = Design(study, prevalence), checked_measures(measures)
+    case_control = checks.flag(case_control, "case_control") or prevalence is not None
+    design = Design(study, prevalence, case_control)
+    own = design.sampling.usual_measures if measures is None else checked_measures(measures)
     identified = design.identified(own)
     if not identified or (measures is not None and identified != own):
         raise NotEstimableError(*design.sampling.why_not_identified, code="not-identified")
     if method is None:
         method = "score" if design.names or measures is not None else "regression"
     _require_score(design, "method", checks.choice(method, "method", METHODS))
-    if design.names:
-        require_method_for(design.names[0], method)
-    require_method_of(own, method)
+    if method == "exact" and len(study.tests) == 1:
+        _require_plain_counts(design, "An exact method")
+    else:
+        is_mcnemar = method == "exact" and len(own) == 1 and len(study.tests) == 2
+        if design.names and not is_mcnemar:
+            require_method_for(design.names[0], method)
+        require_method_of(own, method)
     if checks.flag(main_effects, "main_effects") and method != "regression":
         unsupported(f'Main effects need the "regression" method, because {method!r} has no model.')
     if len(study.tests) == 1 and (individual is not None or adjust != "holm"):
@@ -109,6 +120,7 @@ def checked_options(
         prevalence,
         None if against is None else _checked_against(study, against),
         own,
+        case_control,
     )
 
 
@@ -129,10 +141,13 @@ def require_method_of(measures: Measures, method: str) -> None:
     """The paper's methods are each a test of one set of measures."""
     if method == "regression" and measures != PREDICTIVE:
         unsupported('The "regression" method compares the two predictive values only.', USE_SCORE)
+    if method == "exact" and len(measures) == 1 and measures[0] in PAIRED:
+        return
     if method in ("wu", "exact") and measures not in (PREDICTIVE, CONDITIONAL):
         unsupported(
             f'The "{method}" method compares both predictive values, or sensitivity with '
             "specificity, and no other set.",
+            'The "exact" method also takes one of sensitivity, specificity and accuracy alone.',
             USE_SCORE,
         )
 
@@ -144,13 +159,24 @@ def are_predictive(measures: Measures) -> bool:
 def usual_individual(method: str, measures: Measures) -> str:
     if method in ("regression", "wls"):
         return "wald"
+    if method == "exact" and len(measures) == 1:
+        return "exact"
     return "kosinski" if method != "score" and are_predictive(measures) else "score"
 
 
 def _checked_individual(design: Design, measures: Measures, method: str, name: str | None) -> str:
+    if len(design.study.tests) == 1:
+        return "score" if method == "exact" else usual_individual(method, measures)
     if name is None:
-        return usual_individual(method, measures)
+        name = usual_individual(method, measures)
     _require_score(design, "individual", checks.choice(name, "individual", INDIVIDUAL_NAMES))
+    if name == "exact":
+        _require_plain_counts(design, "The exact McNemar test")
+        if not all(is_mcnemars(measure, design.pair_sample()) for measure in measures):
+            text = (
+                "The exact McNemar test compares sensitivity, specificity or unweighted accuracy."
+            )
+            unsupported(text, USE_SCORE)
     if name in ("kosinski", "leisenring") and not are_predictive(measures):
         unsupported(
             f'The "{name}" test is of predictive values only.', _use_score_for("individual")
@@ -173,6 +199,14 @@ def require_method_for(design: str, method: str) -> None:
         unsupported(f'The "{method}" method cannot analyse {design}.', USE_SCORE)
 
 
+def _require_plain_counts(design: Design, what: str) -> None:
+    if not design.has_plain_counts:
+        cause = design.units.name or design.sampling.name
+        unsupported(
+            f"{what} needs plain counts of independent patients, so it cannot analyse {cause}."
+        )
+
+
 def _use_score_for(option: str) -> Advice:
     return Advice("Use the score method instead", Option(option, "score"))
 
@@ -185,9 +219,21 @@ def _require_score(design: Design, option: str, name: str) -> None:
         )
 
 
-def require_one_sided(alpha: float) -> None:
-    if alpha >= 0.5:
-        checks.refuse("alpha", "must be below 0.5 for a one-sided test", alpha)
+def one_sided_level(alpha: Any, name: str = "alpha") -> float:
+    if checks.probability(alpha, name) >= 0.5:
+        checks.refuse(name, "must be below 0.5 for a one-sided test", alpha)
+    return float(alpha)
+
+
+def checked_goals(goal: Margin, measures: Measures) -> dict[Measure, float]:
+    """One number serves all the `measures`. A mapping may name any that a study can be about."""
+    if not isinstance(goal, Mapping):
+        return dict.fromkeys(measures, checks.probability(goal, "goal"))
+    given = {measure_named(name, "A measure in goal"): value for name, value in goal.items()}
+    if not given:
+        checks.refuse("goal", "must name at least one measure", goal)
+    named = [measure for measure in ENDPOINTS.values() if measure in given]
+    return {m: checks.probability(given[m], f"The goal for {m.word}") for m in named}
 
 
 def checked_margins(margin: Margin, measures: Measures) -> dict[Measure, float]:
@@ -214,6 +260,8 @@ class ReportOptions(TypedDict, total=False):
     prevalence: float | None
     margin: Margin | None
     alternative: str | None
+    goal: Margin | None
+    one_sided_alpha: float | None
     logistic: bool
     adjusted: bool
 
@@ -224,9 +272,12 @@ class Extras(NamedTuple):
     level: float
     tail: float  # (1 - level) / 2, with all its digits
     interval: str
+    exact: bool  # whether single proportions get Clopper-Pearson limits in place of score limits
     prevalence: float | None
     margins: Mapping[Measure, float]  # empty if no one-sided test is asked for
     greater: bool
+    goals: Mapping[Measure, float]
+    one_sided_alpha: float
     logistic: bool
     adjusted: bool
 
@@ -240,23 +291,38 @@ def checked_extras(
     prevalence: float | None = None,
     margin: Margin | None = None,
     alternative: str | None = None,
+    goal: Margin | None = None,
+    one_sided_alpha: float | None = None,
     logistic: bool = False,
     adjusted: bool = False,
 ) -> Extras:
+    is_alone = len(design.study.tests) == 1
     if interval is None:
-        interval = options.usual_interval
-    _require_score(design, "interval", interval)
-    margins = {}
+        interval = "exact" if is_alone and options.method == "exact" else options.usual_interval
+    _require_score(design, "interval", checks.choice(interval, "interval", INTERVALS))
+    if interval == "exact":
+        _require_plain_counts(design, "An exact interval")
+    own, margins, goals = design.identified(options.measures), {}, {}
     if margin is not None or alternative is not None:
-        margins = checked_margins(
-            0 if margin is None else margin, design.identified(options.measures)
-        )
-        require_one_sided(options.alpha)
-    if len(design.study.tests) == 1 and (margins or adjusted):
+        margins = checked_margins(0 if margin is None else margin, own)
+    if goal is not None:
+        goals = checked_goals(goal, own)
+        if design.identified(list(goals)) != tuple(goals):
+            raise NotEstimableError(*design.sampling.why_not_identified, code="not-identified")
+    if is_alone and (margins or adjusted):
         unsupported(
             "With one test alone there is no comparison for a margin, a one-sided test or an "
-            "adjusted odds ratio. Compare a limit of its interval with the value it must reach."
+            "adjusted odds ratio.",
+            Advice("To test it against a fixed value, give that goal", Option("goal")),
         )
+    if one_sided_alpha is not None:
+        if not margins and not goals:
+            unsupported(
+                "A one-sided alpha has no effect without a margin, an alternative or a goal."
+            )
+        one_sided_alpha = one_sided_level(one_sided_alpha, "one_sided_alpha")
+    elif margins or goals:
+        one_sided_level(options.alpha)
     if prevalence is not None:
         design.sampling.check_stated_prevalence()
         prevalence = checks.probability(prevalence, "prevalence")
@@ -264,10 +330,13 @@ def checked_extras(
     return Extras(
         1 - options.alpha if level is None else float(level),
         outside / 2,
-        checks.choice(interval, "interval", INTERVALS),
+        "score" if interval == "exact" else interval,
+        interval == "exact",
         prevalence,
         margins,
         checks.choice(alternative or "greater", "alternative", ALTERNATIVES) == "greater",
+        goals,
+        one_sided_alpha or options.alpha,
         logistic,
         adjusted,
     )

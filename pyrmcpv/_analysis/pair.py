@@ -14,8 +14,10 @@ from .._counts.covariates import design_matrix
 from .._designs.design import Design
 from .._inference.cells import CELLS, DISCORDANT, to_cells
 from .._inference.delta import Estimates, estimate
+from .._inference.exact import exact_mcnemar
 from .._inference.hypothesis import HypothesisTest, chi_square_test
-from .._inference.measures import CONDITIONAL, PREDICTIVE, PREDICTIVE_VALUES, Measures, identified
+from .._inference.mcnemar import is_mcnemars
+from .._inference.measures import CONDITIONAL, PREDICTIVE, PREDICTIVE_VALUES, Measures
 from .._inference.procedures import Procedure, Score
 from .._inference.sample import Sample
 from .._regression.logistic import interaction_test
@@ -23,6 +25,7 @@ from .._regression.method import Outcome, regression_method
 from .._regression.problems import USE_SCORE, Problem, reason, table_problem
 from .._study import Study
 from . import verdicts
+from .cross_checks import EXACT
 from .global_tests import TwoTests
 from .options import Options
 
@@ -67,6 +70,12 @@ class Pair:
                     "is 0%.",
                     Advice("Use the score tests instead", Option("individual", "score")),
                 )
+        if any(is_mcnemars(measure, self.sample) for measure in self.measures):
+            exact = exact_mcnemar(self.sample, self.measures)
+            second = HypothesisTest(
+                "Exact", tests.statistic, np.where(np.isnan(exact), tests.pvalue, exact)
+            )
+            tests = tests._replace(exact_pvalue=exact, checks={**tests.checks, EXACT: second})
         return tests
 
     @cached_property
@@ -96,7 +105,7 @@ class Pair:
     def predictive_values(self) -> Estimates:
         """ppv1, npv1, ppv2, npv2. They are NaN if the design does not identify them."""
         found = estimate(self.outcome.model, PREDICTIVE_VALUES)
-        known = identified(PREDICTIVE, self.sample.unknown)
+        known = self.design.identified(PREDICTIVE)
         for i, measure in enumerate(2 * PREDICTIVE):
             if measure not in known:
                 found.values[i] = found.covariance_factor[i] = np.nan

@@ -1,4 +1,4 @@
-"""The difference between two tests within each pattern of the categorical covariates."""
+"""The difference between two tests within each pattern of the covariates, and by reader."""
 
 from __future__ import annotations
 
@@ -7,15 +7,15 @@ import numpy as np
 from .._common.format import names_in_words
 from .._counts.covariates import stratum_labels
 from .._inference.cells import Array
-from .._inference.delta import point_estimates
+from .._inference.delta import point_estimates, proportions, sums
 from .._inference.distributions import normal_quantile
 from .._inference.homogeneity import homogeneity, referred_to_f
 from .._inference.hypothesis import HypothesisTest
-from .._inference.measures import Measure, contrasts
+from .._inference.measures import CONDITIONAL, Measure, contrasts
 from .._inference.sample import Sample
 from .cross_checks import LARGE_SUBGROUPS, Finding, judge, unconfirmed
 from .estimates import in_groups
-from .findings import Homogeneity, Tables
+from .findings import Counts, Homogeneity, OfReader, Tables
 from .interval_checks import is_small, narrow_intervals
 from .options import Extras
 from .pair import Pair
@@ -87,4 +87,26 @@ def reversals(pair: Pair) -> dict[Measure, str]:
                 "has within each subgroup. The tests give that result to different mixes of "
                 "patients: read the differences by subgroup, or the adjusted odds ratio."
             )
+    return found
+
+
+def by_reader(pair: Pair) -> list[OfReader]:
+    """Each reader's sensitivity and specificity, and the study's own measures."""
+    sample, found = pair.design.reader_sample(), []
+    for measure in dict.fromkeys(pair.design.identified([*CONDITIONAL, *pair.measures])):
+        is_weighted = pair.design.sampling.has_unverified or (
+            sample.prevalence and measure not in CONDITIONAL
+        )
+        for name, quantity in zip(pair.study.tests, measure.values, strict=False):
+            (values,) = proportions(sample.totals, [quantity])
+            hits, misses = (each[0, 0].astype(int) for each in sums(sample.observed, [quantity]))
+            for i, reader in enumerate(pair.design.units.reader_names()):
+                counts = Counts(hits.item(i), hits.item(i) + misses.item(i))
+                has_counts = quantity.is_fraction and not is_weighted
+                if sample.counts[:, i].any():
+                    found.append(
+                        OfReader(
+                            measure, name, reader, values.item(i), counts if has_counts else None
+                        )
+                    )
     return found

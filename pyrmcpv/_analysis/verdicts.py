@@ -6,6 +6,7 @@ import numpy as np
 
 from .._inference.cells import Array
 from .._inference.distributions import standardise
+from .._inference.exact import exact_mcnemar
 from .._inference.hypothesis import (
     HypothesisTest,
     as_chi_square,
@@ -58,7 +59,9 @@ def smallest_adjusted(family: HypothesisTest, adjust: str, alpha: float) -> Hypo
         strongest = tests.pvalue.argmin(axis=0, keepdims=True)
         (statistic,) = np.take_along_axis(tests.statistic, strongest, axis=0)
         pvalue = adjusted(tests.pvalue, method, alpha).min(axis=0)
-        checks = {rule: smallest(second) for rule, second in tests.checks.items()}
+        checks = {
+            rule: smallest(second) for rule, second in tests.checks.items() if rule.changes_verdict
+        }
         return HypothesisTest(SMALLEST_ADJUSTED, statistic, pvalue, df=1, checks=checks)
 
     return rules.judge(smallest(family), alpha)
@@ -71,6 +74,9 @@ def individual_tests(
     title = INDIVIDUAL_NAMES[name]
     if name == "score":
         return as_chi_square(title, Score(sample).tests(contrasts(measures)))
+    if name == "exact":  # its statistic is McNemar's
+        score = individual_tests("score", sample, measures, outcome)
+        return HypothesisTest(title, score.statistic, exact_mcnemar(sample, measures))
     if name == "wald":
         return individual_wald(outcome.differences)
     if name == "ratio":

@@ -10,6 +10,7 @@ from .._analysis.gather import result_notices
 from .._analysis.options import checked_options
 from .._common.errors import NotEstimableError, warn
 from .._common.keywords import keywords_checked
+from .._common.notices import of_severity
 from .._input.request.wrong_calls import takes_one_study
 from .._study import Study, as_study
 from .results import Comparison, MultipleComparison, SingleTest
@@ -31,6 +32,7 @@ def compare(
     prevalence: float | None = None,
     against: str | None = None,
     measures: Sequence[str] | None = None,
+    case_control: bool = False,
 ) -> Comparison | MultipleComparison | SingleTest:
     """Test whether diagnostic tests differ in their predictive values, or in other measures.
 
@@ -94,6 +96,7 @@ def compare(
             prevalence=prevalence,
             against=against,
             measures=measures,
+            case_control=case_control,
         )
         analysis = analyse(study, options)
     except NotEstimableError as error:  # the patients that it lacks may be on another sheet
@@ -102,7 +105,7 @@ def compare(
         ]
         raise NotEstimableError(*error.notice.sentences, *unread, code=error.code) from None
     notices = result_notices(analysis)
-    for notice in notices:
+    for notice in of_severity(notices, "warning"):
         warn(notice)
     if len(study.tests) == 1:
         return SingleTest(analysis, notices)

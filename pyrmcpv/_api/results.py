@@ -69,6 +69,7 @@ class Result:
         self.method, self.individual = options.method, options.individual
         self.adjust, self.main_effects = options.adjust, options.main_effects
         self.alpha, self.prevalence = options.alpha, options.prevalence
+        self.case_control = options.case_control
         self._notices = without_repetition(analysis.notices) if notices is None else notices
         self.notices = (*self._notices, *self.study.notices)
         self.warnings = tuple(notice.text for notice in of_severity(self.notices, "warning"))
@@ -80,7 +81,7 @@ class Result:
         """One of the report's tables, indexed by these columns."""
         analysis = self._analysis
         tables = gather.together(analysis, [of_pair(pair) for pair in analysis.pairs])
-        for notice in without_repetition(tables.notices):
+        for notice in of_severity(without_repetition(tables.notices), "warning"):
             warn(notice)
         if analysis.has_several_tests:
             keys = (*keys, "label")
@@ -109,7 +110,12 @@ class Result:
 
     @keywords_checked
     def one_sided(
-        self, *, margin: Margin = 0, alternative: str = "greater", prevalence: float | None = None
+        self,
+        *,
+        margin: Margin = 0,
+        alternative: str = "greater",
+        prevalence: float | None = None,
+        one_sided_alpha: float | None = None,
     ) -> DataFrame:
         """One-sided or non-inferiority tests of each of the study's measures, not adjusted.
 
@@ -119,7 +125,12 @@ class Result:
         interval. After score tests both are score. Otherwise they are a z test and MOVER limits,
         and a `ModelWarning` is issued if the test rejects and the limit does not bear it out.
         """
-        extras = self._extras(margin=margin, alternative=alternative, prevalence=prevalence)
+        extras = self._extras(
+            margin=margin,
+            alternative=alternative,
+            prevalence=prevalence,
+            one_sided_alpha=one_sided_alpha,
+        )
         of_pair = partial(one_sided, extras=extras, stated=prevalence is not None)
         return self._frame(of_pair, "measure")
 

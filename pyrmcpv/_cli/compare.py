@@ -13,7 +13,7 @@ from .._common import checks
 from .._common.errors import InvalidInputError
 from .._inference.multiplicity import ADJUSTMENTS
 from .._study import Study
-from .measures import add_margin, add_measures, margin_of
+from .measures import add_goal, add_margin, add_measures, by_measure
 from .output import add_output, check_output, emit
 from .paper import add_dummy
 from .parsing import add_command, given, number
@@ -30,7 +30,7 @@ def add_commands(commands: Any) -> None:
         "Analyse a file with one row for each patient, or a column of counts.",
         f"{_COLUMNS}\n--method score --covariate diabetes --output report.docx",
         f"{_COLUMNS}\n--cut cholesterol=200,240 --missing drop --output report.html",
-        f"{_COLUMNS}\n--positive biopsy=malignant --margin 0.05 --alpha 0.025 --plot figure.pdf",
+        f"{_COLUMNS}\n--positive biopsy=malignant --margin 0.05 --one-sided-alpha 0.025",
         "trial.csv --disease biopsy --test fit --test fobt --test cholesterol\n"
         "--threshold 'cholesterol<180' --where diabetes=yes",
         f"{_COLUMNS}\n--measure sensitivity --measure specificity --margin sensitivity=0.05",
@@ -49,7 +49,12 @@ def add_commands(commands: Any) -> None:
         "--adjust", choices=ADJUSTMENTS, metavar="NAME", help="%(choices)s (default holm)"
     )
     group.add_argument("--against", metavar="TEST", help="compare each test with this one only")
-    group.add_argument("--case-control", action="store_true", help="analyse at --prevalence")
+    group.add_argument(
+        "--case-control",
+        action="store_true",
+        help="cases and controls were sampled separately; --prevalence is then that of the "
+        "population",
+    )
     group.add_argument(
         "--main-effects", action="store_true", help="do not cross-classify the covariates"
     )
@@ -67,6 +72,7 @@ def add_commands(commands: Any) -> None:
     group.add_argument(
         "--alternative", choices=ALTERNATIVES, help="add one-sided tests of test 1 - test 2"
     )
+    add_goal(group, "test that each test exceeds this value")
     group.add_argument("--adjusted", action="store_true", help="add covariate-adjusted odds ratios")
     group.add_argument(
         "--logistic", action="store_true", help="add the logistic model's coefficients"
@@ -81,11 +87,6 @@ def add_commands(commands: Any) -> None:
 
 def _compare(arguments: Namespace) -> None:
     check_output(arguments, arguments.path)
-    if arguments.case_control and arguments.prevalence is None:
-        raise InvalidInputError(
-            "--case-control needs --prevalence, that of the population.",
-            code="unsupported-combination",
-        )
     study = read(arguments)
     if arguments.dummy or given(seed=arguments.seed, gamma=arguments.gamma, seeds=arguments.seeds):
         study = _split(study, arguments)
@@ -96,6 +97,7 @@ def _compare(arguments: Namespace) -> None:
         main_effects=arguments.main_effects,
         prevalence=arguments.prevalence if arguments.case_control else None,
         against=arguments.against,
+        case_control=arguments.case_control,
         measures=arguments.measures,
         **given(adjust=arguments.adjust, alpha=arguments.alpha),
     )
@@ -105,7 +107,9 @@ def _compare(arguments: Namespace) -> None:
         level=arguments.level,
         interval=arguments.interval,
         prevalence=None if arguments.case_control else arguments.prevalence,
-        margin=margin_of(arguments),
+        margin=by_measure(arguments.margin, "--margin"),
+        goal=by_measure(arguments.goal, "--goal"),
+        one_sided_alpha=arguments.one_sided_alpha,
         alternative=arguments.alternative,
         adjusted=arguments.adjusted,
         logistic=arguments.logistic,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from argparse import Namespace
+from collections.abc import Sequence
 from typing import Any
 
 from .._common.errors import InvalidInputError, warn
@@ -32,22 +32,32 @@ def add_margin(group: Any, purpose: str) -> None:
     )
 
 
-def margin_of(arguments: Namespace) -> Any:
+def add_goal(group: Any, purpose: str) -> None:
+    group.add_argument(
+        "--goal",
+        action="append",
+        metavar="[MEASURE=]VALUE",
+        help=f"{purpose}, as in sensitivity=0.85; it may be repeated",
+    )
+    group.add_argument(
+        "--one-sided-alpha",
+        type=number,
+        metavar="A",
+        help="the level of one-sided tests (default --alpha)",
+    )
+
+
+def by_measure(texts: Sequence[str] | None, flag: str) -> Any:
     """A number, a mapping of measures to numbers, or None. The last of a repeated one counts."""
-    margins: dict[str, float | str] = {}
-    for text in arguments.margin or []:
+    values: dict[str, float | str] = {}
+    for text in texts or []:
         measure, _, value = text.lower().rpartition("=")
-        if measure in margins:
-            warn(
-                Notice(
-                    "repeated-option",
-                    f"--margin is repeated: {number(value)!r} is used, "
-                    f"and {margins[measure]!r} is not.",
-                )
-            )
-        margins[measure] = number(value)
-    if "" not in margins:
-        return margins or None
-    if len(margins) > 1:
-        raise InvalidInputError("Give --margin one number for all, or MEASURE=MARGIN for each.")
-    return margins[""]
+        if measure in values:
+            fact = f"{flag} is repeated: {number(value)!r} is used, and {values[measure]!r} is not."
+            warn(Notice("repeated-option", fact))
+        values[measure] = number(value)
+    if "" not in values:
+        return values or None
+    if len(values) > 1:
+        raise InvalidInputError(f"Give {flag} one number for all, or MEASURE=VALUE for each.")
+    return values[""]

@@ -36,17 +36,17 @@ def add_output(parser: Parser) -> None:
     group.add_argument("--plot", metavar="FILE", help=f"save the figure ({', '.join(_FIGURES)})")
 
 
-def _ending(name: str | None) -> str:
+def ending_of(name: str | None) -> str:
     return Path(name or "").suffix.lower()
 
 
 def format_of(arguments: Namespace) -> str:
-    return arguments.format or _FORMATS.get(_ending(arguments.output), "text")
+    return arguments.format or _FORMATS.get(ending_of(arguments.output), "text")
 
 
 def check_output(arguments: Namespace, source: str | None = None) -> None:
     """Before any work is done, refuse what could not be written at its end."""
-    ending = _ending(arguments.output)
+    ending = ending_of(arguments.output)
     if not arguments.format and ending in (".xlsx", ".xls", ".pdf"):
         advice = "use .docx, .html or .csv"
         if ending == ".pdf":
@@ -71,10 +71,14 @@ def check_output(arguments: Namespace, source: str | None = None) -> None:
         if arguments.output is None:
             raise InvalidInputError("A Word file needs --output.", code="unsupported-combination")
         optional_module("docx", "docx")
-    if arguments.plot is not None:
-        checks.choice(_ending(arguments.plot), "The ending of --plot", _FIGURES)
-        optional_module("matplotlib", "plot")
+    check_plot(arguments.plot)
     check_targets(source, arguments.output, arguments.plot)
+
+
+def check_plot(name: str | None) -> None:
+    if name is not None:
+        checks.choice(ending_of(name), "The ending of --plot", _FIGURES)
+        optional_module("matplotlib", "plot")
 
 
 def check_targets(source: str | None, *targets: str | None) -> None:
@@ -142,5 +146,5 @@ def emit(result: Result, arguments: Namespace, text: str | None = None, **extras
         render = document.to_page if kind == "html" else document.to_markdown
         content = render(summary_blocks(findings))
     if arguments.plot is not None:
-        write(figure_bytes(findings, _ending(arguments.plot)[1:]), arguments.plot)
+        write(figure_bytes(findings, ending_of(arguments.plot)[1:]), arguments.plot)
     return write(content, arguments.output, utf8=kind != "text")

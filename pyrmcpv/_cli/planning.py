@@ -12,13 +12,16 @@ from .._inference.cells import VALUES
 from .._report.export import to_csv
 from ..simulation import Scenario
 from ..simulation._goal import SIDES, TARGETS
+from ..simulation._plan import plot_bytes
 from ..simulation._runner import DESIGNS
-from .measures import add_margin, add_measures, margin_of
-from .output import STANDARD_OUTPUT, check_targets, to_json, write
+from .measures import add_goal, add_margin, add_measures, by_measure
+from .output import STANDARD_OUTPUT, check_plot, check_targets, ending_of, to_json, write
 from .parsing import Parser, add_command, given, number
 
 _ACCURACY = ("sensitivity1", "specificity1", "sensitivity2", "specificity2")
-_POPULATION = ("prevalence", "weights", "dependence_diseased", "dependence_healthy")
+_DEPENDENCE = ("dependence_diseased", "dependence_healthy")
+_CORRELATION = ("correlation_diseased", "correlation_healthy")
+_POPULATION = ("prevalence", "weights", *_DEPENDENCE, *_CORRELATION)
 _EXAMPLE = "--ppv1 0.85 --npv1 0.95 --ppv2 0.80 --npv2 0.90 --prevalence 0.25"
 
 
@@ -47,6 +50,8 @@ def add_commands(commands: Any) -> None:
         f"{_EXAMPLE}\n--target ppv --margin 0.05 --alpha 0.025",
         f"{_EXAMPLE}\n--cases 100 --controls 200",
         f"{_EXAMPLE}\n--measure sensitivity --measure specificity --margin 0.05 --alpha 0.025",
+        "--sensitivity1 0.8 --prevalence 0.1 --half-width 0.07",
+        "--sensitivity1 0.9 --goal sensitivity=0.85 --alpha 0.025 --plot power.png",
     )
     goal = parser.add_mutually_exclusive_group()
     goal.add_argument("--power", type=number, help="the power wanted (default 0.8)")
@@ -60,6 +65,14 @@ def add_commands(commands: Any) -> None:
     parser.add_argument("--method", choices=METHODS, help="default wls, or score for case-control")
     add_measures(parser)
     add_margin(parser, "plan for non-inferiority")
+    add_goal(parser, "plan to show that each test exceeds this value")
+    parser.add_argument(
+        "--half-width",
+        type=number,
+        metavar="W",
+        help="plan for an interval of the estimate plus or minus W",
+    )
+    parser.add_argument("--plot", metavar="FILE", help="save a plot of the power against the size")
     parser.add_argument(
         "--alternative", choices=SIDES, help="default two-sided, or greater with a margin"
     )
@@ -88,15 +101,20 @@ def _add_scenario(parser: Parser) -> None:
     group = parser.add_argument_group(
         "scenario",
         "Give the predictive values, or the sensitivities and specificities, with the prevalence;\n"
-        "or a pilot study. Each option takes one number, or one for each covariate pattern.",
+        "or a pilot study. Each option takes one number, or one for each covariate pattern.\n"
+        "A plan needs only the inputs that matter to it. It is for one row a patient, with no "
+        "readers.",
     )
     for name in (*VALUES, *_ACCURACY, "prevalence"):
         group.add_argument(_flag(name), nargs="+", type=number, metavar="P")
     shares = "the patterns' shares (default equal)"
     group.add_argument("--weights", nargs="+", type=number, metavar="P", help=shares)
     dependence = "0 for independent tests (default) to 1 for the most"
-    for name in _POPULATION[2:]:
+    for name in _DEPENDENCE:
         group.add_argument(_flag(name), nargs="+", type=number, metavar="F", help=dependence)
+    for name in _CORRELATION:
+        meaning = "the correlation of the two results, in place of the dependence"
+        group.add_argument(_flag(name), nargs="+", type=number, metavar="R", help=meaning)
     cells = "s11 s10 s01 s00 r11 r10 r01 r00 for each pattern"
     group.add_argument("--pilot", nargs="+", type=number, metavar="COUNT", help=cells)
     group.add_argument("--gamma", type=number, help="add a dummy covariate with this P(X = 1)")
@@ -131,10 +149,10 @@ def _scenario(arguments: Namespace) -> Scenario:
             "Describe the scenario in one way: by predictive values, by sensitivities and "
             "specificities, or by --pilot."
         )
-    if absent := [_flag(name) for name in (*needed, "prevalence") if name not in values]:
-        raise InvalidInputError(f"The scenario also needs {', '.join(absent)}.")
     if needed is _ACCURACY:
         return Scenario.from_accuracy(**values, gamma=gamma)
+    if absent := [_flag(name) for name in ("ppv1", "npv1", "prevalence") if name not in values]:
+        raise InvalidInputError(f"The scenario also needs {', '.join(absent)}.")
     return Scenario.from_predictive_values(**values, gamma=gamma)
 
 
@@ -153,16 +171,24 @@ def _sample_size(arguments: Namespace) -> None:
         target=arguments.target,
         method=arguments.method,
         alternative=arguments.alternative,
-        margin=margin_of(arguments),
+        margin=by_measure(arguments.margin, "--margin"),
+        goal=by_measure(arguments.goal, "--goal"),
+        one_sided_alpha=arguments.one_sided_alpha,
         measures=arguments.measures,
+        half_width=arguments.half_width,
         alpha=arguments.alpha,
     )
     size = given(n=arguments.n, cases=arguments.cases, controls=arguments.controls)
     goal = given(power=arguments.power, controls_per_case=arguments.controls_per_case)
     if size and goal:
         raise InvalidInputError("Give either the study's size, or --power and --controls-per-case.")
-    plan = simulation.power if size else simulation.sample_size
-    _show(plan(_scenario(arguments), **size, **goal, **options), arguments)
+    check_plot(arguments.plot)
+    check_targets(None, arguments.plot)
+    find = simulation.power if size else simulation.sample_size
+    plan = find(_scenario(arguments), **size, **goal, **options)
+    if arguments.plot is not None:
+        write(plot_bytes(plan, ending_of(arguments.plot)[1:]), arguments.plot)
+    _show(plan, arguments)
 
 
 def _reproduce(arguments: Namespace) -> None:

@@ -31,6 +31,10 @@ class Provenance(NamedTuple):
     exclusions: tuple[tuple[str, Exclusion], ...] = ()  # for some lines of the flow
     counted_wrong: tuple[tuple[str, int], ...] = ()  # each test's results that were not usable
     notices: tuple[Notice, ...] = ()
+    readers: tuple[str, ...] = ()  # their names, in the order of their codes
+    # The tests that the definition of the reference leaves with no errors of one kind.
+    no_false_positives: tuple[str, ...] = ()
+    no_false_negatives: tuple[str, ...] = ()
     may_be_two_tables: bool = False  # whether typed counts look like each test's own 2 x 2 table
 
     # Earlier releases had these two as fields.

@@ -1,4 +1,4 @@
-"""Cases and controls sampled separately, and analysed at a stated prevalence."""
+"""Cases and controls sampled separately, and analysed with or without a stated prevalence."""
 
 from __future__ import annotations
 
@@ -8,7 +8,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._common.format import percent
+from .._common.notices import Advice
+from .._common.options import Option
 from .._inference.cells import Array, divide
+from .._inference.measures import CONDITIONAL, LIKELIHOOD_RATIOS, Measure, Measures
 from .._inference.sample import Sample
 from .cohort import Cohort, Grouping
 
@@ -45,3 +48,26 @@ class CaseControl(Cohort):
             "As cases and controls were sampled separately, predictive values were computed by "
             f"Bayes' theorem at a prevalence of {percent(self.prevalence)}, taken as known."
         ]
+
+
+class CaseControlAlone(Cohort):
+    """With no prevalence, it has only the measures that are conditional on the disease."""
+
+    name = NAME
+    estimates_prevalence = False
+    usual_measures = CONDITIONAL
+    why_not_identified = (
+        "In a case-control study, the predictive values, the accuracy and F1 depend on a "
+        "prevalence "
+        "that the study cannot estimate.",
+        Advice("Give the prevalence of the population", Option("prevalence")),
+    )
+
+    def identified(self, measures: Measures) -> tuple[Measure, ...]:
+        return tuple(m for m in measures if m in (*CONDITIONAL, *LIKELIHOOD_RATIOS))
+
+    def population(self, sample: Sample) -> None:
+        return None
+
+    def methods(self) -> list[str]:
+        return ["Cases and controls were sampled separately, so the prevalence was not estimated."]

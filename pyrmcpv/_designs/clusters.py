@@ -177,6 +177,10 @@ class Clusters(Patients):
         "binary data. Biometrics 1992;48:577-585. doi:10.2307/2532311",
     }
     rows = "Rows"
+    limitation = (
+        "If a patient's rows are readings by different readers, the results hold for those readers "
+        "only."
+    )
 
     def dependence(self, cell: Array, cells: int, grouping: Grouping) -> Dependence:
         return SharedPatients(self.study.records, cell, cells, grouping)
@@ -236,5 +240,4 @@ class Clusters(Patients):
                 "(Rao and Scott 1992), from the jackknife, and referred to t on Satterthwaite's "
                 "degrees of freedom"
             )
-        fixed = "If a patient's observations are readings, the results hold for those readers only."
-        return [f"{text}.", fixed]
+        return [f"{text}."]

@@ -10,7 +10,15 @@ import numpy as np
 from .._common.notices import Advice, Notice, Sentence
 from .._common.options import Option
 from .._inference.cells import Array
-from .._inference.measures import ACCURACY, CONDITIONAL, LIKELIHOOD_RATIOS, Measures
+from .._inference.measures import (
+    ACCURACY,
+    CONDITIONAL,
+    LIKELIHOOD_RATIOS,
+    PREDICTIVE,
+    Measure,
+    Measures,
+    identified,
+)
 from .._inference.sample import Sample
 
 if TYPE_CHECKING:
@@ -35,6 +43,7 @@ class Cohort:
     unknown: Array | None = None  # which of two tests' eight totals it cannot estimate
     why_not_identified: tuple[Sentence, ...] = ()  # the refusal of a measure that needs those
     accuracy_measures: Measures = (*CONDITIONAL, *LIKELIHOOD_RATIOS, ACCURACY)  # a report adds them
+    usual_measures: tuple[Measure, ...] = PREDICTIVE  # what a study is about, by default
     counts_cases = counts_false_positives = True  # in saying what choosing a test costs
     who = ""  # the patients whom that is counted among, if they are of one kind
     estimates_prevalence = True
@@ -53,6 +62,10 @@ class Cohort:
         place = cell * grouping.batch + grouping.tables
         counts = np.bincount(place, self.study.records.size, cells * grouping.batch)
         return counts.astype(float).reshape(cells, grouping.batch)
+
+    def identified(self, measures: Measures) -> tuple[Measure, ...]:
+        """Those of these measures that it can estimate."""
+        return identified(measures, self.unknown)
 
     def population(self, sample: Sample) -> float | None:
         """How many rows were tested, on the scale of a sample's totals; None if it is not known."""

@@ -10,9 +10,9 @@ import numpy as np
 from .._common.notices import Notice
 from .._counts.covariates import stratum_of
 from .._inference.cells import Array
-from .._inference.measures import Measures, identified
+from .._inference.measures import Measures
 from .._inference.sample import Sample
-from .case_control import CaseControl
+from .case_control import CaseControl, CaseControlAlone, at_prevalence
 from .clusters import Clusters
 from .cohort import Cohort, Grouping
 from .one_group import OneGroup
@@ -52,12 +52,12 @@ def _verification(study: Study) -> Cohort:
     return Unverified(study)
 
 
-def _sampling(study: Study, prevalence: float | None) -> Cohort:
+def _sampling(study: Study, prevalence: float | None, case_control: bool) -> Cohort:
     sampling = _verification(study)
-    if prevalence is None:
+    if prevalence is None and not case_control:
         return sampling
     sampling.check_stated_prevalence()
-    return CaseControl(study, prevalence)
+    return CaseControlAlone(study) if prevalence is None else CaseControl(study, prevalence)
 
 
 def _units(study: Study) -> Patients:
@@ -67,9 +67,11 @@ def _units(study: Study) -> Patients:
 
 
 class Design:
-    def __init__(self, study: Study, prevalence: float | None = None) -> None:
+    def __init__(
+        self, study: Study, prevalence: float | None = None, case_control: bool = False
+    ) -> None:
         self.study = study
-        self.sampling = _sampling(study, prevalence)
+        self.sampling = _sampling(study, prevalence, case_control)
         self.units = _units(study)
 
     @property
@@ -87,8 +89,13 @@ class Design:
         """Whether a proportion may be worth fewer patients than its rows."""
         return self.sampling.has_unverified or self.units.name is not None
 
+    @property
+    def has_plain_counts(self) -> bool:
+        """Whether each row is one independent patient, with no weight for verification."""
+        return self.pair_sample().as_sampled().is_simple
+
     def identified(self, measures: Measures) -> Measures:
-        return identified(measures, self.sampling.unknown)
+        return self.sampling.identified(measures)
 
     def check(self) -> None:
         self.units.check()
@@ -121,6 +128,18 @@ class Design:
         tables, batch = strata[records.pattern], int(strata.max()) + 1
         grouping = Grouping(self._pair_classes, _PAIR_CLASSES, tables, batch, np.zeros_like(tables))
         return replace(self._sample(grouping), unknown=self.sampling.unknown)
+
+    def reader_sample(self) -> Sample:
+        """A table for each reader. Any weights for verification are those of the whole study."""
+        records, one_table = self.study.records, np.zeros_like(self._pair_classes)
+        assert records.reader is not None
+        grouping = Grouping(self._pair_classes, _PAIR_CLASSES, one_table, 1, records.pattern)
+        pooled, cell = self.sampling.sample(grouping)
+        counts = np.zeros((len(pooled.counts), len(self.units.reader_names())))
+        np.add.at(counts, (cell, records.reader), records.size)
+        if pooled.prevalence:
+            return at_prevalence(Sample(counts), pooled.prevalence)
+        return Sample(counts, pooled.target, pooled.weight)
 
     def _sample(self, grouping: Grouping) -> Sample:
         sample, cell = self.sampling.sample(grouping)

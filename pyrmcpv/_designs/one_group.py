@@ -33,7 +33,10 @@ class OneGroup(Cohort):
         )
 
     def check_stated_prevalence(self) -> None:
-        unsupported(f"A stated prevalence needs both groups, and all are {self._group}.")
+        unsupported(
+            "A stated prevalence, or a case-control study, needs both groups, and all are "
+            f"{self._group}."
+        )
 
     def notices(self) -> Iterator[Notice]:
         yield from ()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
@@ -27,6 +27,7 @@ class Patients:
     name: str | None = None  # as a refusal says it, of a design that only some methods can analyse
     references: ClassVar[Mapping[str, str]] = {}  # by the names that `methods` gives them
     rows = "Patients"  # what a report calls the rows
+    limitation = ""  # a sentence under the flow of patients
     has_joint_tests = True  # of several measures at once, and so a joint region
     only_score = False  # whether Wald and MOVER inference are refused
 
@@ -57,6 +58,10 @@ class Patients:
 
     def notices(self, method: str) -> Iterator[Notice]:
         yield from ()
+
+    def reader_names(self) -> Sequence[str]:
+        """If the readers are a sample, their names in the order of their codes."""
+        return ()
 
     def flow(self) -> list[tuple[str, int]]:
         """Its lines at the end of the flow of patients."""

@@ -15,7 +15,7 @@ measures at once would have too few readers to stand on, so there is none.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import ClassVar
 
 import numpy as np
@@ -23,7 +23,7 @@ import numpy as np
 from .._common.errors import NotEstimableError
 from .._common.notices import Advice, Notice
 from .._common.options import Option
-from .._counts.records import Records, cross
+from .._counts.records import DISEASED, HEALTHY, Records, cross
 from .._inference.cells import Array, divide
 from .._inference.delta import point_estimates
 from .._inference.measures import Quantities
@@ -32,7 +32,7 @@ from .clusters import Clusters, SharedPatients, UnitSums, design_effect, effecti
 from .cohort import Grouping
 
 MIN_READERS = 5  # with 4, a test at 5% rejects up to 7%, with 3 8%, and with 2 13%
-_UNEVEN = 0.8  # readers who are worth under this share of their number did very unequal shares
+_UNEVEN = 0.8  # the shares are very unequal if the effective number is below this share
 
 
 class SharedReaders(SharedPatients):
@@ -74,8 +74,13 @@ class Readers(Clusters):
     references: ClassVar[Mapping[str, str]] = {
         "Hillis 2007": "Hillis SL. A comparison of denominator degrees of freedom methods for "
         "multiple observer ROC analysis. Stat Med 2007;26:596-619. doi:10.1002/sim.2532",
+        "Obuchowski and Rockette 1995": "Obuchowski NA, Rockette HE. Hypothesis testing of "
+        "diagnostic accuracy for multiple readers and multiple tests: an ANOVA approach with "
+        "dependent observations. Commun Stat Simul Comput 1995;24:285-308. "
+        "doi:10.1080/03610919508813243",
     }
     rows = "Readings"
+    limitation = ""
     has_joint_tests = False
     only_score = True
 
@@ -104,21 +109,37 @@ class Readers(Clusters):
 
     def notices(self, method: str) -> Iterator[Notice]:
         yield from super().notices(method)
-        worth = effective_number(self._reader, self.study.records.size)
         if self._number < MIN_READERS:
             fault = f"There are only {self._number} readers ({MIN_READERS} are needed)"
-        elif worth < _UNEVEN * self._number and worth < 2 * MIN_READERS:
-            fault = (
-                f"The {self._number} readers read unequal shares, so the effective number of "
-                f"readers is {math.floor(worth)}"
-            )
-        else:
+        elif not (fault := self._unequal_shares()):
             return
         yield Notice(
             "few-readers",
             f"{fault}. That is too few to estimate how much readers differ. Tests may reject too "
             "often, and intervals may be too narrow.",
         )
+
+    def _unequal_shares(self) -> str:
+        """A sensitivity rests on the readers of the diseased alone, so each group is checked."""
+        records = self.study.records
+        groups = {
+            "": np.ones(len(records.size), dtype=bool),
+            " of the diseased": records.status == DISEASED,
+            " of the healthy": records.status == HEALTHY,
+        }
+        for group, rows in groups.items():
+            if not rows.any():
+                continue
+            effective = effective_number(self._reader[rows], records.size[rows])
+            if effective < _UNEVEN * self._number and effective < 2 * MIN_READERS:
+                return (
+                    f"The {self._number} readers read unequal shares{group}, so the effective "
+                    f"number of readers is {math.floor(effective)}"
+                )
+        return ""
+
+    def reader_names(self) -> Sequence[str]:
+        return self.study.provenance.readers
 
     def flow(self) -> list[tuple[str, int]]:
         return [*super().flow(), (f"Readers, by {self.study.reader}", self._number)]
@@ -127,6 +148,7 @@ class Readers(Clusters):
         return [
             f"The {self.study.n} readings were of {self.study.patients} patients by {self._number} "
             "readers. Both were treated as random samples: score statistics were divided by their "
-            "design effects, from Obuchowski and Rockette's variance of the pooled estimates, and "
-            "referred to t on Hillis's degrees of freedom (Hillis 2007)."
+            "design effects, from Obuchowski and Rockette's variance of the pooled estimates "
+            "(Obuchowski and Rockette 1995), and referred to t on Hillis's degrees of freedom "
+            "(Hillis 2007)."
         ]

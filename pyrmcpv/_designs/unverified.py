@@ -95,7 +95,7 @@ class Unverified(Cohort):
 
     def check_stated_prevalence(self) -> None:
         unsupported(
-            "A stated prevalence, as in a case-control study, cannot be combined with unverified "
+            "A stated prevalence, or a case-control study, cannot be combined with unverified "
             "patients."
         )
 
@@ -128,11 +128,18 @@ class Unverified(Cohort):
     def notes(self) -> list[Notice]:
         if not self._corrected_for:
             return []
+        number, unused = str(self._corrected_for), ""
+        if others := int(self._never_verified.size.sum()):
+            number += f" of the {self._corrected_for + others}"
+            unused = (
+                f"The other {others} were negative on every test, in a group of which nobody was "
+                "verified. No reported estimate depends on their disease."
+            )
         text = (
-            f"The estimates are corrected for {self._corrected_for} unverified. That assumes that "
-            f"verification depended only on {self._what_guided}, which the data cannot check."
+            f"The estimates are corrected for {number} unverified. That assumes that verification "
+            f"depended only on {self._what_guided}, which the data cannot check."
         )
-        return [Notice("corrected-for-verification", text)]
+        return [Notice("corrected-for-verification", text, unused)]
 
     def methods(self) -> list[str]:
         if not self._corrected_for:

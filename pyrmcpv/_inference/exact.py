@@ -1,10 +1,11 @@
-"""Exact tests, conditional on the numbers of discordant pairs."""
+"""Exact tests and limits. Those of two tests are conditional on the discordant pairs."""
 
 import numpy as np
-from scipy.special import betainc
 
 from .cells import Array
-from .mcnemar import discordant, mcnemar
+from .mcnemar import discordant, is_mcnemars, mcnemar
+from .measures import Measures
+from .sample import Sample
 
 # Outcomes whose statistic ties with the observed one must count, whatever the rounding.
 _TIE = 1 - 1e-13
@@ -15,16 +16,41 @@ _TERMS_PER_BLOCK = 250_000
 
 def _two_tails(excess: Array, total: Array) -> Array:
     """P(|2 X - total| >= excess) for X ~ Binomial(total, 1/2)."""
+    from scipy.special import betainc
+
     most = (total - np.ceil(excess)) // 2  # the largest X in the lower tail
     # P(X <= k) is an incomplete beta function. Importing scipy.stats would double the start-up.
     lower_tail = betainc(np.maximum(total - most, 1), np.maximum(most, 0) + 1, 0.5)
     return np.where(most < 0, 0, np.minimum(1, 2 * lower_tail))
 
 
-def exact_mcnemar(pooled: Array) -> Array:
-    """The exact McNemar p-values for the diseased and the healthy."""
-    total, excess = discordant(pooled)
-    return _two_tails(np.abs(excess), total)
+def exact_mcnemar(sample: Sample, measures: Measures) -> Array:
+    """The exact p-value of each measure, ``(Q, B)``; NaN where McNemar's test does not apply."""
+    pvalues = np.full((len(measures), sample.counts.shape[1]), np.nan)
+    for i, measure in enumerate(measures):
+        if is_mcnemars(measure, sample):
+            first, second = (value.first.hits for value in measure.values)
+            totals = sample.as_sampled().totals
+            only_first, only_second = (first & ~second) @ totals, (second & ~first) @ totals
+            pvalues[i] = _two_tails(np.abs(only_first - only_second), only_first + only_second)
+    return pvalues
+
+
+def binomial_tail(hits: Array, size: Array, proportion: Array | float) -> Array:
+    """P(X >= hits) for X ~ Binomial(size, proportion)."""
+    from scipy.special import betainc
+
+    return np.where(hits > 0, betainc(np.maximum(hits, 1), size - hits + 1, proportion), 1)
+
+
+def clopper_pearson(hits: Array, size: Array, tail: float) -> Array:
+    """The exact limits of a proportion, on a new first axis."""
+    from scipy.special import betaincinv
+
+    def lower(k: Array) -> Array:
+        return np.where(k > 0, betaincinv(np.maximum(k, 1), size - k + 1, tail), 0)
+
+    return np.where(size > 0, [lower(hits), 1 - lower(size - hits)], np.nan)
 
 
 def exact_global(pooled: Array) -> Array:

@@ -60,7 +60,10 @@ class HypothesisTest(NamedTuple):
         """Take one of the tests that were made on a single table, as plain numbers."""
         fields: list[Any] = [x.item(place) if isinstance(x, np.ndarray) else x for x in self]
         checks = {rule: second.item(place) for rule, second in self.checks.items()}
-        return HypothesisTest(*fields)._replace(checks=checks)
+        test = HypothesisTest(*fields)._replace(checks=checks)
+        if test.exact_pvalue is not None and math.isnan(test.exact_pvalue):
+            return test._replace(exact_pvalue=None)  # only others of its family have one
+        return test
 
 
 def chi_square_test(name: str, statistic: Array, df: int) -> HypothesisTest:
@@ -87,9 +90,13 @@ def as_one_family(parts: Sequence[HypothesisTest]) -> HypothesisTest:
     first = parts[0]
     if len(parts) == 1:
         return first
+    exact = None
+    if first.exact_pvalue is not None:
+        exact = np.vstack([part.exact_pvalue for part in parts])
     return first._replace(
         statistic=np.vstack([part.statistic for part in parts]),
         pvalue=np.vstack([part.pvalue for part in parts]),
+        exact_pvalue=exact,
         checks={
             rule: as_one_family([part.checks[rule] for part in parts]) for rule in first.checks
         },

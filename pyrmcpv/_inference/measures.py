@@ -201,6 +201,7 @@ PREVALENCE = value(Proportion(DISEASED, ~DISEASED))
 PREDICTIVE = (PPV, NPV)
 CONDITIONAL = (SENSITIVITY, SPECIFICITY)  # given the disease, so the same at any prevalence
 LIKELIHOOD_RATIOS = (LR_POSITIVE, LR_NEGATIVE)
+PAIRED = (*CONDITIONAL, ACCURACY)  # both tests have the same patients in their denominators
 RELATIVE_RATES = (TRUE_POSITIVE_RATE, FALSE_POSITIVE_RATE)
 # Those that a study can be about, by the names that users give, in the order of a report.
 ENDPOINTS = {measure.name.lower(): measure for measure in (*CONDITIONAL, *PREDICTIVE, ACCURACY, F1)}

@@ -27,4 +27,6 @@ def adjusted(pvalues: Array, method: str, alpha: float) -> Array:
     from statsmodels.stats.multitest import multipletests
 
     with np.errstate(divide="ignore"):  # some methods take log(1 - p)
-        return np.transpose([multipletests(p, alpha, method)[1] for p in pvalues.T])
+        found = np.transpose([multipletests(p, alpha, method)[1] for p in pvalues.T])
+    # An adaptive method can lower a p-value, and so claim a difference whose interval covers 0.
+    return np.maximum(found, pvalues)

@@ -21,6 +21,7 @@ from .rows import long_form, missing, repeats, stray_rows, wide_form
 from .rows.filters import apply_filter
 from .rows.outcomes import Variable, outcomes
 from .rows.selection import Rows
+from .rows.selective import Sampled
 from .values import levels
 from .values.column import Unreadable
 from .values.levels import Coded
@@ -89,7 +90,10 @@ def _tabulate(rows: Rows) -> Tabulation:
         tests = missing.counted_as_wrong(rows, reference, tests)
     results = [reference, *tests]
     needed = [*(tests if request.unverified else results), *map(Variable.of, [*covariates, *units])]
-    kept, dropped, exclusions = missing.complete_rows(rows, needed, results, sizes)
+    patient = units[0].codes if units else None
+    kept, dropped, exclusions = missing.complete_rows(
+        rows, needed, results, Sampled(sizes, patient)
+    )
     wrong = [
         (test.name, int(sizes[kept & own].sum()))
         for test, own in zip(tests, unusable, strict=True)
@@ -118,12 +122,16 @@ def _tabulate(rows: Rows) -> Tabulation:
         if name not in continuous:
             _advise_on_many_levels(name, len(set(values[name])), notices)
     short = _report_names(rows, results, covariates)
+    as_defined = [test for test in tests if test.name not in dict(wrong)]
     provenance = Provenance(
         coding=tuple((short.get(name, name), coding) for name, coding in codings),
         flow=tuple(rows.flow),
         exclusions=tuple(exclusions),
         counted_wrong=tuple((short[name], number) for name, number in wrong),
         notices=tuple(notices),
+        readers=tuple(units[1].levels) if request.reader else (),
+        no_false_positives=tuple(short[t.name] for t in as_defined if t.implies(reference)),
+        no_false_negatives=tuple(short[t.name] for t in as_defined if reference.implies(t)),
     )
     description = {
         "size": int(pattern.max()) + 1,

@@ -1,13 +1,13 @@
-"""The conclusion's paragraphs on non-inferiority and on one-sided tests."""
+"""The conclusion's paragraphs on non-inferiority, on one-sided tests and on goals."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from .._analysis.findings import Findings, OneSided
+from .._analysis.findings import AgainstGoal, Findings, OneSided
 from .._analysis.one_sided import Claim
-from .._common.format import in_words, percent
+from .._common.format import in_words, journal_p, percent
 from .._inference.hypothesis import HypothesisTest, Verdict
 from .._inference.measures import CONDITIONAL, PREDICTIVE, Measure
 from .numbers import ci, decimals, points, printed
@@ -37,6 +37,36 @@ def one_sided_paragraphs(findings: Findings) -> Iterator[str]:
             yield _paragraph(pair, group, is_first=group is groups[0], is_only=len(groups) == 1)
 
 
+def goal_paragraphs(findings: Findings) -> Iterator[str]:
+    """One for each test."""
+    alpha = findings.extras.one_sided_alpha
+    for name in findings.study.tests:
+        sentences = []
+        for found in findings.tables.goals:
+            if found.name == name:
+                verb = "is shown" if found.test.confirmed else "is not shown"
+                sentences.append(
+                    f"{verb} to exceed the goal of {percent(found.goal)} in {found.measure.word}"
+                    f"{_at(found.prevalence)} ({_goal_numbers(found, alpha)})."
+                )
+        if sentences:
+            yield f"At an unadjusted one-sided alpha of {alpha:g}, {name} {' It '.join(sentences)}"
+
+
+def _at(prevalence: float | None) -> str:
+    return f" at a prevalence of {percent(prevalence)}" if prevalence else ""
+
+
+def _goal_numbers(found: AgainstGoal, alpha: float) -> str:
+    value, lower, upper = printed(found.value, decimals([found.value]))
+    if found.value.is_fixed:
+        return f"it is {value}% by construction"
+    if not found.test.is_defined:
+        return "it cannot be estimated"
+    limits = f"{ci(found.value.level)} {lower} to {upper}"
+    return f"{value}%, {limits}; {journal_p(found.test.pvalue, alpha)}"
+
+
 def _paragraph(pair: Findings, found: Sequence[OneSided], *, is_first: bool, is_only: bool) -> str:
     margins = {each.margin for each in found}
     claim = Claim.of(pair.study.tests, found[0].margin, pair.extras.greater)
@@ -45,7 +75,7 @@ def _paragraph(pair: Findings, found: Sequence[OneSided], *, is_first: bool, is_
         setting.append(f"a prevalence of {percent(prevalence)}")
     elif not is_only:
         setting.append("the study's own prevalence")
-    setting.append(f"an unadjusted one-sided alpha of {pair.options.alpha:g}")
+    setting.append(f"an unadjusted one-sided alpha of {pair.extras.one_sided_alpha:g}")
     claims = " It ".join(_claimed(claim, each, name_margin=len(margins) > 1) for each in found)
     sentences = [f"At {in_words(setting)}, {claim.better} {claims}"]
     if len(found) > 1 and 0 not in margins:
@@ -67,6 +97,8 @@ def _claimed(claim: Claim, found: OneSided, *, name_margin: bool) -> str:
     value, lower, upper = printed(found.difference, decimals([found.difference]))
     numbers = f"{' minus '.join(found.tests)}: {value} percentage points, "
     numbers += f"{ci(found.difference.level)} {lower} to {upper}"
+    if found.difference.is_fixed:
+        numbers = "both are 100% by construction"
     if found.test.verdict is Verdict.UNCONFIRMED:
         numbers += "; the z test alone rejects, unconfirmed"
     return f"{verb} to be {what} ({numbers})."

@@ -11,7 +11,7 @@ from .._common.notices import Notice, of_severity
 from .._counts.covariates import subgroup_name
 from .._inference.hypothesis import HypothesisTest, Verdict
 from .._inference.measures import CONDITIONAL, PREDICTIVE, Measure
-from .claims import is_shown_higher, one_sided_paragraphs
+from .claims import goal_paragraphs, is_shown_higher, one_sided_paragraphs
 from .costs import cost_paragraphs
 from .document import MINUS
 from .main_table import usual_measures
@@ -33,6 +33,7 @@ def conclusion(findings: Findings) -> list[str]:
     return [
         *paragraphs,
         *one_sided_paragraphs(findings),
+        *goal_paragraphs(findings),
         *cost_paragraphs(findings),
         *_subgroups_that_differ(findings),
         *(worded(findings, notice) for notice in of_severity(findings.notices, "note")),
@@ -59,6 +60,8 @@ def _with_setting(findings: Findings, text: str) -> str:
 
 def _value(estimate: Estimate, digits: int) -> str:
     value, lower, upper = printed(estimate, digits)
+    if estimate.is_fixed:
+        return f"{value}% (by construction)"
     return f"{value}% ({ci(estimate.level)} {lower} to {upper})"
 
 
@@ -66,7 +69,7 @@ def _of_one(findings: Findings) -> str:
     (test,), parts = findings.study.tests, []
     for measured in usual_measures(findings):
         estimate = measured.values[test]
-        if estimate.is_complete:
+        if estimate.is_complete or estimate.is_fixed:
             parts.append(f"the {measured.measure.word} is {_value(estimate, decimals([estimate]))}")
     text = f"for {test}, {in_words(parts or ['no measure has an interval'])}."
     if prevalence := findings.options.prevalence:
@@ -101,7 +104,7 @@ def _of_several(findings: Findings, overall: HypothesisTest) -> list[str]:
 
 
 def _count(findings: Findings, tested: list[Measured]) -> str:
-    small = [m for m in tested if _test(m).adjusted_pvalue < findings.options.alpha]
+    small = [m for m in tested if _test(m).deciding_pvalue < findings.options.alpha]
     verdicts = [_test(measured).verdict for measured in small]
     adjusted = "with no" if findings.options.adjust == "none" else "after"
     subject = f"Of the {counted(len(tested), 'comparison')} of pairs,"
@@ -178,6 +181,12 @@ def _range(measured: Measured) -> str:
 def _individual(pair: Findings, measured: Measured, *, named: bool = False) -> str:
     contrast, alpha = measured.contrast, pair.options.alpha
     assert contrast.difference is not None
+    if contrast.difference.is_fixed:
+        return (
+            f"The {measured.measure.word} is 100% for both tests by construction, because a test "
+            "is "
+            "part of the reference standard. It is not compared."
+        )
     first, second = contrast.tests
     digits = decimals(measured.values.values())
     values = {name: printed(value, digits).value for name, value in measured.values.items()}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from decimal import Decimal
 
 from .._analysis.findings import Contrast, Findings, SecondaryDifference
 from .._common.format import capitalised, journal_p, percent
@@ -42,9 +43,9 @@ def _number(expected: float) -> str:
     return f"{expected:,.0f}" if expected >= _WHOLE_FROM else f"{expected:.2g}"
 
 
-def _of(expected: float, noun: str, more: str = "") -> str:
+def _of(expected: float, noun: str) -> str:
     number = _number(expected)
-    return " ".join(filter(None, [number, more, noun if number == "1" else f"{noun}s"]))
+    return f"{number} {noun}" if number == "1" else f"{number} {noun}s"
 
 
 def _gives(findings: Findings, cases: str, false_positives: str) -> str:
@@ -77,13 +78,20 @@ def _choice(findings: Findings) -> str:
     first, second = findings.study.tests
     own, other = findings.tables.yields[first], findings.tables.yields[second]
 
-    def change(difference: float, noun: str) -> str:
-        if abs(difference) < 1e-9:
-            return f"as many {noun}s"
-        return _of(abs(difference), noun, "more" if difference > 0 else "fewer")
+    def change(first: float, second: float, noun: str) -> str:
+        """It is the difference of the two numbers as they are printed, so that they add up."""
+        difference = Decimal(_number(first).replace(",", "")) - Decimal(
+            _number(second).replace(",", "")
+        )
+        if not difference:
+            return f"as many {noun}s" if math.isclose(first, second) else f"about as many {noun}s"
+        more = "more" if difference > 0 else "fewer"
+        return (
+            f"{abs(difference).normalize():,f} {more} {noun}{'' if abs(difference) == 1 else 's'}"
+        )
 
-    cases = change(own.cases - other.cases, "case")
-    false_positives = change(own.false_positives - other.false_positives, "false positive")
+    cases = change(own.cases, other.cases, "case")
+    false_positives = change(own.false_positives, other.false_positives, "false positive")
     return f"So choosing {first} over {second} {_gives(findings, cases, false_positives)}."
 
 

@@ -118,6 +118,7 @@ def _on_values(findings: Findings, found: Sequence[Measured]) -> list[str]:
     sentences = [f"Each cell has n/N, and the percentage with its {ci(findings.extras.level)}."]
     if findings.analysis.has_several_tests:
         sentences.append(f"{_OWN} The study's own measures.")
+    sentences += [each.text for each in findings.notices if each.code == "errors-include-missing"]
     return sentences + without_fraction(found)
 
 

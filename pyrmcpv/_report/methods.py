@@ -12,6 +12,7 @@ from .._counts.covariates import covariate_names
 from .._inference.measures import (
     CONDITIONAL,
     LIKELIHOOD_RATIOS,
+    PAIRED,
     PREDICTIVE,
     RELATIVE_RATES,
     Measure,
@@ -21,6 +22,7 @@ from .._version import __version__
 from .document import Block, Heading, Paragraph
 from .numbers import measures_phrase, points, signed
 from .references import REFERENCES
+from .usual_names import is_paired, name_of_interval, name_of_test
 
 _PAPER = "Roldán-Nofuentes and Regad 2025"
 _WU = f"Wu's extension of McNemar's test (described by {_PAPER})"
@@ -41,6 +43,8 @@ _INDIVIDUAL = {
     "leisenring": "the generalised score test (Leisenring et al. 2000)",
     "ratio": "a Wald test of the log ratio (Moskowitz and Pepe 2006)",
     "score": "a score test (Lang 2008)",
+    "mcnemar": "McNemar's test (McNemar 1947)",
+    "exact": "the exact McNemar test (McNemar 1947)",
 }
 _SECONDARY = {
     "McNemar chi-square": "McNemar's test (McNemar 1947)",
@@ -131,6 +135,16 @@ def _covariates_in_model(findings: Findings) -> str:
     return f", with {in_words(names)} cross-classified" if names[1:] else f", with {names[0]}"
 
 
+def _individual_test(findings: Findings) -> str:
+    name, measures = findings.options.individual, findings.analysis.measures
+    paired = [measure.word for measure in measures if is_paired(findings, measure)]
+    if name != "score" or not paired:
+        return _INDIVIDUAL[name]
+    if len(paired) == len(measures):
+        return _INDIVIDUAL["mcnemar"]
+    return f"{_INDIVIDUAL[name]}, which for {in_words(paired)} is {_INDIVIDUAL['mcnemar']}"
+
+
 def _individual_tests(findings: Findings) -> Iterator[str]:
     analysis, options = findings.analysis, findings.options
     if analysis.global_test is None:
@@ -143,7 +157,7 @@ def _individual_tests(findings: Findings) -> Iterator[str]:
     if analysis.has_several_tests:
         pairs = f"each test and {options.against}" if options.against else "each pair of tests"
         text += f" between {pairs}"
-    text += f" by {_INDIVIDUAL[options.individual]}"
+    text += f" by {_individual_test(findings)}"
     if options.individual in UNSAFE_ALONE:
         second = confirming_test(analysis.pairs[0].sample, analysis.measures)
         text += f", confirmed by {_INDIVIDUAL[second]}"
@@ -155,29 +169,46 @@ def _individual_tests(findings: Findings) -> Iterator[str]:
             f"These {analysis.family} p-values were {adjusted}, and counted as significant only if "
             "the global test was too."
         )
+    if analysis.is_adjusted and options.adjust.startswith("fdr"):
+        yield (
+            "That method controls the false discovery rate, and not the chance of any false "
+            "finding. No adjusted p-value was allowed to fall below the unadjusted one."
+        )
     yield f"The significance level was {options.alpha:g}."
 
 
 def _intervals(findings: Findings) -> Iterator[str]:
     """By the kinds that the report's own estimates have."""
     level = percent(findings.extras.level)
-    if findings.extras.interval == "score":
-        yield f"Confidence intervals ({level}) were found by inverting score tests (Lang 2008)."
-        return
     tables, uses = findings.tables, dict[str, dict[str, None]]()
     for measured in (*tables.overall, *tables.accuracy, *tables.at_prevalence):
         for estimate in measured.estimates():
-            uses.setdefault(estimate.interval, {})[_what_it_is(measured, estimate)] = None
+            kind = name_of_interval(findings, measured.measure, estimate)
+            uses.setdefault(kind, {})[_what_it_is(measured, estimate)] = None
+    by_score = "found by inverting score tests (Lang 2008)"
+    if set(uses) == {"Score"}:
+        yield f"Confidence intervals ({level}) were {by_score}."
+        return
     wilson = "Wilson's (Wilson 1927)"
-    if findings.analysis.design.has_effective_sizes or findings.options.main_effects:
+    is_scaled = findings.analysis.design.has_effective_sizes or findings.options.main_effects
+    if is_scaled and findings.extras.interval != "score":
         wilson += ", at the effective sample size,"
     kinds = {
         "Wilson": wilson,
+        "Clopper-Pearson": "Clopper-Pearson limits (Clopper and Pearson 1934)",
         "MOVER": "by the method of variance estimates recovery (MOVER; Zou and Donner 2008)",
         "Wald": "Wald's",
         "log Wald": "Wald's on the log scale",
     }
     parts = [f"{kinds[kind]} for {in_words(list(uses[kind]))}" for kind in kinds if kind in uses]
+    if "Tango" in uses:
+        usual = [m.measure for m in (*tables.overall, *tables.accuracy)]
+        words = [
+            measure.word for measure in PAIRED if measure in usual and is_paired(findings, measure)
+        ]
+        parts.append(f"Tango's (Tango 1998) for differences in {in_words(words)}")
+    if "Score" in uses:
+        parts.append(f"and otherwise {by_score}")
     yield f"Confidence intervals ({level}) were {'; '.join(parts)}."
     paired = [m for m in (*tables.overall, *tables.accuracy) if m.measure in CONDITIONAL]
     if findings.extras.interval == "mover" and paired and paired[0].contrasts:
@@ -217,11 +248,23 @@ def _further(findings: Findings) -> Iterator[str]:
         )
     if tables.one_sided:
         rule = "score tests"
+        if all(is_paired(findings, measure) for measure in extras.margins):
+            rule += " (Tango 1998)"
         if tables.one_sided[0].difference.interval != "Score":
             rule = "Wald tests, and was accepted only if the MOVER confidence limit agreed"
         yield (
-            f"{_claims(extras.margins)} was tested, at {findings.options.alpha:g} and without "
+            f"{_claims(extras.margins)} was tested, at {extras.one_sided_alpha:g} and without "
             f"adjustment, by one-sided {rule}."
+        )
+    if tables.goals:
+        goals = in_words([f"{percent(goal)} for {m.word}" for m, goal in extras.goals.items()])
+        exact = {str(found.test.name).startswith("Exact") for found in tables.goals}
+        kinds = [
+            "exact binomial tests" if is_exact else "score tests" for is_exact in sorted(exact)
+        ]
+        yield (
+            f"Whether each test exceeded a performance goal of {goals} was tested by one-sided "
+            f"{' or '.join(kinds)}, at {extras.one_sided_alpha:g} and without adjustment."
         )
     if extras.adjusted:
         yield (
@@ -237,18 +280,24 @@ def _secondary(findings: Findings) -> Iterator[str]:
     for measured in findings.tables.accuracy:
         test = measured.contrasts[0].test if measured.contrasts else None
         if test and test.name and measured.measure not in findings.analysis.measures:
-            by_test.setdefault(_SECONDARY[test.name], []).append(signed(measured.measure.word))
+            name = str(name_of_test(findings, measured.measure, test))
+            by_test.setdefault(_SECONDARY[name], []).append(signed(measured.measure.word))
     if by_test:
         parts = "; ".join(f"{in_words(words)} by {test}" for test, words in by_test.items())
         yield f"Secondary comparisons were not adjusted: {parts}."
 
 
 def _claims(margins: Mapping[Measure, float]) -> str:
-    distinct = set(margins.values())
-    if distinct == {0}:
+    """A margin of 0 asks for superiority."""
+    superior = [measure.word for measure, margin in margins.items() if not margin]
+    others = {measure: margin for measure, margin in margins.items() if margin}
+    if not others:
         return "Superiority"
+    distinct = set(others.values())
     if len(distinct) == 1:
-        words = in_words([measure.word for measure in margins])
-        return f"Non-inferiority in {words}, at a margin of {points(distinct.pop())},"
-    each = in_words([f"{points(margin)} for {m.word}" for m, margin in margins.items()])
-    return f"Non-inferiority, at margins of {each},"
+        words = in_words([measure.word for measure in others])
+        text = f"Non-inferiority in {words}, at a margin of {points(distinct.pop())},"
+    else:
+        each = in_words([f"{points(margin)} for {m.word}" for m, margin in others.items()])
+        text = f"Non-inferiority, at margins of {each},"
+    return f"{text} together with superiority in {in_words(superior)}," if superior else text

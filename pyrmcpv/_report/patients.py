@@ -25,6 +25,7 @@ _MOST_SPELT_OUT = 3  # tests whose results fit in a line as words
 
 def flow_blocks(design: Design, wording: Wording) -> list[Block]:
     notes = [notice.worded(wording) for notice in of_severity(design.study.notices, "note")]
+    notes += filter(None, [design.units.limitation])
     return [Heading("Patients"), *_flow(design), *map(Paragraph, notes)]
 
 

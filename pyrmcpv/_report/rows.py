@@ -17,7 +17,7 @@ from .._analysis.findings import (
     Tables,
     joined,
 )
-from .._inference.hypothesis import HypothesisTest
+from .._inference.hypothesis import UNDEFINED, HypothesisTest
 from .numbers import measures_title
 
 
@@ -108,6 +108,17 @@ def table_rows(tables: Tables, tests: Sequence[str]) -> list[Row]:
         group = prevalence_label(finding.prevalence) if finding.prevalence else None
         label = " - ".join(finding.tests)
         rows.append(Row("one-sided", finding.measure.name, "difference", label, group, **fields))
+    for goal in tables.goals:
+        fields = _of_estimate(goal.value) | _of_test(goal.test)
+        group = prevalence_label(goal.prevalence) if goal.prevalence else None
+        rows.append(
+            Row("goal", goal.measure.name, _term(goal.name, tests), goal.name, group, **fields)
+        )
+    for measure, name, reader, value, counts in tables.by_reader:
+        fields = {"estimate": _known(value), **(counts._asdict() if counts else {})}
+        if math.isnan(value):
+            fields["note"] = UNDEFINED
+        rows.append(Row("by reader", measure.name, _term(name, tests), name, reader, **fields))
     for odds in tables.adjusted:
         rows += _odds_rows(odds)
     for term in tables.coefficients:
@@ -115,11 +126,16 @@ def table_rows(tables: Tables, tests: Sequence[str]) -> list[Row]:
     return rows
 
 
+def _term(test: str, tests: Sequence[str]) -> str:
+    return f"test{tests.index(test) + 1}"
+
+
 def _measured_rows(table: str, found: Sequence[Measured], tests: Sequence[str]) -> Iterator[Row]:
     for measure, values, contrasts, group in found:
         for test, estimate in values.items():
-            term = f"test{tests.index(test) + 1}"
-            yield Row(table, measure.name, term, test, group, **_of_estimate(estimate))
+            yield Row(
+                table, measure.name, _term(test, tests), test, group, **_of_estimate(estimate)
+            )
         for contrast in contrasts:
             for estimate in contrast.estimates:
                 fields = _of_estimate(estimate)

@@ -2,19 +2,29 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 
 from .._analysis.estimates import prevalence_label
 from .._analysis.findings import Findings, joined
 from .._analysis.gather import MAX_PATTERNS_SHOWN
-from .._common.format import in_words, names_in_words, percent
+from .._common.format import fixed, in_words, names_in_words, percent
 from .._counts.covariates import covariate_names, subgroup_name
 from .._inference.measures import ENDPOINTS
-from .document import MINUS, Block, Heading, Paragraph
+from .document import MINUS, Block, Heading, Lines, Paragraph
 from .main_table import differences_table, usual_measures
-from .numbers import decimals, fraction, measures_phrase, measures_title, signed, with_interval
+from .numbers import (
+    BLANK,
+    decimals,
+    fraction,
+    measures_phrase,
+    measures_title,
+    signed,
+    with_interval,
+)
 from .patients import data_blocks
-from .tables import MeasureTables, TestLine, note, reasons, table_of_tests
+from .tables import MeasureTables, TestLine, note, reasons, table_of_tests, tidy_table
+from .usual_names import name_of_interval
 
 _MOST_PAIRS = 6  # with more, what is said of each pair is left to the frames and JSON
 _IN_FRAMES = "are in to_frame(), and in JSON and CSV output"
@@ -24,12 +34,14 @@ def supplement(findings: Findings) -> Iterator[Block]:
     yield Heading("Supplement")
     yield from _global_tests(findings)
     yield from _one_sided(findings)
+    yield from _goals(findings)
     yield from _further_measures(findings)
     if found := findings.tables.at_prevalence:
         assert findings.extras.prevalence is not None
         setting = f" at a prevalence of {percent(findings.extras.prevalence)}"
         yield from MeasureTables(findings, found, setting).blocks()
     yield from _subgroups(findings)
+    yield from _readers(findings)
     yield from _models(findings)
     yield from data_blocks(findings.analysis.design)
 
@@ -69,15 +81,52 @@ def _one_sided(findings: Findings) -> Iterator[Block]:
         lines.append(
             TestLine(each.measure.name, each.test, pair, ", ".join(setting), each.difference)
         )
-    title = "Non-inferiority" if any(each.margin for each in found) else "One-sided tests"
-    alpha = findings.options.alpha
+    title = "Non-inferiority" if all(each.margin for each in found) else "One-sided tests"
+    alpha = findings.extras.one_sided_alpha
+    intervals = [name_of_interval(findings, each.measure, each.difference) for each in found]
     yield from table_of_tests(title, lines, alpha, "Difference, points", verdicts=True)
     tests = "; ".join(dict.fromkeys(signed(each.test.name) for each in found if each.test.name))
     untested = [each for each in found if not each.test.is_defined]
     yield from note(
-        f"Tests: {tests}. Intervals: {found[0].difference.interval}.",
+        f"Tests: {tests}. Intervals: {', '.join(dict.fromkeys(intervals))}.",
         *(joined(each.difference.note, each.sentence) for each in untested),
     )
+
+
+def _goals(findings: Findings) -> Iterator[Block]:
+    found, lines = findings.tables.goals, []
+    for each in found:
+        setting = [f"Goal: {percent(each.goal)}"]
+        if each.prevalence:
+            setting.append(prevalence_label(each.prevalence))
+        lines.append(
+            TestLine(each.measure.name, each.test, each.name, ", ".join(setting), each.value)
+        )
+    if not found:
+        return
+    alpha = findings.extras.one_sided_alpha
+    yield from table_of_tests("Performance goals", lines, alpha, "Value", verdicts=True)
+    tests = "; ".join(dict.fromkeys(str(each.test.name) for each in found))
+    intervals = dict.fromkeys(
+        name_of_interval(findings, each.measure, each.value) for each in found
+    )
+    yield from note(f"Tests: {tests}. Intervals: {', '.join(intervals)}.", *reasons(lines))
+
+
+def _readers(findings: Findings) -> Iterator[Block]:
+    found = findings.tables.by_reader
+    readers = list(dict.fromkeys(each.reader for each in found))
+    if len(readers) > MAX_PATTERNS_SHOWN:
+        yield from note(f"The values of each of the {len(readers)} readers {_IN_FRAMES}.")
+        return
+    lines: dict[tuple[str, str], list[str]] = {}
+    for each in sorted(found, key=lambda each: readers.index(each.reader)):
+        value = BLANK if math.isnan(each.value) else f"{fixed(100 * each.value, 1)}%"
+        counts = f"{each.counts.numerator}/{each.counts.n}" if each.counts else ""
+        lines.setdefault((each.reader, each.name), []).append(Lines(counts, value))
+    header = ["Reader", "Test", *dict.fromkeys(each.measure.name for each in found)]
+    body = [[*key, *cells] for key, cells in lines.items()]
+    yield from tidy_table("Each reader's own values", [header, *body], 2)
 
 
 def _further_measures(findings: Findings) -> Iterator[Block]:

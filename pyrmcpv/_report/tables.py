@@ -21,6 +21,7 @@ from .numbers import (
     signed,
     with_interval,
 )
+from .usual_names import name_of_interval, name_of_test
 
 
 def note(*sentences: str | None) -> list[Block]:
@@ -133,9 +134,11 @@ class MeasureTables:
         if any(contrast.ratio for contrast in contrasts):
             sentences.append(f"Ratios are {first} over {second}.")
         sentences += without_fraction(self._found)
-        intervals = [e.interval for measured in self._found for e in measured.estimates()]
+        intervals = [
+            name_of_interval(findings, m.measure, e) for m in self._found for e in m.estimates()
+        ]
         sentences.append(f"Intervals: {', '.join(dict.fromkeys(intervals))}.")
-        if names := _test_names(contrasts):
+        if names := _test_names(findings, contrasts):
             sentences.append(f"Tests: {names}.")
         if findings.analysis.is_adjusted and any(map(_is_adjusted, contrasts)):
             sentences.append(f"Adjustment: {findings.options.adjust.capitalize()}.")
@@ -157,11 +160,11 @@ def without_fraction(found: Sequence[Measured]) -> list[str]:
     return []
 
 
-def _test_names(contrasts: Sequence[Contrast]) -> str:
+def _test_names(findings: Findings, contrasts: Sequence[Contrast]) -> str:
     measures: dict[str, dict[str, None]] = {}
     for contrast in contrasts:
-        if contrast.test and contrast.test.name:
-            measures.setdefault(contrast.test.name, {})[signed(contrast.measure.name)] = None
+        if contrast.test and (name := name_of_test(findings, contrast.measure, contrast.test)):
+            measures.setdefault(name, {})[signed(contrast.measure.name)] = None
     if len(measures) == 1:
         return next(iter(measures))
     return "; ".join(f"{test} ({', '.join(of)})" for test, of in measures.items())
@@ -197,7 +200,7 @@ def table_of_tests(
     """`heading` is that of the estimates. With `verdicts`, the caller says what the test was."""
     levels = [line.estimate.level for line in found if line.estimate]
     heading = f"{heading} ({ci(levels[0])})" if levels else ""
-    lines = [["", "Comparison", "", "Test", heading, "Statistic", "df", "p", "Verdict"]]
+    lines = [["", "Comparison", "", "Test", heading, "Statistic", "df", "p", "Exact p", "Verdict"]]
     named = bool(levels) or len({line.comparison for line in found}) > 1
     for name, test, comparison, setting, estimate in found:
         shows_verdict = verdicts or test.verdict is Verdict.UNCONFIRMED
@@ -211,6 +214,7 @@ def table_of_tests(
                 _statistic(test),
                 str(test.df) if test.df else "",
                 _p(test.pvalue, alpha) if test.is_defined else "",
+                _p(test.exact_pvalue, alpha),
                 test.verdict.value if test.verdict and shows_verdict else "",
             ]
         )

@@ -1,4 +1,4 @@
-"""What a planned study must show, by formula and by the rule that its report will apply."""
+"""What a planned comparison must show, by formula and by the rule that its report will apply."""
 
 from __future__ import annotations
 
@@ -14,17 +14,50 @@ from .._analysis.global_tests import METHODS, TwoTests, has_joint_statistic
 from .._common import checks
 from .._common.errors import NotEstimableError, unsupported
 from .._designs import case_control
-from .._inference.cells import Array, to_cells
+from .._inference.cells import Array, divide, to_cells
 from .._inference.distributions import normal_quantile, normal_tail
 from .._inference.hypothesis import HypothesisTest
-from .._inference.measures import ENDPOINTS, PREDICTIVE, Measure, Measures, contrasts
+from .._inference.measures import (
+    ENDPOINTS,
+    PREDICTIVE,
+    SENSITIVITY,
+    SPECIFICITY,
+    Measure,
+    Measures,
+    contrasts,
+)
 from .._inference.sample import Sample
 from .._regression.method import Outcome
 from .._regression.problems import reason
 
 TARGETS = ("global", "all", *ENDPOINTS)
 SIDES = ("two-sided", "greater", "less")
-_LARGE = 1e6  # the size of the study whose expected counts give the effect
+_LEAST_SPREAD = 1e-9
+LARGE = 1e6  # the size of the study whose expected counts give the effect
+
+
+def sample_of(cells: Array, prevalence: float | None) -> Sample:
+    sample = Sample(cells.sum(axis=1))
+    return case_control.at_prevalence(sample, prevalence) if prevalence else sample
+
+
+class Effect(NamedTuple):
+    """How the statistic of each measure behaves in a large study of the scenario."""
+
+    size: Array  # what one patient contributes: Q / n, or z / sqrt(n) towards the claim
+    spread: Array  # the standard deviation of z
+
+    def chance_beyond(self, critical: float, n: int) -> Array:
+        return normal_tail((critical - self.size * n**0.5) / self.spread)
+
+
+def spread_of(z: Array, distance: Array, error: Array) -> Array:
+    """A score statistic divides the `distance` from the null value by its error under the null.
+
+    Its own standard deviation is the true `error` over that one. This is the step that gives the
+    formulas of Connor (1987) and Nam (1997).
+    """
+    return np.maximum(divide(np.abs(z) * error, np.abs(distance), 1), _LEAST_SPREAD)
 
 
 class Goal(NamedTuple):
@@ -44,16 +77,20 @@ class Goal(NamedTuple):
     def _individual(self) -> str:
         return options.usual_individual(self.method, self.measures)
 
+    @property
+    def _large_sample_method(self) -> str:
+        if self.method != "exact":
+            return self.method
+        return "wu" if len(self.measures) == 2 else "score"
+
     def _two_tests(self, cells: Array) -> TwoTests:
-        sample = Sample(cells.sum(axis=1))
-        if self.prevalence:
-            sample = case_control.at_prevalence(sample, self.prevalence)
+        sample = sample_of(cells, self.prevalence)
         return TwoTests(sample, self.measures, cells, is_joint=has_joint_statistic(self.measures))
 
     def _one_sided(self, sample: Sample, outcome: Outcome) -> HypothesisTest:
         measures, margins = list(self.margins), np.array([[*self.margins.values()]], dtype=float).T
         procedure, limits = verdicts.procedure_of("score", sample), None
-        if self._individual != "score":
+        if self._individual not in ("score", "exact"):
             procedure = verdicts.procedure_of("wald", sample, outcome)
             mover = verdicts.procedure_of("mover", sample, outcome)
             limits = mover.limits(contrasts(measures), self.alpha)
@@ -95,42 +132,48 @@ class Goal(NamedTuple):
         is_joint = has_joint_statistic(self.measures) and len(self.measures) == 2
         return self.target == "global" and is_joint
 
-    def effect(self, cells: Array) -> Array:
-        """What one patient contributes: Q / n, or each measure's z / sqrt(n) towards the claim."""
-        tests = self._two_tests(to_cells(_LARGE * cells[None]))
-        outcome = tests.outcome("wu" if self.method == "exact" else self.method)
+    def effect(self, cells: Array) -> Effect:
+        tests = self._two_tests(to_cells(LARGE * cells[None]))
+        outcome = tests.outcome(self._large_sample_method)
         if outcome.problem[0]:
             cause = reason(outcome.problem[0], cells)
             raise NotEstimableError(*cause.sentences, code=cause.code)
         if self._is_chi_square:
-            return outcome.test.statistic / _LARGE
+            return Effect(outcome.test.statistic / LARGE, np.ones(1))
+        measures = list(self.margins or self.measures)
+        rows = [self.measures.index(measure) for measure in measures]
         if self.alternative == "two-sided":
             name = self._individual
             statistic = verdicts.individual_tests(
                 name, tests.sample, self.measures, outcome
             ).statistic
-            z = np.abs(statistic) if name == "wald" else np.sqrt(statistic)
-            z = z[[self.measures.index(measure) for measure in self.margins or self.measures]]
+            z = (np.abs(statistic) if name == "wald" else np.sqrt(statistic))[rows, 0]
         else:
-            z = self._one_sided(tests.sample, outcome).statistic
+            z = self._one_sided(tests.sample, outcome).statistic[:, 0]
             z = z if self._greater else -z
-        return z[:, 0] / math.sqrt(_LARGE)
+        spread = np.ones(len(rows))
+        if self._individual in ("score", "exact"):
+            margins = np.array([self.margins.get(measure, 0) for measure in measures])
+            distance = outcome.differences.values[rows, 0] + (
+                margins if self._greater else -margins
+            )
+            spread = spread_of(z, distance, outcome.differences.error()[rows, 0])
+        return Effect(z / math.sqrt(LARGE), spread)
 
-    def analytic_power(self, effect: Array, n: int) -> float:
+    def analytic_power(self, effect: Effect, n: int) -> float:
         """Several measures are taken as independent, which sensitivity and specificity are."""
         if self._is_chi_square:
             from scipy.stats import ncx2
 
             # The clip keeps SciPy within its range; the power is alpha below it and 1 above.
-            noncentrality = np.clip(n * effect.item(), 1e-12, 1e5)
+            noncentrality = np.clip(n * effect.size.item(), 1e-12, 1e5)
             return float(ncx2.sf(-2 * math.log(self.alpha), 2, noncentrality))
-        shift = effect * n**0.5
         if self.alternative != "two-sided":
-            return float(normal_tail(normal_quantile(self.alpha) - shift).prod())
+            return float(effect.chance_beyond(normal_quantile(self.alpha), n).prod())
         # With no joint test, the global one needs some p-value below alpha over their number.
-        level = self.alpha / len(effect) if self.target == "global" else self.alpha
+        level = self.alpha / len(effect.size) if self.target == "global" else self.alpha
         critical = normal_quantile(level / 2)
-        each = normal_tail(critical - shift) + normal_tail(critical + shift)
+        each = effect.chance_beyond(critical, n) + 1 - effect.chance_beyond(-critical, n)
         return float(1 - (1 - each).prod() if self.target == "global" else each.prod())
 
 
@@ -165,8 +208,8 @@ def checked_goal(
     if has_margin and not is_one_sided:
         unsupported('A margin needs the alternative "greater" or "less".')
     if is_one_sided:
-        options.require_one_sided(alpha)
-    if prevalence:
+        options.one_sided_level(alpha)
+    if prevalence and not (method == "exact" and own in ((SENSITIVITY,), (SPECIFICITY,))):
         options.require_method_for(case_control.NAME, method)
     options.require_method_of(own, method)
     return Goal(target, method, alternative, alpha, prevalence, own, _to_show(target, margins))

@@ -190,7 +190,9 @@ def reproduce(
     places = sorted(place for place in published if place[0] in chosen)
     scenarios = {key: _scenario(entry) for key, entry in entries.items() if key[0] in chosen}
     count = partial(tally, PAPER_METHODS, 0.05)
-    jobs = [make_job(scenarios[place[:3]], place[3], samples, "paper", count) for place in places]
+    jobs = [
+        make_job(scenarios[place[:3]].cells, place[3], samples, "paper", count) for place in places
+    ]
     biases, rates = [], []
     for where, sums in zip(places, run(jobs, seed, workers, progress), strict=True):
         table, block, column, n = where

@@ -13,7 +13,6 @@ import numpy as np
 
 from .._common import checks
 from .._inference.cells import DISEASED, Array, block_size, reuse_memory, to_cells
-from ._scenario import Scenario, cells_of
 
 Workers: TypeAlias = int | Callable[..., Iterable[Any]]
 
@@ -35,9 +34,8 @@ class Job(NamedTuple):
 
 
 def make_job(
-    scenario: Scenario, n: int, samples: int, design: str, tally: Callable[[Array], Array]
+    cells: Array, n: int, samples: int, design: str, tally: Callable[[Array], Array]
 ) -> Job:
-    cells = cells_of(scenario)
     planted = int(checks.choice(design, "design", DESIGNS) == "paper")
     n = checks.whole(n, "n", max(1, planted * cells.size))
     return Job(cells, n, checks.whole(samples, "samples", 1, MAX_SAMPLES), planted, tally)

@@ -2,16 +2,24 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from .._common import checks
 from .._common.errors import InvalidInputError, unsupported
 from .._common.keywords import check_keywords, keywords_checked
-from .._inference.cells import Array
+from .._inference.cells import DISCORDANT, DISEASED, Array
 from .._inference.delta import proportions
-from .._inference.measures import PREDICTIVE_VALUES
+from .._inference.measures import (
+    CONDITIONAL,
+    PREDICTIVE,
+    PREDICTIVE_VALUES,
+    SENSITIVITY,
+    SPECIFICITY,
+    Measure,
+)
 from .._regression.problems import reason, table_problem
 from .._study import Study, as_study
 
@@ -19,6 +27,19 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 _ROUNDING = 1e-12
+
+
+class Given(NamedTuple):
+    """What a scenario was told. The rest of its probabilities are placeholders."""
+
+    tests: int = 2
+    measures: tuple[Measure, ...] = CONDITIONAL  # those of sensitivity and specificity
+    prevalence: bool = True
+    by_predictive_values: bool = False
+
+    @property
+    def is_complete(self) -> bool:
+        return self.tests == 2 and self.measures == CONDITIONAL and self.prevalence
 
 
 class Scenario:
@@ -36,6 +57,7 @@ class Scenario:
     """
 
     __module__ = "pyrmcpv.simulation"
+    given = Given()
 
     @keywords_checked
     def __init__(self, probabilities: ArrayLike, *, gamma: float | None = None) -> None:
@@ -56,7 +78,11 @@ class Scenario:
     @property
     def predictive_values(self) -> Array:
         """The true overall ppv1, npv1, ppv2, npv2."""
-        return proportions(self.probabilities.sum(axis=0)[:, None], PREDICTIVE_VALUES)[:, 0]
+        values = proportions(self.probabilities.sum(axis=0)[:, None], PREDICTIVE_VALUES)[:, 0]
+        if self.given.measures != CONDITIONAL or not self.given.prevalence:
+            values[:] = np.nan
+        values[2 * self.given.tests :] = np.nan
+        return values
 
     @property
     def cells(self) -> Array:
@@ -67,6 +93,8 @@ class Scenario:
         return (self.probabilities[:, None] * halves).reshape(-1, 8)
 
     def __repr__(self) -> str:
+        if not self.given.is_complete:
+            return f"Scenario({', '.join(f'{k}={v:.4g}' for k, v in assumed(self).items())})"
         values = "ppv1={:.4f}, npv1={:.4f}, ppv2={:.4f}, npv2={:.4f}".format(
             *self.predictive_values
         )
@@ -82,17 +110,23 @@ class Scenario:
     def from_accuracy(
         cls,
         *,
-        sensitivity1: ArrayLike,
-        specificity1: ArrayLike,
-        sensitivity2: ArrayLike,
-        specificity2: ArrayLike,
-        prevalence: ArrayLike,
+        sensitivity1: ArrayLike | None = None,
+        specificity1: ArrayLike | None = None,
+        sensitivity2: ArrayLike | None = None,
+        specificity2: ArrayLike | None = None,
+        prevalence: ArrayLike | None = None,
         weights: ArrayLike | None = None,
-        dependence_diseased: ArrayLike = 0,
-        dependence_healthy: ArrayLike = 0,
+        dependence_diseased: ArrayLike | None = None,
+        dependence_healthy: ArrayLike | None = None,
+        correlation_diseased: ArrayLike | None = None,
+        correlation_healthy: ArrayLike | None = None,
         gamma: float | None = None,
     ) -> Scenario:
         """A scenario from the tests' sensitivities and specificities.
+
+        A plan needs only the inputs that matter to it. Leave out test 2 to plan for one test, and
+        the specificities to plan for sensitivity. With no prevalence, a plan for sensitivity counts
+        diseased patients.
 
         Parameters
         ----------
@@ -101,6 +135,8 @@ class Scenario:
         dependence_diseased, dependence_healthy : array_like
             The covariance of the two tests' results, as a fraction of its largest possible value:
             the paper's f. 0 is independence. For equally accurate tests it is the correlation.
+        correlation_diseased, correlation_healthy : array_like, optional
+            The correlation of the two tests' results, in place of the dependence.
 
         Examples
         --------
@@ -111,23 +147,49 @@ class Scenario:
         ... )
         Scenario(ppv1=0.9000, npv1=0.9000, ppv2=0.8889, npv2=0.8182, prevalence=0.5, patterns=1)
         """
-        given = _by_pattern(
-            sensitivity1=sensitivity1,
-            sensitivity2=sensitivity2,
-            specificity1=specificity1,
-            specificity2=specificity2,
-            prevalence=prevalence,
-            weights=1 if weights is None else weights,
-            dependence_diseased=dependence_diseased,
-            dependence_healthy=dependence_healthy,
-        )
-        for name in list(given)[:6]:
-            _within(name, given[name], 0, 1)
-        se1, se2, sp1, sp2, p, share, f1, f0 = given.values()
+        rates = {
+            SENSITIVITY: (sensitivity1, sensitivity2),
+            SPECIFICITY: (specificity1, specificity2),
+        }
+        given = _what_is_given(rates, prevalence)
+        links = {
+            SENSITIVITY: _link("diseased", dependence_diseased, correlation_diseased),
+            SPECIFICITY: _link("healthy", dependence_healthy, correlation_healthy),
+        }
+        inputs: dict[str, Any] = {"weights": 1 if weights is None else weights}
+        inputs["prevalence"] = 0.5 if prevalence is None else prevalence
+        for measure, (first, second) in rates.items():
+            name, link = links[measure]
+            if link is not None and second is None:
+                unsupported(f"{name} has no effect without the {measure.word} of two tests.")
+            if second is None:  # a placeholder: test 2 is a copy of test 1, which may be perfect
+                first = second = 1 if first is None else first
+                link = 1
+            inputs |= {f"{measure.word}1": first, f"{measure.word}2": second}
+            inputs[name] = 0 if link is None else link
+        values = _by_pattern(**inputs)
+        for name in values:
+            if not name.startswith(("dependence", "correlation")):
+                _within(name, values[name], 0, 1)
+        share, ill = values["weights"], values["prevalence"]
         share = share / share.sum() if weights is None else _normalised("weights", share)
-        diseased = share * p * _joint(se1, se2, f1, "dependence_diseased")
-        healthy = share * (1 - p) * _joint(1 - sp1, 1 - sp2, f0, "dependence_healthy")
-        return cls(np.vstack([diseased, healthy]).T, gamma=gamma)
+        positive_rates = {
+            SENSITIVITY: (values["sensitivity1"], values["sensitivity2"]),
+            SPECIFICITY: (1 - values["specificity1"], 1 - values["specificity2"]),
+        }
+        diseased, healthy = (
+            _joint(*positive_rates[measure], values[name], name)
+            for measure, (name, _) in links.items()
+        )
+        cells = np.vstack([share * ill * diseased, share * (1 - ill) * healthy]).T
+        if given.is_complete:
+            return cls(cells, gamma=gamma)
+        if gamma is not None:
+            unsupported("A dummy covariate needs both measures of two tests, and the prevalence.")
+        scenario = cls.__new__(cls)
+        cells.flags.writeable = False
+        scenario.probabilities, scenario.gamma, scenario.given = cells, None, given
+        return scenario
 
     @classmethod
     def from_predictive_values(
@@ -135,8 +197,8 @@ class Scenario:
         *,
         ppv1: ArrayLike,
         npv1: ArrayLike,
-        ppv2: ArrayLike,
-        npv2: ArrayLike,
+        ppv2: ArrayLike | None = None,
+        npv2: ArrayLike | None = None,
         prevalence: ArrayLike,
         **options: Any,
     ) -> Scenario:
@@ -145,11 +207,12 @@ class Scenario:
         The other options are those of `from_accuracy`.
         """
         check_keywords(options, cls.from_predictive_values, cls.from_accuracy)
-        given = _by_pattern(ppv1=ppv1, npv1=npv1, ppv2=ppv2, npv2=npv2, prevalence=prevalence)
+        second = {} if ppv2 is None and npv2 is None else {"ppv2": ppv2, "npv2": npv2}
+        given = _by_pattern(ppv1=ppv1, npv1=npv1, **second, prevalence=prevalence)
         p = given["prevalence"]
         for value in p:
             checks.probability(value, "prevalence")
-        for test in "12":
+        for test in "12" if second else "1":
             ppv, npv = given[f"ppv{test}"], given[f"npv{test}"]
             why = " for a test that is better than chance at this prevalence"
             _within(f"ppv{test}", ppv, p, 1, why, strict=True)
@@ -157,7 +220,9 @@ class Scenario:
             positive = (npv - (1 - p)) / (ppv + npv - 1)  # P(T = 1)
             options[f"sensitivity{test}"] = np.minimum(1, ppv * positive / p)
             options[f"specificity{test}"] = np.minimum(1, npv * (1 - positive) / (1 - p))
-        return cls.from_accuracy(prevalence=p, **options)
+        scenario = cls.from_accuracy(prevalence=p, **options)
+        scenario.given = scenario.given._replace(by_predictive_values=True)
+        return scenario
 
     @classmethod
     @keywords_checked
@@ -180,6 +245,50 @@ def cells_of(scenario: Scenario) -> Array:
     return scenario.cells
 
 
+def assumed(scenario: Scenario) -> dict[str, float]:
+    """The overall values that the scenario was given, or that follow from those."""
+    given, totals = scenario.given, scenario.probabilities.sum(axis=0)[:, None]
+    measures = PREDICTIVE if given.by_predictive_values else given.measures
+    values = {
+        f"{measure.name.lower()}{test + 1}": proportions(totals, [measure.values[test]]).item()
+        for test in range(given.tests)
+        for measure in measures
+    }
+    return values | {"prevalence": totals[DISEASED].sum()} if given.prevalence else values
+
+
+def discordant_shares(scenario: Scenario) -> dict[str, float]:
+    """How often two tests disagree, among the diseased and among the healthy."""
+    totals, shares = scenario.probabilities.sum(axis=0), {}
+    for measure, name, group in [
+        (SENSITIVITY, "diseased", DISEASED),
+        (SPECIFICITY, "healthy", ~DISEASED),
+    ]:
+        if scenario.given.tests == 2 and measure in scenario.given.measures:
+            shares[name] = float(totals[group & DISCORDANT].sum() / totals[group].sum())
+    return shares
+
+
+def _what_is_given(rates: Mapping[Measure, tuple[Any, Any]], prevalence: Any) -> Given:
+    measures = tuple(measure for measure, (first, _) in rates.items() if first is not None)
+    of_second = tuple(measure for measure, (_, second) in rates.items() if second is not None)
+    if not measures or of_second not in ((), measures):
+        raise InvalidInputError(
+            "A scenario needs the sensitivity of test 1, or its specificity, or both. If there is "
+            "a second test, give the same for that."
+        )
+    return Given(2 if of_second else 1, measures, prevalence is not None)
+
+
+def _link(group: str, dependence: Any, correlation: Any) -> tuple[str, Any]:
+    """The name and the value of the option that says how the two results are related."""
+    if correlation is None:
+        return f"dependence_{group}", dependence
+    if dependence is not None:
+        unsupported(f"Give either the dependence or the correlation in the {group}, but not both.")
+    return f"correlation_{group}", correlation
+
+
 def _by_pattern(**given: Any) -> dict[str, Array]:
     columns = {
         name: np.array([checks.number(value, name) for value in checks.listed(values) or [None]])
@@ -196,18 +305,18 @@ def _within(
     name: str,
     values: Array,
     low: Array | float,
-    high: float,
+    high: Array | float,
     why: str = "",
     *,
     strict: bool = False,
     by_pattern: bool = True,
 ) -> None:
-    low = np.broadcast_to(low, values.shape)
+    low, high = np.broadcast_to(low, values.shape), np.broadcast_to(high, values.shape)
     below = values <= low + _ROUNDING if strict else values < low - _ROUNDING
     for i in np.flatnonzero(below | (values > high))[:1]:
         where = f" of pattern {i + 1}" if by_pattern and len(values) > 1 else ""
         bound = f"{'above' if strict else 'at least'} {low[i] + 0:.6g}"
-        checks.refuse(name + where, f"must be {bound} and at most {high:g}{why}", values[i])
+        checks.refuse(name + where, f"must be {bound} and at most {high[i]:.6g}{why}", values[i])
 
 
 def _normalised(name: str, shares: Array) -> Array:
@@ -222,6 +331,10 @@ def _joint(first: Array, second: Array, dependence: Array, name: str) -> Array:
         [first * second, first * (1 - second), (1 - first) * second, (1 - first) * (1 - second)]
     )
     largest, smallest = independent[1:3].min(axis=0), -independent[[0, 3]].min(axis=0)
-    lowest = np.divide(smallest, largest, out=np.full(len(first), -1.0), where=largest > 0)
-    _within(name, dependence, lowest, 1, " for these tests")
-    return np.maximum(0, independent + np.outer([1, -1, -1, 1], dependence * largest))
+    unit = np.sqrt(independent[0] * independent[3]) if name.startswith("correlation") else largest
+    lowest = np.divide(smallest, unit, out=np.full(len(first), -1.0), where=unit > 0)
+    highest = np.divide(largest, unit, out=np.ones(len(first)), where=unit > 0)
+    if name.startswith("correlation"):
+        highest = np.minimum(1, highest + _ROUNDING)
+    _within(name, dependence, lowest, highest, " for these tests")
+    return np.maximum(0, independent + np.outer([1, -1, -1, 1], dependence * unit))

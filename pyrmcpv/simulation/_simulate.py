@@ -12,6 +12,7 @@ import numpy as np
 
 from .._analysis.global_tests import METHODS, TwoTests
 from .._common import checks
+from .._common.errors import unsupported
 from .._common.format import fixed, table_lines
 from .._common.keywords import keywords_checked
 from .._inference.cells import VALUES, Array
@@ -20,7 +21,7 @@ from .._inference.measures import PREDICTIVE_VALUES
 from .._inference.sample import Sample
 from .._version import __version__
 from ._runner import Workers, make_job, run
-from ._scenario import Scenario
+from ._scenario import Scenario, cells_of
 
 PAPER_METHODS = ("regression", "wls", "wu")
 
@@ -83,7 +84,7 @@ def as_record(result: Any) -> dict[str, Any]:
     scenario = result.scenario
     return {
         "version": __version__,
-        **vars(result),
+        **{name: value for name, value in vars(result).items() if not name.startswith("_")},
         "scenario": {"probabilities": scenario.probabilities.tolist(), "gamma": scenario.gamma},
     }
 
@@ -149,7 +150,12 @@ def simulate(
     chosen = checks.listed(methods) or [None]
     methods = list(dict.fromkeys(checks.choice(method, "methods", METHODS) for method in chosen))
     alpha, seed = checks.probability(alpha, "alpha"), checks.seed(seed)
-    job = make_job(scenario, n, samples, design, partial(tally, methods, alpha))
+    cells = cells_of(scenario)
+    if not scenario.given.is_complete:
+        unsupported(
+            "A simulation needs the sensitivity and specificity of two tests, and the prevalence."
+        )
+    job = make_job(cells, n, samples, design, partial(tally, methods, alpha))
     (sums,) = run([job], seed, workers, progress)
     rates = {method: float(sums[0, i] / job.samples) for i, method in enumerate(methods)}
     return Simulation(

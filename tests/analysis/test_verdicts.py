@@ -41,6 +41,7 @@ def test_no_line_says_disagree_when_none_does():
 
 
 @pytest.mark.parametrize("method", ["wu", "exact"])
+@pytest.mark.filterwarnings("ignore:These counts look like two")  # they are exactly at chance
 def test_a_rejection_that_is_about_accuracy_only(method):
     with pytest.warns(ModelWarning, match="sensitivity or specificity only"):
         result = compare(AT_CHANCE, method=method)

@@ -110,7 +110,7 @@ def test_one_sided_and_non_inferiority():
 
 
 def test_a_one_sided_test_warns_if_the_limit_does_not_bear_it_out():
-    with pytest.warns(ModelWarning, match="PPV rejects .* does not clear 0.07"):
+    with pytest.warns(ModelWarning, match="PPV .* by a margin of 0.07 .* limit does not confirm"):
         compare(COLORECTAL).one_sided(margin=0.07, alternative="less")
 
 
@@ -144,7 +144,7 @@ def test_at_prevalence():
 
 
 @pytest.mark.filterwarnings("ignore:The global test")  # these tests are close to chance
-@pytest.mark.filterwarnings("ignore:For .*, the score test does not confirm")
+@pytest.mark.filterwarnings("ignore:The Wald test finds .* the score test does not confirm")
 def test_sensitivities_differ_by_newcombes_paired_interval():
     # Nobody healthy is discordant, where an uncorrected correlation of 1 would leave no width.
     table = compare([20, 12, 2, 16, 10, 0, 0, 10], method="exact").accuracy()

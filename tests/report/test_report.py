@@ -72,7 +72,7 @@ def test_the_cross_tables_use_the_users_words(patients):
 @pytest.mark.parametrize(
     ("options", "extras", "said", "unsaid"),
     [
-        ({"method": "score"}, {}, ["Lang 2008", "Holm 1979"], ["Wald", "Wilson"]),
+        ({"method": "score"}, {}, ["Lang 2008", "Holm 1979", "Wilson 1927"], ["Wald", "MOVER"]),
         ({}, {"level": 0.9}, ["multinomial regression", "Kosinski 2013", "(90%)"], ["inverting"]),
         (
             {"method": "exact", "adjust": "none"},

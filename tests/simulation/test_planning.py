@@ -6,7 +6,9 @@ import warnings
 import numpy as np
 import pytest
 from known import CASE_CONTROL, CASS, CORRELATED_NULL
-from scipy.stats import norm
+from scipy.stats import binom, chi2, norm
+from statsmodels.stats.proportion import proportion_confint
+from studies import quiet
 
 from pyrmcpv import InvalidInputError, ModelWarning, NotEstimableError, compare, datasets
 from pyrmcpv._inference.cells import to_cells
@@ -78,8 +80,10 @@ def test_a_case_control_plan():
     plan = sample_size(Scenario(cells), power=0.9, controls_per_case=1)
     assert (plan.method, plan.n) == ("score", plan.cases + plan.controls)
     assert plan.cases == plan.controls == np.ceil(12.654 / ((10 + 196 / 22) / 600))
-    assert (
-        power(Scenario(cells), cases=plan.cases, controls=plan.controls).to_dict() == plan.to_dict()
+    same = power(Scenario(cells), cases=plan.cases, controls=plan.controls)
+    assert (same.analytic_power, same.simulated_power) == (
+        plan.analytic_power,
+        plan.simulated_power,
     )
     assert plan.simulated_power >= 0.9
     assert f"{plan.cases} cases and {plan.controls} controls" in repr(plan)
@@ -171,13 +175,110 @@ def test_the_power_to_show_both_is_the_product_of_the_two():
     assert both.simulated_power == pytest.approx(0.8, abs=0.025)
 
 
-def test_the_size_for_sensitivity_is_near_nams():
-    """Nam 1997, Biometrics 53:1422, with the variance under the null hypothesis in both terms."""
-    discordant, margin = 2 * 0.9 * 0.1, 0.1
+@quiet
+@pytest.mark.parametrize(
+    ("sensitivity", "dependence", "prevalence", "margin", "exact"),
+    [(0.9, 0, 0.3, 0.1, None), (0.95, 0.8, 0.2, 0.05, 640), (0.9, 0.9, 0.3, 0.1, 168)],
+)
+def test_the_size_for_non_inferiority_is_nams(sensitivity, dependence, prevalence, margin, exact):
+    """Nam 1997, Biometrics 53:1422. The exact sizes come from summing over the outcomes."""
+    discordant = 2 * sensitivity * (1 - sensitivity) * (1 - dependence)
     b, c = -discordant - 2 * margin, discordant / 2 * margin * (1 + margin)
-    under_null = (np.sqrt(b**2 - 8 * c) - b) / 4
-    variance = 2 * under_null - margin * (1 + margin)
-    diseased = (norm.ppf(0.975) + norm.ppf(0.8)) ** 2 * variance / margin**2
-    with pytest.warns(ModelWarning, match="Rely on the simulation"):  # the formula is cautious
-        plan = sample_size(ACCURATE, measures=["sensitivity"], margin=margin, alpha=0.025)
-    assert plan.n == pytest.approx(diseased / 0.3, abs=1)
+    under_null = 2 * (np.sqrt(b**2 - 8 * c) - b) / 4 - margin * (1 + margin)
+    diseased = (
+        norm.ppf(0.975) * under_null**0.5 + norm.ppf(0.8) * discordant**0.5
+    ) ** 2 / margin**2
+    scenario = Scenario.from_accuracy(
+        sensitivity1=sensitivity,
+        sensitivity2=sensitivity,
+        dependence_diseased=dependence,
+        prevalence=prevalence,
+    )
+    plan = sample_size(scenario, margin=margin, alpha=0.025)
+    assert plan.n == np.ceil(diseased / prevalence)
+    assert plan.advised_n == pytest.approx(exact or plan.n, rel=0.03)
+    assert "Nam 1997" in plan.protocol()
+
+
+def test_a_correlation_gives_connors_size_and_the_simulation_a_smaller_one():
+    scenario = Scenario.from_accuracy(
+        sensitivity1=0.53, sensitivity2=0.4293, correlation_diseased=0.8
+    )
+    with pytest.warns(ModelWarning, match="Rely on the simulation"):
+        plan = sample_size(scenario)
+    assert plan.n == 82  # as in the manual of Stata's power pairedproportions
+    both = 0.53 * 0.4293 + 0.8 * np.sqrt(0.53 * 0.47 * 0.4293 * 0.5707)
+    only_first, only_second = 0.53 - both, 0.4293 - both
+    assert plan.to_dict()["discordant"] == {"diseased": pytest.approx(only_first + only_second)}
+    assert "n = 82 diseased patients" in repr(plan)
+    first, second = np.ogrid[:60, :60]
+    pairs = binom.pmf(first + second, plan.advised_n, only_first + only_second)
+    chance = pairs * binom.pmf(first, first + second, only_first / (only_first + only_second))
+    rejects = (first - second) ** 2 > chi2.isf(0.05, 1) * (first + second)
+    assert 0.78 < chance[rejects].sum() < 0.83
+
+
+def test_buderers_size_and_how_often_it_is_enough():
+    plan = sample_size(Scenario.from_accuracy(sensitivity1=0.8, prevalence=0.1), half_width=0.07)
+    assert plan.n == plan.advised_n == 1255  # as in the manual of epiR's epi.ssdxsesp
+    diseased, found = np.ogrid[1:250, :250]
+    lower, upper = proportion_confint(np.minimum(found, diseased), diseased, method="wilson")
+
+    def reached(n):
+        chance = binom.pmf(diseased, n, 0.1) * binom.pmf(found, diseased, 0.8)
+        return chance[upper - lower <= 0.14].sum()
+
+    assert plan.simulated_power == pytest.approx(reached(1255), abs=3 * plan.monte_carlo_error)
+    reliable = plan.to_dict()["reliable_n"]  # the search ends within 1.5% of the smallest size
+    assert reached(round(0.985 * reliable)) - 0.012 < 0.8 < reached(reliable) + 0.012
+    assert "Buderer" in plan.protocol()
+
+
+def test_a_plan_against_a_goal():
+    scenario, goal = Scenario.from_accuracy(sensitivity1=0.9), {"sensitivity": 0.85}
+    plan = sample_size(scenario, goal=goal, alpha=0.025)
+    z = norm.ppf([0.975, 0.8])
+    assert plan.n == np.ceil((z @ np.sqrt([0.85 * 0.15, 0.9 * 0.1]) / 0.05) ** 2) == 363
+    needed = 363 * 0.85 + z[0] * np.sqrt(363 * 0.85 * 0.15)
+    assert plan.simulated_power == pytest.approx(binom.sf(needed, 363, 0.9), abs=0.012)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ModelWarning)
+        exact = power(scenario, 363, goal=goal, one_sided_alpha=0.025, method="exact")
+    assert exact.simulated_power == pytest.approx(
+        binom.sf(binom.isf(0.025, 363, 0.85), 363, 0.9), abs=0.012
+    )
+
+
+@quiet
+def test_two_measures_with_no_prevalence_count_cases_and_controls():
+    plan = sample_size(Scenario.from_accuracy(sensitivity1=0.9, specificity1=0.8), half_width=0.05)
+    assert plan.cases == plan.controls == np.ceil(norm.ppf(0.975) ** 2 * 0.16 / 0.05**2)
+
+
+@pytest.mark.parametrize(
+    ("given", "options", "message"),
+    [
+        ({"sensitivity1": 0.9}, {}, "goal=.*half_width="),
+        ({"sensitivity1": 0.9}, {"goal": {"ppv": 0.5}}, "needs the specificity and the prevalence"),
+        ({"sensitivity1": 0.8}, {"goal": 0.85}, "No study"),
+        ({"sensitivity1": 0.9}, {"goal": 0.8, "half_width": 0.1}, "only one of"),
+        ({"sensitivity1": 0.9}, {"half_width": 0.1, "one_sided_alpha": 0.025}, "no effect"),
+        ({"sensitivity1": 0.9, "correlation_diseased": 0.5}, {}, "no effect"),
+        ({"sensitivity1": 0.9, "specificity2": 0.5}, {}, "give the same"),
+        (
+            {"sensitivity1": 0.9, "sensitivity2": 0.5, "correlation_diseased": 0.9},
+            {},
+            "at most 0.333",
+        ),
+    ],
+)
+def test_inputs_that_do_not_fit_the_plan(given, options, message):
+    with pytest.raises(InvalidInputError, match=message):
+        sample_size(Scenario.from_accuracy(**given), **options)
+
+
+def test_the_plot_of_power_against_size():
+    plan = sample_size(Scenario.from_accuracy(sensitivity1=0.9), goal=0.85, alpha=0.025)
+    formula, simulated = plan.plot().lines[:2]
+    assert np.interp(363, *formula.get_data()) == pytest.approx(80, abs=0.3)
+    assert np.interp(363, *simulated.get_data()) == pytest.approx(81.6, abs=3)

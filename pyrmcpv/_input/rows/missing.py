@@ -17,7 +17,7 @@ from ..values.levels import Coded
 from ..values.words import fold
 from .outcomes import Variable
 from .selection import Rows
-from .selective import selective_results, selective_verification
+from .selective import Sampled, selective_dropping
 
 _WRONG_ADVICE = Advice(
     "If a test was done but gave no usable result, you can count that as its error",
@@ -51,10 +51,10 @@ class Complete(NamedTuple):
 
 
 def complete_rows(
-    rows: Rows, needed: Sequence[Variable], results: Sequence[Variable], sizes: Array
+    rows: Rows, needed: Sequence[Variable], results: Sequence[Variable], sampled: Sampled
 ) -> Complete:
-    """`results` are the reference standard and the tests, and `sizes` each row's patients."""
-    request, reference = rows.request, results[0]
+    """`results` are the reference standard and the tests."""
+    request, reference, sizes = rows.request, results[0], sampled.sizes
     incomplete = [variable for variable in needed if (variable.codes < 0).any()]
     if not incomplete:
         return Complete(np.ones(len(rows.numbers), dtype=bool), 0, [])
@@ -69,13 +69,14 @@ def complete_rows(
         raise InvalidInputError(
             f"Every row has a missing value ({where}).", *ticked, code="no-rows"
         )
-    warnings = selective_results(results, sizes)
+    warnings = selective_dropping(results, sampled, of_reference=not request.unverified)
     if request.missing == "raise":
         fact = (
             f"Values are missing in {lost.sum()} of the {len(lost)} rows ({where}), first in "
             f"{rows.table.row_name(rows.numbers[lost].min())}."
         )
-        advice = [sentence for warning in warnings for sentence in warning.sentences]
+        # What the warnings advise is said below, where it applies to every missing reference.
+        advice: list[Sentence] = [warning.sentences[0] for warning in warnings]
         if not request.unverified and any((test.codes < 0).any() for test in results[1:]):
             advice.append(_WRONG_ADVICE)
         advice += _dropping_advice(lacks_reference=incomplete[0] is reference)
@@ -83,8 +84,6 @@ def complete_rows(
         raise Unreadable(fact, *(ticked or advice), code="missing-values", rows=faulty)
     if ticked:
         rows.notices.add("blank-may-be-a-result", *ticked)
-    if not request.unverified:
-        warnings = selective_verification(results, sizes) + warnings
     dropped, unit = int(sizes[lost].sum()), "Rows" if request.cluster else "Patients"
     rows.notices.add(
         "rows-dropped", f"{unit} dropped for missing values: {dropped} (rows: {where})."

@@ -30,6 +30,15 @@ class Variable(NamedTuple):
     name: str
     codes: Array
     parts: Sequence[Coded]
+    definition: Definition | None = None  # of a result that is defined by the table's columns
+
+    def implies(self, other: Variable) -> bool:
+        """Whether the definitions alone make the other result positive wherever this one is."""
+        if self.definition is None or other.definition is None:
+            return False
+        shared = {fold(part.text) for part in other.definition.parts}
+        own = [part for part in self.definition.parts if fold(part.text) not in shared]
+        return self.definition.needed - len(own) >= other.definition.needed
 
     @classmethod
     def of(cls, coded: Coded) -> Variable:
@@ -52,6 +61,8 @@ def outcomes(rows: Rows) -> tuple[list[Variable], list[tuple[str, Coding]]]:
     found = [coder.variable(reference, of_reference, ())]
     found += [coder.variable(test, columns, request.long[1:]) for test in tests]
     coder.account_for_empty_rows(found)
+    if not request.long:
+        found = [v._replace(definition=d) for v, d in zip(found, [reference, *tests], strict=True)]
     return found, list(coder.codings.items())
 
 

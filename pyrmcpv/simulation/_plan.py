@@ -1,0 +1,224 @@
+"""The result of planning a study: its size, its power, and its plot."""
+
+from __future__ import annotations
+
+import io
+import textwrap
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from .._common.errors import optional_module
+from .._common.keywords import keywords_checked
+from . import _protocol
+from ._goal import Goal
+from ._question import Question, Size
+from ._runner import Workers, make_job, run
+from ._scenario import Scenario, assumed, discordant_shares
+from ._simulate import as_record, monte_carlo_error
+from ._single_values import AgainstGoals, HalfWidth
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_INCHES = (5, 3.4)
+_CURVE_SAMPLES = 2000  # at each of the sizes in a plot
+_CURVE_SIZES = (0.25, 0.5, 0.75, 1, 1.25, 1.5, 2)  # as multiples of the advised size
+
+
+class Sampling(NamedTuple):
+    samples: int
+    seed: int
+    workers: Workers = 1
+    progress: bool | None = False
+
+
+@dataclass(frozen=True, repr=False)
+class Plan:
+    """A sample size with its power, as `power` and `sample_size` return it.
+
+    Attributes
+    ----------
+    advised_n : int
+        The size to use. It is `simulated_n` if there is one, and otherwise `n`.
+    n : int
+        The size that the formula gives, or that was given to `power`.
+    cases, controls : int or None
+        In a case-control study, the two parts of `n`.
+    analytic_power : float or None
+        The power at `n` of the target's own test, with no adjustment, by a large-sample formula.
+        It is None in a plan by the width of an interval.
+    simulated_power, monte_carlo_error : float
+        The share of simulated studies of size `n` whose report would state the finding, or whose
+        intervals are narrow enough. Those that are `not_estimable` count as failures.
+    simulated_n : int or None
+        If the simulation finds too little or too much power at `n`, the size that it supports.
+    warnings : tuple of str
+        The text of each `ModelWarning`.
+    """
+
+    scenario: Scenario
+    target: str
+    method: str
+    alternative: str
+    margin: float | dict[str, float]
+    alpha: float
+    n: int
+    analytic_power: float | None
+    simulated_power: float
+    monte_carlo_error: float
+    not_estimable: int
+    samples: int
+    seed: int
+    simulated_n: int | None = None
+    warnings: tuple[str, ...] = ()
+    cases: int | None = None
+    controls: int | None = None
+    measures: tuple[str, ...] = ("ppv", "npv")
+    goal: dict[str, float] | None = None
+    half_width: float | None = None
+    power: float | None = None  # that was asked for
+    _question: Question = field(kw_only=True)
+    _supported: Size | None = None  # by the simulation, in place of n
+    _reliable: Size | None = None  # at which a half-width is reached as often as `power`
+
+    @property
+    def advised_n(self) -> int:
+        return self.simulated_n or self.n
+
+    def protocol(self) -> str:
+        """Write a paragraph for a study protocol.
+
+        Returns
+        -------
+        str
+            The size, its assumptions, the method and its reference.
+        """
+        return _protocol.paragraph(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Give the plan as strict JSON values.
+
+        Returns
+        -------
+        dict
+            The attributes, with the assumptions, the shares of discordant pairs and the paragraph.
+        """
+        return {
+            **as_record(self),
+            "warnings": list(self.warnings),
+            "measures": list(self.measures),
+            "advised_n": self.advised_n,
+            "reliable_n": self._reliable.n if self._reliable else None,
+            "assumed": assumed(self.scenario),
+            "discordant": discordant_shares(self.scenario),
+            "protocol": self.protocol(),
+        }
+
+    @keywords_checked
+    def plot(self, *, ax: Axes | None = None) -> Axes:
+        """Draw the power against the size of the study. It needs the extra ``plot``.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            Where to draw. By default, a new figure is made.
+
+        Returns
+        -------
+        Axes
+            The simulated power at seven sizes, and the curve of the formula.
+        """
+        if ax is None:
+            _, ax = optional_module("matplotlib.pyplot", "plot").subplots(
+                figsize=_INCHES, layout="constrained"
+            )
+        assert ax is not None
+        question, advised = self._question, self._supported or Size(self.n, self.cases)
+
+        def scaled(multiple: float) -> Size:
+            return question.size(
+                min(question.largest, max(1, round(multiple * (advised.cases or advised.n))))
+            )
+
+        if not isinstance(question.aim, HalfWidth):
+            effect = question.aim.effect(question.shares(advised))
+            sizes = [scaled(multiple).n for multiple in np.linspace(0.1, 2, 80)]
+            curve = [100 * question.aim.analytic_power(effect, n) for n in sizes]
+            ax.plot(sizes, curve, color="#808080", linewidth=1, label="Formula")
+        sampling = Sampling(min(self.samples, _CURVE_SAMPLES), self.seed)
+        plans = [plan_at(question, scaled(multiple), sampling) for multiple in _CURVE_SIZES]
+        powers = [100 * plan.simulated_power for plan in plans]
+        ax.plot([plan.n for plan in plans], powers, "o", color="#0072B2", label="Simulation")
+        ax.axvline(advised.n, color="#808080", linewidth=0.6, linestyle="--")
+        if self.power:
+            ax.axhline(100 * self.power, color="#808080", linewidth=0.6, linestyle="--")
+        what = "Studies that reach the width" if self.half_width else "Power"
+        ax.set(xlabel=f"Number of {_protocol.who(self)}", ylabel=f"{what} (%)", ylim=(0, 102))
+        ax.spines[["top", "right"]].set_visible(False)
+        ax.legend(frameon=False, loc="lower right")
+        return ax
+
+    def __repr__(self) -> str:
+        lines = [repr(self.scenario), _protocol.title(self)]
+        for text in (*_protocol.facts(self), *self.warnings):
+            lines.append(textwrap.fill(text, 98, initial_indent="  ", subsequent_indent="  "))
+        paragraph = textwrap.fill(self.protocol(), 98, initial_indent="  ", subsequent_indent="  ")
+        return "\n".join([*lines, "", "For the protocol", paragraph])
+
+
+def plot_bytes(plan: Plan, file_format: str) -> bytes:
+    """The plan's plot as an image file. It needs no screen, and leaves pyplot alone."""
+    figure = optional_module("matplotlib.figure", "plot").Figure(
+        figsize=_INCHES, layout="constrained"
+    )
+    plan.plot(ax=figure.add_subplot())
+    image = io.BytesIO()
+    figure.savefig(image, format=file_format, dpi=300)
+    return image.getvalue()
+
+
+def plan_at(question: Question, size: Size, sampling: Sampling) -> Plan:
+    """Find the power at one size, by the formula and by simulation."""
+    aim, shares = question.aim, question.shares(size)
+    population = shares if question.group else question.scenario.cells
+    job = make_job(population, size.n, sampling.samples, "multinomial", aim.tally)
+    analytic = (
+        None if isinstance(aim, HalfWidth) else aim.analytic_power(aim.effect(shares), size.n)
+    )
+    job = job._replace(cases=size.cases)
+    ((shown, lost),) = run([job], sampling.seed, sampling.workers, sampling.progress)
+    rate, goal = float(shown / job.samples), None
+    if isinstance(aim, AgainstGoals):
+        goal = {measure.name.lower(): value for measure, value in aim.goals.items()}
+    return Plan(
+        question.scenario,
+        target=aim.target if isinstance(aim, Goal) else "all",
+        method=aim.method,
+        alternative=aim.alternative,
+        margin=_margin(aim) if isinstance(aim, Goal) else 0.0,
+        alpha=aim.alpha,
+        n=job.n,
+        analytic_power=analytic,
+        simulated_power=rate,
+        monte_carlo_error=monte_carlo_error(rate, job.samples),
+        not_estimable=int(lost),
+        samples=job.samples,
+        seed=sampling.seed,
+        cases=size.cases,
+        controls=job.n - size.cases if size.cases else None,
+        measures=tuple(measure.name.lower() for measure in aim.measures),
+        goal=goal,
+        half_width=aim.half_width if isinstance(aim, HalfWidth) else None,
+        _question=question,
+    )
+
+
+def _margin(goal: Goal) -> float | dict[str, float]:
+    """One number, if it is that of every measure to be shown."""
+    margins = {measure.name.lower(): margin for measure, margin in goal.margins.items()}
+    is_partial = goal.target == "all" and len(margins) < len(goal.measures)
+    if len(set(margins.values())) > 1 or is_partial:
+        return margins
+    return next(iter(margins.values()), 0.0)
