@@ -4,7 +4,7 @@
 
 It draws scenarios at random (scenarios.py), samples studies from each (populations.py), and holds
 every p-value, interval and verdict of their reports to the truth (mistakes.py). A rate is a share
-of the studies that could be analysed. docs/methods.md has the results.
+of the studies that could be analysed. docs/validation.md has the results.
 """
 
 import argparse
@@ -33,6 +33,7 @@ MOST = {
     "adjusted odds ratio": 6.5,
     "logistic model": 6.5,
     "one-sided test": 4,
+    "test against a goal": 4,
     "interval of difference": 7,
     "interval of odds ratio": 7,
     "joint region": 7,

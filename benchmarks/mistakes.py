@@ -1,6 +1,7 @@
 """Which statements of one study's report are false, by the truth of its population."""
 
 import math
+import re
 import warnings
 from collections.abc import Collection, Iterator
 from functools import cache
@@ -14,6 +15,20 @@ from pyrmcpv import NotEstimableError, Study, compare
 ALPHA, ONE_SIDED = 0.05, 0.025
 _ZERO = 1e-9
 _MARGIN_WARNING = "A useless test"  # it is about the margin, and excuses no error
+_PHRASES = {
+    "sensitivity": "Sensitivity",
+    "specificity": "Specificity",
+    "positive predictive value": "PPV",
+    "negative predictive value": "NPV",
+    "accuracy": "Accuracy",
+    "F1 score": "F1",
+}
+_COMPARISON = re.compile(
+    rf"\b([A-H]) has (?:the higher|a higher|a lower) ({'|'.join(_PHRASES)})(?: than ([A-H]))?"
+)
+_RATIO = re.compile(
+    r"\b([A-H]) \w+ \S+ as many (cases|false positives) as ([A-H]) .*?p [=<>] ([\d.]+\d)"
+)
 
 
 class Check(NamedTuple):
@@ -31,16 +46,18 @@ class Report(NamedTuple):
 def reports(scenario: Scenario, study: Study, kinds: Collection[str]) -> Iterator[Report]:
     """The whole report, its joint region and the tests at the true margins, as `kinds` need."""
     truth, is_pair = Truth(scenario), len(study.tests) == 2
-    if set(kinds) != {"one-sided test"}:
+    if set(kinds) - {"one-sided test", "test against a goal"}:
         result = compare(study, **scenario.options)
         record = result.to_dict(**scenario.extras)
         found = [each for row in record["rows"] for each in _statements(row, truth)]
         warned = bool(record["warnings"])
-        yield Report(warned, found + _any_finding(record["rows"], truth))
+        yield Report(warned, found + _any_finding(record["conclusion"], truth))
         if is_pair and "joint region" in kinds:
             yield from _region(result, truth, warned)
     if is_pair and "one-sided test" in kinds:
         yield from _at_the_margin(scenario, study, truth)
+    if len(study.tests) <= 2 and "test against a goal" in kinds:
+        yield _at_the_goal(scenario, study, truth)
 
 
 @cache
@@ -113,7 +130,7 @@ def _statements(row: dict[str, Any], truth: Truth) -> Iterator[tuple[Check, bool
     elif table == "coefficients":
         if row["label"].startswith("G") and not population.gradient:
             yield Check("logistic model", "covariate"), _rejects(row)
-    elif term != "log odds ratio":
+    elif term != "log odds ratio" and table != "by reader":  # those have no limits
         yield from _of_estimate(row, truth.of_row(row), what)
 
 
@@ -130,11 +147,20 @@ def _of_estimate(row: dict[str, Any], true: float, what: str) -> Iterator[tuple[
             yield Check(kind, f"{what}, exact"), row["exact_pvalue"] < ALPHA
 
 
-def _any_finding(rows: list[dict[str, Any]], truth: Truth) -> list[tuple[Check, bool]]:
-    """Whether the conclusion states any difference that is not there."""
-    own = [row for row in rows if (row["table"], row["term"]) == ("overall", "difference")]
-    null = [row["verdict"] == "shown" for row in own if abs(truth.of_row(row)) < _ZERO]
-    return [(Check("any false finding"), any(null))] if null else []
+def _any_finding(conclusion: str, truth: Truth) -> list[tuple[Check, bool]]:
+    """Whether any sentence of the conclusion states a difference that is not there."""
+    tests = truth.population.tests
+    if len(tests) == 1:
+        return []
+    false = ["varies between subgroups" in conclusion]  # no scenario has a difference that varies
+    if re.search(r"(?<!do not) differ significantly", conclusion):
+        false.append(truth.are_equal(truth.scenario.options["measures"], tests))
+    for first, phrase, second in _COMPARISON.findall(conclusion):
+        false.append(truth.are_equal([_PHRASES[phrase]], first + second if second else "AB"))
+    for first, noun, second, pvalue in _RATIO.findall(conclusion):
+        measure = "Sensitivity" if noun == "cases" else "Specificity"
+        false.append(float(pvalue) < ALPHA and truth.are_equal([measure], first + second))
+    return [(Check("any false finding"), any(false))]
 
 
 def _region(result: Any, truth: Truth, warned: bool) -> Iterator[Report]:
@@ -162,3 +188,13 @@ def _at_the_margin(scenario: Scenario, study: Study, truth: Truth) -> Iterator[R
         texts = [*result.warnings, *(str(warning.message) for warning in caught)]
         warned = any(not text.startswith(_MARGIN_WARNING) for text in texts)
         yield Report(warned, [(Check("one-sided test", measure), verdict == "shown")])
+
+
+def _at_the_goal(scenario: Scenario, study: Study, truth: Truth) -> Report:
+    """The goal is test A's true value, so that showing it is a mistake."""
+    measure = scenario.options["measures"][0]
+    goal = {measure: truth.value(measure, "A")}
+    record = compare(study, **scenario.options).to_dict(goal=goal, one_sided_alpha=ONE_SIDED)
+    row = next(row for row in record["rows"] if (row["table"], row["label"]) == ("goal", "A"))
+    statement = Check("test against a goal", measure), row["verdict"] == "shown"
+    return Report(bool(record["warnings"]), [statement])

@@ -17,6 +17,7 @@ from pyrmcpv import Study
 Array = NDArray[np.float64]
 TESTS = "ABCDEFGH"
 _SICKER_ROWS = 3  # times as many, where the sicker have more
+_REFERRED = 0.9  # of the diseased, to the readers who see most of them
 _GRID = (np.arange(20_000) + 0.5) / 20_000  # quantiles, for a mean over the patients
 
 
@@ -53,12 +54,15 @@ class Population:
     reads: int = 0  # readers of each patient, if not all
     busy: float = 0  # the log of how much likelier the last reader is to read than the first
     reader_spread: float = 0  # the SD of a reader's effect on one test, in probits
+    sick_readers: bool = False  # whether a few readers see most of the diseased, one for each case
+    fails: float = 0  # the chance that test A is negative in all the diseased rows of a patient
     subgroups: int = 1
     segments: bool = False  # whether a patient's rows are its subgroups
     gradient: float = 0  # of prevalence and accuracy over the subgroups, in probits
     continuous: bool = False  # whether the subgroup is seen only as a noisy measurement
     verified: tuple[float, float, float] | None = None  # positive on all tests, on some, on none
     lost: tuple[float, float] | None = None  # of B's results, where A is positive and negative
+    lost_by_patient: bool = False  # whether all of a patient's results of B are lost together
 
     @property
     def tests(self) -> str:
@@ -90,7 +94,8 @@ class Population:
         _, sensitivity, specificity = self._rates
         return measures_at(
             stated or ill.mean(),
-            np.average(sensitivity[among, k], weights=ill + 1e-300),
+            np.average(sensitivity[among, k], weights=ill + 1e-300)
+            * (1 - self.fails * (test == "A")),
             np.average(specificity[among, k], weights=1 - ill + 1e-300),
         )
 
@@ -100,8 +105,12 @@ class Population:
         prevalence, sensitivity, specificity = (rate[subgroup] for rate in self._rates)
         own = rng.normal(size=site.max() + 1)[site]
         ill = _mix(sickness[patient], own, self.likeness[0]) < ndtri(prevalence)
+        if self.sick_readers:
+            reader = self._readers_by_disease(rng, ill)
         errors = self._errors(rng, patient, reader, ill)
         results = errors < ndtri(np.where(ill[:, None], sensitivity, 1 - specificity))
+        if self.fails:
+            results[:, 0] &= ~(ill & (rng.random(self.patients) < self.fails)[patient])
         reference, options = ill.astype(float), {}
         if self.verified:
             kind = np.select([results.all(axis=1), results.any(axis=1)], [0, 1], 2)
@@ -117,7 +126,10 @@ class Population:
             options["reader"] = reader
         tests = dict(zip(self.tests, results.T, strict=True))
         if self.lost:
-            is_lost = rng.random(len(ill)) < np.where(tests["A"], *self.lost)
+            luck = (
+                rng.random(self.patients)[patient] if self.lost_by_patient else rng.random(len(ill))
+            )
+            is_lost = luck < np.where(tests["A"], *self.lost)
             tests["B"], options["missing"] = np.where(is_lost, np.nan, tests["B"]), "drop"
         return Study.from_arrays(reference, tests, **options)
 
@@ -138,6 +150,16 @@ class Population:
         chosen = np.argsort(waiting / np.exp(np.linspace(0, self.busy, self.readers)))[:, :reads]
         site = np.repeat(site, reads)
         return patient[site], chosen[patient].ravel(), subgroup[site], site
+
+    def _readers_by_disease(
+        self, rng: np.random.Generator, ill: NDArray[np.bool_]
+    ) -> NDArray[np.int64]:
+        """All readers have the same load, and the first few get most of the diseased."""
+        is_referred = ill & (rng.random(len(ill)) < _REFERRED)
+        queue = np.lexsort([rng.random(len(ill)), ~is_referred])
+        reader = np.empty(len(ill), dtype=np.int64)
+        reader[queue] = np.arange(len(ill)) * self.readers // len(ill)
+        return reader
 
     def _errors(
         self,
