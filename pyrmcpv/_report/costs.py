@@ -30,12 +30,9 @@ def cost_paragraphs(findings: Findings) -> Iterator[str]:
     sentences += [_lower(each, alpha) for each in found[:_MOST_LISTED]]
     if len(found) > _MOST_LISTED:
         sentences.append(f"The supplement has {len(found) - _MOST_LISTED} more such differences.")
-    contrasts = [each.contrast for each in stated]
-    if len(findings.pairs) == 1:  # a ratio is then given whatever its p-value is
-        contrasts = [c for measured in findings.tables.accuracy for c in measured.contrasts]
-    for contrast in contrasts:
-        if contrast.measure in RELATIVE_RATES:
-            sentences += _as_many(contrast, alpha)
+    for each in stated:
+        if each.contrast.measure in RELATIVE_RATES:
+            sentences += _as_many(each.contrast, alpha)
     yield " ".join(filter(None, sentences))
 
 

@@ -38,6 +38,15 @@ def test_a_screen_positive_study_says_how_many_cases_are_found():
     assert "Test 1 finds 37% as many cases as Test 2" in words(compare(study).summary())
 
 
+def test_a_ratio_of_cases_that_may_be_chance_stays_out_of_the_conclusion():
+    # McNemar's statistic for the cases is (14 - 5)^2 / 19 = 4.26, so p = 0.039. The predictive
+    # values are 54 / 108 and 45 / 90, which are equal.
+    study = Study([40, 14, 5, 0, 20, 34, 25, 0], unverified=[0, 0, 0, 5000])
+    summary = compare(study).summary()
+    assert "4.2632" in str(summary)  # a table still has it
+    assert "% as many cases" not in words(summary)
+
+
 def test_a_veto_by_the_global_test_is_named():
     study = Study([11, 4, 6, 4, 2, 3, 1, 2, 2, 3, 4, 2, 7, 3, 9, 37], tests=["A", "B", "C"])
     text = words(compare(study).summary())
