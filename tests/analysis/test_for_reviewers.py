@@ -165,6 +165,7 @@ def test_readers_who_see_most_of_the_diseased():
         compare(population.sample(np.random.default_rng(0)), measures=["sensitivity"])
 
 
+@quiet
 @pytest.mark.parametrize(("patients", "is_warned"), [(40, True), (120, False)])
 def test_non_inferiority_in_few_patients_with_many_rows(patients, is_warned):
     row = np.arange(8 * patients)
