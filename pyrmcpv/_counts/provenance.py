@@ -31,6 +31,7 @@ class Provenance(NamedTuple):
     exclusions: tuple[tuple[str, Exclusion], ...] = ()  # for some lines of the flow
     counted_wrong: tuple[tuple[str, int], ...] = ()  # each test's results that were not usable
     notices: tuple[Notice, ...] = ()
+    sheets: int = 0  # how many were stacked
     readers: tuple[str, ...] = ()  # their names, in the order of their codes
     # The tests that the definition of the reference leaves with no errors of one kind.
     no_false_positives: tuple[str, ...] = ()

@@ -129,6 +129,7 @@ def _tabulate(rows: Rows) -> Tabulation:
         exclusions=tuple(exclusions),
         counted_wrong=tuple((short[name], number) for name, number in wrong),
         notices=tuple(notices),
+        sheets=len(rows.table.stacked),
         readers=tuple(units[1].levels) if request.reader else (),
         no_false_positives=tuple(short[t.name] for t in as_defined if t.implies(reference)),
         no_false_negatives=tuple(short[t.name] for t in as_defined if reference.implies(t)),

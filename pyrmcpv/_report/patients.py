@@ -37,6 +37,25 @@ def data_blocks(design: Design) -> list[Block]:
     return blocks
 
 
+def check_blocks(study: Study) -> list[Block]:
+    """One sentence and the cross-table, for the user to check before any p-value is shown."""
+    design, (diseased, healthy, unverified) = Design(study), study.records.total()
+    sheets = f" from {study.provenance.sheets} sheets" if study.provenance.sheets > 1 else ""
+    parts = [f"{study.n:,} {design.units.rows.lower()}{sheets}"]
+    if study.cluster:
+        parts.append(f"{study.patients:,} patients")
+    if readers := design.units.reader_names():
+        parts.append(f"{len(readers)} readers")
+    parts.append(f"{diseased:,} {'rows ' if study.cluster else ''}with the disease")
+    parts.append(f"{healthy:,} without it")
+    if unverified:
+        parts.append(f"{unverified:,} not verified")
+    if study.dropped:
+        parts.append(f"{study.dropped:,} more left out for missing values")
+    tables = _together(design) if len(study.tests) > 1 else [_each_test(design)]
+    return [Paragraph(f"{', '.join(parts)}.", "lead"), *tables]
+
+
 def _coding(study: Study) -> list[Block]:
     """For each column, what fell on each side. A long list of values goes on in further lines."""
     lines = [["Column", "Side", "Values", "Rows"]]

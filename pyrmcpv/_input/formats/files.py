@@ -13,6 +13,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import IO, Any, NamedTuple, TypeAlias
@@ -80,6 +81,17 @@ _PACKED: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ":
 _PACKED |= {b"BZh%d1AY" % level: bz2.open for level in range(1, 10)}
 
 
+@dataclass(frozen=True)
+class CopiedFile(os.PathLike[str]):
+    """A temporary copy of a file. Messages use the `name` that the user knows it by."""
+
+    path: str
+    name: str
+
+    def __fspath__(self) -> str:
+        return self.path
+
+
 @contextmanager
 def open_file(path: str | os.PathLike[str]) -> Iterator[Reader]:
     if not isinstance(path, str | os.PathLike):
@@ -88,7 +100,7 @@ def open_file(path: str | os.PathLike[str]) -> Iterator[Reader]:
             "Study.from_data.",
             code="wrong-call",
         )
-    name = os.fspath(path)
+    name = path.name if isinstance(path, CopiedFile) else os.fspath(path)
     with ExitStack() as stack:
         with _failures_explained(name, "a compressed file"):
             file = stack.enter_context(_on_disk(path))
@@ -151,7 +163,7 @@ def _format_of(file: Path, name: str) -> _Format:
             return form
     for what, starts in _UNSUPPORTED.items():
         if head.removeprefix(b"\xef\xbb\xbf").lstrip().lower().startswith(starts):
-            refuse_format(what, "Export its table as CSV, or load it and use Study.from_data.")
+            refuse_format(what, "Save its table as CSV or as a workbook.")
     return next((form for form in _FORMATS if name.endswith(form.endings)), _TEXT)
 
 
