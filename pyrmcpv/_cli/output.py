@@ -14,12 +14,9 @@ from .._common import checks
 from .._common.errors import InvalidInputError, optional_module, warn
 from .._common.notices import Notice, of_severity
 from .._common.options import in_python, on_command_line
-from .._report import document, export
 from .._report.figure import figure_bytes
-from .._report.rows import all_rows
+from .._report.formats import WITH_EVERY_PATTERN, rendered
 from .._report.saving import check_writable, local_path, write_file
-from .._report.summary import summary_blocks
-from .._report.word import to_word
 from .parsing import Parser
 
 _FORMATS = {".txt": "text", ".json": "json", ".csv": "csv", ".md": "markdown", ".html": "html"}
@@ -100,12 +97,6 @@ def check_targets(source: str | None, *targets: str | None) -> None:
         taken.append(path)
 
 
-def to_json(record: dict[str, Any]) -> str:
-    import json
-
-    return json.dumps(record, indent=2, allow_nan=False)
-
-
 def write(content: str | bytes, target: str | None, *, utf8: bool = False) -> None:
     """To the file, in UTF-8, or to standard output, in its own encoding unless `utf8`."""
     if target is not None and target != STANDARD_OUTPUT:
@@ -130,21 +121,11 @@ def emit(result: Result, arguments: Namespace, text: str | None = None, **extras
     if text and kind == "text" and arguments.plot is None:
         return write(text, arguments.output)
     wording = in_python if kind == "json" else on_command_line  # JSON is the same as to_dict()
-    findings = findings_of(result, wording, every_pattern=kind in ("json", "csv"), **extras)
-    content: str | bytes
-    if kind == "json":
-        content = to_json(export.record(findings))
-    elif kind == "csv":
-        content = export.to_csv(export.records(all_rows(findings)))
+    findings = findings_of(result, wording, every_pattern=kind in WITH_EVERY_PATTERN, **extras)
+    content = text if text and kind == "text" else rendered(findings, kind)
+    if kind == "csv":
         for note in of_severity(findings.all_notices, "note"):  # CSV has no place for them
             warn(note)
-    elif kind == "text":
-        content = text or document.to_text(summary_blocks(findings))
-    elif kind == "docx":
-        content = to_word(summary_blocks(findings))
-    else:
-        render = document.to_page if kind == "html" else document.to_markdown
-        content = render(summary_blocks(findings))
     if arguments.plot is not None:
         write(figure_bytes(findings, ending_of(arguments.plot)[1:]), arguments.plot)
     return write(content, arguments.output, utf8=kind != "text")

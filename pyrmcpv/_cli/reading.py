@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import csv
 import re
 from argparse import Namespace
 from collections.abc import Sequence
@@ -84,7 +85,7 @@ def add_input(parser: Parser) -> None:
 
 def read(arguments: Namespace) -> Study:
     a = arguments
-    long, ids = a.long.split(",") if a.long else [], [n for text in a.id for n in text.split(",")]
+    long, ids = _names(a.long or ""), [name for text in a.id for name in _names(text)]
     cuts = _by_column(a.cut, "--cut", [])
     filtered = [re.split("[<>=!]", text)[0] for text in a.where]
     defined = filter(None, [a.disease, a.test1, a.test2, *a.test])
@@ -132,6 +133,11 @@ def read(arguments: Namespace) -> Study:
     for notice in of_severity(study.notices, "caution"):  # the warnings were issued on reading
         warn(notice)
     return study
+
+
+def _names(text: str) -> list[str]:
+    """Commas separate the names. One that has a comma is quoted, as in a CSV file."""
+    return next(csv.reader([text]))
 
 
 def _points(texts: Sequence[str]) -> str:

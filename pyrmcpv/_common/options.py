@@ -25,6 +25,7 @@ _FLAGS = {
     "header": "--no-header",
     "measures": "--measure",
     "missing_values": "--missing-value",
+    "names": "--name",
     "tests": "--test",
     "thresholds": "--threshold",
 }
@@ -57,6 +58,11 @@ def _words(option: Option) -> list[str]:
     flag = _FLAGS.get(option.name, "--" + option.name.replace("_", "-"))
     if option.value is None or isinstance(option.value, bool):
         return [flag]
+    if option.name in ("long", "id"):  # these take a list with commas, quoted as in a CSV file
+        names = [
+            '"' + n.replace('"', '""') + '"' if "," in n or '"' in n else n for n in option.value
+        ]
+        option = option._replace(value=",".join(names))
     words = []
     for value in option.value if isinstance(option.value, tuple) else [option.value]:
         text = str(value)
@@ -70,3 +76,14 @@ def _words(option: Option) -> list[str]:
 def on_command_line(options: Sequence[Option]) -> str:
     """``--cluster id --positive biopsy=2``, quoted for a POSIX shell."""
     return shlex.join(word for option in options for word in _words(option))
+
+
+def as_keywords(options: Sequence[Option]) -> dict[str, Any]:
+    """The keyword arguments that `in_python` writes."""
+    keywords: dict[str, Any] = {}
+    for name, value, column in options:
+        if column is None:
+            keywords[name] = value
+        else:
+            keywords.setdefault(name, {})[column] = value
+    return keywords

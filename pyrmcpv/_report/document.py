@@ -172,15 +172,15 @@ def _html(block: Block) -> str:
     return f"{_tag('p', block.title, 'title')}\n{table}"
 
 
-def to_html(blocks: Sequence[Block]) -> str:
-    """A fragment, without the figure."""
-    return "\n".join(_html(block) for block in blocks if not isinstance(block, Figure))
+def to_html(blocks: Sequence[Block], *, figure: bool = False) -> str:
+    """A fragment of a page."""
+    return "\n".join(_html(block) for block in blocks if figure or not isinstance(block, Figure))
 
 
 def to_page(blocks: Sequence[Block]) -> str:
     """A page that needs no other file."""
     title = next(block.text for block in blocks if isinstance(block, Heading))
-    body = "\n".join(map(_html, blocks))
+    body = to_html(blocks, figure=True)
     return (
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'

@@ -206,9 +206,8 @@ def _size_by_formula(question: Question, power: float) -> int:
     found = _smallest(enough, 0, question.largest) if enough(question.largest) else None
     if found is None:
         raise InvalidInputError(
-            f"No study of up to {checks.MAX_INDIVIDUALS} patients has this power: in "
-            f"{question.scenario} the difference to be shown is absent, too small, or in the other "
-            "direction.",
+            f"No study of up to {checks.MAX_INDIVIDUALS} patients has this power. In this "
+            "scenario, the difference to be shown is absent, too small, or in the other direction.",
             code="power-not-reachable",
         )
     return found

@@ -30,6 +30,10 @@ def _patients(plan: Plan, size: Size) -> str:
     return f"{size.n} {who(plan)}{parts}"
 
 
+def advised(plan: Plan) -> str:
+    return _patients(plan, plan._supported or Size(plan.n, plan.cases))
+
+
 def _words(plan: Plan) -> str:
     return in_words([ENDPOINTS[name].word for name in plan.measures])
 
@@ -85,7 +89,7 @@ def _discordant(plan: Plan) -> str:
 
 
 def paragraph(plan: Plan) -> str:
-    size, level = _patients(plan, plan._supported or Size(plan.n, plan.cases)), 1 - plan.alpha
+    size, level = advised(plan), 1 - plan.alpha
     if plan.half_width:
         result = (
             f"A study of {size} is planned, to estimate {_words(plan)} with a {percent(level)} "
