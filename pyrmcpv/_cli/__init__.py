@@ -13,7 +13,7 @@ from .._common.errors import InvalidInputError, ModelWarning, NotEstimableError
 from .._common.options import on_command_line
 from .._report.document import printable
 from .._version import __version__
-from . import columns, compare, paper, planning
+from . import app, columns, compare, paper, planning
 from .parsing import Parser
 
 
@@ -22,13 +22,14 @@ def main(argv: Sequence[str] | None = None) -> int:
         prog="pyrmcpv",
         description="Compare the predictive values of tests run on the same patients.",
         epilog="examples:\n"
+        "  pyrmcpv app\n"
         "  pyrmcpv rmcpv 51 13 1 9 3 1 1 34 17 5 0 4 1 0 1 27\n"
         "  pyrmcpv compare trial.csv --disease biopsy --test1 fit --test2 fobt --method score\n"
         "  pyrmcpv compare --help",
     )
     parser.add_argument("--version", action="version", version=f"pyrmcpv {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (paper, columns, compare, planning):
+    for module in (app, paper, columns, compare, planning):
         module.add_commands(commands)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # for names that a console cannot show

@@ -68,6 +68,7 @@ class MissingExtraError(InvalidInputError, ImportError):
 _EXTRAS = {
     "plot": "matplotlib",
     "docx": "matplotlib python-docx",
+    "app": "matplotlib python-docx pyarrow pyreadstat rdata shiny uvicorn",
     "parquet": "pyarrow",
     "rds": "rdata",
     "sas": "pyreadstat",
