@@ -34,7 +34,7 @@ def test_a_threshold_and_unusual_codes_are_asked_for(user):
     expect(user.notice_at("reference")).to_contain_text(POSITIVE)  # neither 1 nor 2 is suggested
     user.tick_value("Reference standard", POSITIVE, "1")
     expect(user.notice_at("test1")).to_contain_text("Say which measurements are positive")
-    user.choose("It is positive if", "at least")
+    user.choose("Positive if", "at least")
     user.control("Threshold").fill("3,5")
     user.tick_value("Test 2", POSITIVE, "lesion")
     user.control("Short name", user.card("Test 2")).fill("Scan")

@@ -17,9 +17,9 @@ def questions(form: Form, column: ColumnValues) -> list[TagChild]:
     parts: list[TagChild] = []
     if column.scale:
         parts += [
-            hint(f"This is a measurement, from {column.scale}."),
+            hint(f"It runs from {column.scale}."),
             row(
-                form.select("sign", "It is positive if it is", _SIGNS),
+                form.select("sign", "Positive if", _SIGNS),
                 form.text("bound", "Threshold"),
             ),
             form.text("code", "A number that means no result, if any", example="such as 999"),
@@ -32,7 +32,7 @@ def questions(form: Form, column: ColumnValues) -> list[TagChild]:
         parts.append(form.ticks("positive", "Tick the values that are positive", values, suggested))
         if suggested:
             parts.append(hint("This is a suggestion, from the usual meaning. Please check it."))
-        parts.append(form.ticks("missing", "Tick any that mean that there is no result", values))
+        parts.append(form.ticks("missing", "Tick any that mean no result", values))
         rest = (
             f", and so do {column.unlisted} rarer ones that are not shown"
             if column.unlisted

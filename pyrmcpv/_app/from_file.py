@@ -14,7 +14,7 @@ from .._common.options import Option
 from .._input.formats.files import CopiedFile
 from .._input.preview import ColumnGroup, ColumnValues, Preview, column_groups
 from . import coding
-from .controls import Form, Unanswered, if_answered, on_demand, progress, row, slot
+from .controls import Form, Unanswered, hint, if_answered, on_demand, progress, row, slot
 from .jobs import Job
 
 TESTS = [f"test{k}" for k in range(1, 7)]
@@ -157,9 +157,7 @@ class FromFile:
             form.select("test_names", "The column that names the test", columns),
             self._role("result", form.select("result", "The column of the result", columns)),
         )
-        reference = form.select(
-            "reference", "Reference standard (who has the disease)", self._choices(with_groups=True)
-        )
+        reference = form.select("reference", "Reference standard", self._choices(with_groups=True))
         return [
             form.tick("long", "Each test has its own row, and one column says which test it is"),
             form.shown_if("long", "", long_form),
@@ -272,7 +270,10 @@ class FromFile:
 
     def reader_question(self) -> TagChild:
         label = "Did several readers read the tests? If so, what tells the readers apart?"
-        return self._form.select("reader", label, self._other_columns(), "No")
+        return [
+            self._form.select("reader", label, self._other_columns(), "No"),
+            hint("If there were several and you do not say so, the result holds for them only."),
+        ]
 
     def subgroup_questions(self) -> list[TagChild]:
         form = self._form
