@@ -58,6 +58,7 @@ def test_reference_values(counts):
         ([18, 0, 14, 18, 18, 2, 12, 18], 0.73385),
     ],
 )
+@pytest.mark.filterwarnings("ignore:These counts look like two")
 def test_the_global_test_takes_the_likelier_branch(counts, statistic):
     assert scored(counts).statistic == pytest.approx(statistic, abs=1e-6)
     assert compare_many([counts], method="score").statistic == pytest.approx([statistic], abs=1e-6)
@@ -140,7 +141,8 @@ cells = st.one_of(st.integers(0, 3), st.integers(0, 60), st.integers(0, 10**5))
 
 @settings(max_examples=150)
 @given(st.lists(cells, min_size=8, max_size=8), st.sampled_from([0.2, 0.05, 0.001]))
-@pytest.mark.filterwarnings("ignore:A useless test", "ignore:The one-sided finding")
+@pytest.mark.filterwarnings("ignore:A useless test", "ignore:The one-sided")
+@pytest.mark.filterwarnings("ignore:These counts look like two")
 def test_each_p_value_agrees_with_its_interval(counts, alpha):
     assume(compare_many([counts], method="wu").estimable[0])
     result = scored(counts, alpha=alpha)
