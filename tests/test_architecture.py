@@ -57,7 +57,7 @@ def test_imports_point_one_way():
 
 
 def test_tox_pins_the_lowest_versions():
-    tox = (Path(__file__).parents[1] / "tox.ini").read_text()
+    tox = (Path(__file__).parents[1] / "tox.ini").read_text("utf-8")
     lowest = {
         f"{r.name}{r.specifier}".replace(">=", "==") for r in map(Requirement, requires("pyrmcpv"))
     }

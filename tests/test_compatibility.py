@@ -8,7 +8,7 @@ import pytest
 from record_release import record
 
 RELEASES = {
-    path.stem: json.loads(path.read_text())
+    path.stem: json.loads(path.read_text("utf-8"))
     for path in sorted((Path(__file__).parent / "data" / "releases").glob("*.json"))
 }
 CASES = [(release, case) for release, cases in RELEASES.items() for case in cases]

@@ -23,3 +23,18 @@ jobs:
       - run: ./run tests
       - if: matrix.python == '3.10'
         run: ./run tests -e lowest
+
+
+  unit:
+    runs-on: ${{ matrix.system }}
+    strategy:
+      fail-fast: false
+      matrix:
+        system: [macos-latest, windows-latest]
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.12"
+      - run: python -m pip install tox
+      - run: python -m tox run -e unit

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import secrets
 import signal
 import socket
@@ -27,7 +26,7 @@ def serve(port: int, *, open_browser: bool) -> None:
     try:
         listener = socket.create_server(("127.0.0.1", port))
     except OSError as error:
-        text = f"Cannot use port {port}: {os.strerror(error.errno or 0)}."
+        text = f"Cannot use port {port}: {error.strerror}."
         raise InvalidInputError(text, code="cannot-listen") from None
     port, token = listener.getsockname()[1], secrets.token_urlsafe(24)
     # However the server is stopped, it leaves in an orderly way, so that the uploads are deleted.

@@ -17,7 +17,10 @@ _MOST_LINKS = 40  # in a chain, as in Linux
 
 def local_path(name: Target) -> Path:
     """With ``~`` expanded, if it names someone's home. Otherwise it is part of the name."""
-    return Path(os.path.expanduser(name))
+    path = Path(name)
+    start = Path(os.path.expanduser(path.parts[0])) if path.parts else path
+    # Windows expands "~name" even if there is no such user.
+    return start.joinpath(*path.parts[1:]) if start.is_dir() else path
 
 
 def _is_open_stream(path: Path) -> bool:

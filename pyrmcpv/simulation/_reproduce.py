@@ -62,7 +62,17 @@ class Figure(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Reproduction:
-    """Published beside computed: `figures` (section 6), `biases` (Table 4) and `rates`."""
+    """The paper's figures beside the computed ones, as `reproduce` returns them.
+
+    Attributes
+    ----------
+    figures : list
+        The figures of section 6.
+    biases : list
+        The relative biases of Table 4.
+    rates : list
+        The rejection rates of the other tables.
+    """
 
     figures: list[Figure]
     biases: list[Bias]
@@ -163,9 +173,25 @@ def reproduce(
     workers: Workers = 1,
     progress: bool | None = None,
 ) -> Reproduction:
-    """Recompute the paper's section 6, and these of its tables under its sampling design.
+    """Recompute the paper's section 6, and simulate its tables under its sampling design.
 
-    The other options are those of `simulate`.
+    Parameters
+    ----------
+    tables : sequence of int
+        The numbers of the tables, from 2 to 8.
+    samples : int
+        The number of studies to simulate for each entry.
+    seed : int or None
+        A seed gives the same result whatever `workers` is. None chooses a seed and records it.
+    workers : int or map-like callable
+        The number of processes (-1 for all cores), or a function such as ``executor.map``.
+    progress : bool, optional
+        Whether to show a progress bar. By default, one appears on a terminal after a second.
+
+    Returns
+    -------
+    Reproduction
+        The published figures beside the computed ones.
     """
     chosen = {
         checks.whole(table, "tables", TABLES[0], TABLES[-1]) for table in checks.listed(tables)
@@ -174,12 +200,12 @@ def reproduce(
     entries = {
         (entry["table"], entry["block"], entry["column"]): entry
         for name in ("published_scenarios.json", "published_bias.json")
-        for entry in json.loads((_DATA / name).read_text())
+        for entry in json.loads((_DATA / name).read_text("utf-8"))
     }
     # By (table, block, column, n): what was published for each method or predictive value.
     published: dict[tuple[Any, ...], dict[str, float]] = {}
     for *place, method, value in csv.reader(
-        (_DATA / "published_rates.csv").read_text().split()[1:]
+        (_DATA / "published_rates.csv").read_text("utf-8").split()[1:]
     ):
         published.setdefault(tuple(map(int, place)), {})[method] = float(value)
     for key, entry in entries.items():

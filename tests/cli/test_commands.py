@@ -130,9 +130,9 @@ def test_output_files(cli, tmp_path):
     page, figure = tmp_path / "report.html", tmp_path / "figure.pdf"
     assert cli(*COMPARE, "--output", page, "--plot", figure) == (0, "", "")
     assert figure.read_bytes().startswith(b"%PDF")
-    assert re.findall(r'(?:src|href)="(.{18})', page.read_text()) == ["data:image/svg+xml"]
+    assert re.findall(r'(?:src|href)="(.{18})', page.read_text("utf-8")) == ["data:image/svg+xml"]
     cli(*COMPARE, "--method", "wls", "--output", tmp_path / "table.csv")
-    first = next(csv.DictReader((tmp_path / "table.csv").read_text().splitlines()))
+    first = next(csv.DictReader((tmp_path / "table.csv").read_text("utf-8").splitlines()))
     assert float(first["statistic"]) == pytest.approx(17.577297376576)
 
 
@@ -178,7 +178,7 @@ def test_reproduce(cli, tmp_path):
     status, out, _ = cli(
         "reproduce", "--tables", 6, "--samples", 200, "--csv", tmp_path / "rates.csv"
     )
-    lines = (tmp_path / "rates.csv").read_text().splitlines()
+    lines = (tmp_path / "rates.csv").read_text("utf-8").splitlines()
     assert (status, len(lines)) == (0, 121)
     assert lines[0] == "table,block,column,n,method,published,simulated"
     assert lines[1].startswith("6,1,1,100,regression,2.4,")

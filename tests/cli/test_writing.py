@@ -24,7 +24,7 @@ def test_a_failed_write_keeps_the_earlier_report(tmp_path):
     (report := tmp_path / "report.txt").write_text("earlier")
     done = in_shell(f"--output {report}", prefix="ulimit -f 1;")
     assert (done.returncode, "Cannot write" in done.stderr) == (2, True)
-    assert (report.read_text(), list(tmp_path.iterdir())) == ("earlier", [report])
+    assert (report.read_text("utf-8"), list(tmp_path.iterdir())) == ("earlier", [report])
 
 
 @linux
@@ -35,6 +35,7 @@ def test_no_traceback_for_a_full_or_closed_stream(suffix):
     assert done.stderr.startswith("pyrmcpv: error: Cannot write")
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no Unix file modes")
 def test_a_link_and_its_mode_are_kept(cli, tmp_path):
     (report := tmp_path / "report.txt").touch(0o600)
     (link := tmp_path / "link.txt").symlink_to(report)
@@ -52,6 +53,7 @@ def test_the_target_is_checked_before_the_work(cli, tmp_path, monkeypatch):
 def test_names_that_start_with_a_tilde(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("USERPROFILE", str(tmp_path))  # the name that Windows uses
     assert cli(*COMPARE, "--output", "~/a.txt")[0] == cli(*COMPARE, "--output", "~b.txt")[0] == 0
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a.txt", "~b.txt"]
     assert "Cannot open" in cli("compare", "~$trial.xlsx", *COLUMNS)[2]

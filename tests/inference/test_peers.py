@@ -8,7 +8,7 @@ import pytest
 
 from pyrmcpv import compare, datasets
 
-STUDIES = json.loads((Path(__file__).parents[1] / "data" / "peer_values.json").read_text())[
+STUDIES = json.loads((Path(__file__).parents[1] / "data" / "peer_values.json").read_text("utf-8"))[
     "studies"
 ]
 

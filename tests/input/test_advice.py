@@ -65,7 +65,7 @@ def test_every_suggestion_for_a_file(cli, file, arguments):
     ids=["totals", "means", "note", "second header", "blank reference", "blank test", "median"],
 )
 def test_every_suggestion_for_a_table(cli, tmp_path, text):
-    (path := tmp_path / "t.csv").write_text(text)
+    (path := tmp_path / "t.csv").write_text(text, "utf-8")
     status, _, err = cli("compare", path, *COLUMNS.split())
     assert (status, bool(suggestions(err))) == (2, True), err
     for more in suggestions(err):
@@ -83,7 +83,7 @@ def test_a_value_that_is_no_result_is_marked_and_then_dropped(cli, tmp_path):
 
 def test_a_filter_is_not_suggested_if_it_would_drop_blanks(cli, tmp_path):
     text = re.sub(r",0$", ",", CLEAN, flags=re.M).replace("a,b\n", "a,b\n,,titre\n")
-    (path := tmp_path / "t.csv").write_text(text)
+    (path := tmp_path / "t.csv").write_text(text, "utf-8")
     err = cli("compare", path, *COLUMNS.split(), "--threshold", "b>=1", "--negative", "b=")[2]
     assert "delete it from the file" in err
     assert "--where" not in err

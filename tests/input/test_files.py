@@ -13,7 +13,7 @@ from known import COLORECTAL, ROLES
 from pyrmcpv import InvalidInputError, ModelWarning, datasets, read_study
 from pyrmcpv._input.formats import table
 
-CLEAN = datasets.example_file().read_text().replace("Diabetes", "Diabète")
+CLEAN = datasets.example_file().read_text("utf-8").replace("Diabetes", "Diabète")
 EXPECTED = COLORECTAL[::-1]
 
 
