@@ -1,6 +1,6 @@
 """The two functions of the paper's section 5, and their printed report.
 
-It reads beside r_reference/rmcpv.R. The method itself is in `_regression`.
+It follows the project's R reference step by step. The method itself is in `_regression`.
 """
 
 import numpy as np
@@ -37,23 +37,50 @@ def RMCPV(
 
     Parameters
     ----------
-    s111, ..., r002 : int
-        Counts. s is diseased and r is not; the digits are the result of test 1, the result of
-        test 2 and the covariate pattern.
+    s111, s101, s011, s001 : int
+        The numbers of diseased patients in the first subgroup. The digits are the result of test 1,
+        the result of test 2 and the subgroup. So s101 counts those who are positive on test 1 only.
+    r111, r101, r011, r001 : int
+        The same for the patients without the disease.
+    s112, s102, s012, s002 : int
+        The numbers of diseased patients in the second subgroup.
+    r112, r102, r012, r002 : int
+        The same for the patients without the disease.
     alpha : float
         The significance level.
     verbose : bool
         Whether to print the report.
 
+    Returns
+    -------
+    Comparison
+        The estimates, their covariance, the global test and the test of each predictive value.
+
     Raises
     ------
-    InvalidInputError, NotEstimableError
+    InvalidInputError
+        If an argument is not valid.
+    NotEstimableError
+        If the counts are valid but cannot be analysed, for example if the tests never disagree.
 
     Warns
     -----
     ModelWarning
         If a second test does not confirm a finding, if there are too few discordant pairs, or if
-        nobody is negative on both tests.
+        the counts suggest a mistake.
+
+    Notes
+    -----
+    The statistic is Q = d' inv(S) d, where d holds the differences PPV1 - PPV2 and NPV1 - NPV2, and
+    S is their covariance matrix. If the predictive values are equal, Q has a chi-square
+    distribution with 2 degrees of freedom. S comes by the delta method from a logistic model of the
+    disease and a multinomial model of the results.
+
+    References
+    ----------
+    Roldán-Nofuentes JA, Regad SB (2025). Simultaneous comparison of the predictive values of two
+    binary diagnostic tests in the presence of categorical covariates. Journal of Biopharmaceutical
+    Statistics. doi:10.1080/10543406.2025.2547589
 
     Examples
     --------
@@ -75,17 +102,47 @@ def RMCPVDC(
 ) -> Comparison:
     """Compare the predictive values of two tests by regression models, with a dummy covariate.
 
+    The patients are split at random into two subgroups, which are then analysed as in `RMCPV`.
+
     Parameters
     ----------
-    s11, ..., r00 : int
-        Counts. s is diseased and r is not; the digits are the results of tests 1 and 2.
+    s11, s10, s01, s00 : int
+        The numbers of diseased patients. The digits are the results of tests 1 and 2.
+    r11, r10, r01, r00 : int
+        The same for the patients without the disease.
     seed : int or None
-        The split is the one that R draws with ``set.seed(seed); rbinom(n, 1, gamma)`` over the
-        individuals in argument order. None chooses a seed and reports it.
+        The split is the one that R draws with ``set.seed(seed); rbinom(n, 1, gamma)``, with the
+        patients in the order of the arguments. None chooses a seed and reports it.
     gamma : float
-        The probability of X = 1.
-    alpha, verbose
-        As for `RMCPV`.
+        The probability that a patient goes to the first subgroup.
+    alpha : float
+        The significance level.
+    verbose : bool
+        Whether to print the report.
+
+    Returns
+    -------
+    Comparison
+        The estimates, their covariance, the global test and the test of each predictive value.
+
+    Raises
+    ------
+    InvalidInputError
+        If an argument is not valid.
+    NotEstimableError
+        If the counts are valid but cannot be analysed, for example if the tests never disagree.
+
+    Warns
+    -----
+    ModelWarning
+        If a second test does not confirm a finding, if there are too few discordant pairs, or if
+        the counts suggest a mistake.
+
+    References
+    ----------
+    Roldán-Nofuentes JA, Regad SB (2025). Simultaneous comparison of the predictive values of two
+    binary diagnostic tests in the presence of categorical covariates. Journal of Biopharmaceutical
+    Statistics. doi:10.1080/10543406.2025.2547589
 
     Examples
     --------

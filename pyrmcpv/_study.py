@@ -30,20 +30,22 @@ if TYPE_CHECKING:
 
 
 class Study:
-    """The counts of one or more tests against a reference standard, in M covariate patterns.
+    """The counts of one or more tests against a reference standard, in M subgroups.
+
+    A subgroup, or pattern, is a combination of the levels of the covariates.
 
     Parameters
     ----------
     counts : array_like, shape (8,) or (M, 8)
         For each pattern ``s11 s10 s01 s00 r11 r10 r01 r00``: s is diseased and r is not, and the
-        digits are the results of tests 1 and 2. At most 10**9 individuals in all. With three
-        `tests` there are 16, ``s111 s110 ... r000``, and so on.
+        digits are the results of tests 1 and 2. With one test there are 4 counts, and with
+        three tests there are 16, ``s111 s110 ... r000``. The total can be at most 10**9.
     tests, disease : str, optional
         The names that reports use.
     covariates : mapping of name to M values, optional
         Each covariate's value in each pattern.
     continuous : sequence of str, optional
-        The covariates that are numbers, to enter the models as straight lines.
+        The covariates that are numbers, which enter the models as straight lines.
     notes : sequence of str, optional
         Remarks that reports repeat.
     unverified : array_like, shape (4,) or (M, 4), optional
@@ -199,7 +201,18 @@ class Study:
         return f"Study(n={self.n}, {patients}patterns={self.size}, tests={self.tests})"
 
     def pair(self, first: str, second: str) -> Study:
-        """The same study, with only these two of its tests."""
+        """Give the same study with only two of its tests.
+
+        Parameters
+        ----------
+        first, second : str
+            The names of the two tests.
+
+        Returns
+        -------
+        Study
+            A new study of the same patients.
+        """
         places = [self.tests.index(checks.choice(t, "A test", self.tests)) for t in (first, second)]
         if first == second:
             checks.refuse("A pair", "must be two different tests", first)
@@ -242,11 +255,12 @@ class Study:
         Parameters
         ----------
         data : pandas or Polars frame, or mapping of columns
+            The table.
         disease, test1, test2 : str
             The columns of the reference standard and of the two tests. 1/0, true/false, yes/no,
-            positive/negative and the other words in docs/input.md are understood. Each may also be
+            positive/negative and similar words are understood in six languages. Each may also be
             a condition, ``"psa>=4"``, or a combination: ``"a or b"``, ``"a and b"``,
-            ``"2 of a, b, c"``.
+            ``"2 of a, b, c"``. A placeholder, as in ``"ct_{side}"``, stands for several columns.
         tests : sequence of str, optional
             One or more tests, in place of `test1` and `test2`.
         covariates : sequence of str, optional
@@ -268,7 +282,7 @@ class Study:
         thresholds : mapping of column to str, optional
             A result is positive where this holds: ``">=4"``, ``"<35"``, ``">=moderate"``.
         others : mapping of column to "positive" or "negative", optional
-            The side of every value that is neither named nor missing.
+            How to count every value that is neither named nor missing.
         missing : {"raise", "drop", "wrong"}
             Whether rows with a missing value are refused, or left out and reported. "wrong" counts
             a test with no result as having erred, and drops the rows that lack anything else.
@@ -285,6 +299,16 @@ class Study:
             The decimal mark of numbers written as text, where they do not show it.
         names : mapping of column to str, optional
             The names that reports use for tests, the reference or covariates.
+
+        Returns
+        -------
+        Study
+            The counts, with notes on everything that was assumed or left out.
+
+        Raises
+        ------
+        InvalidInputError
+            If the data cannot be read without a guess. The message says which option settles it.
 
         Examples
         --------
@@ -313,14 +337,22 @@ class Study:
             The reference standard. Reports call it `disease`, or else by the series' own name.
         tests : mapping of name to array_like
             Each test's results, or its scores or probabilities.
-        thresholds : number, str, or mapping of name to either, optional
-            Positive at or above this number, or where a rule such as ``"<35"`` holds.
-        positive, negative : value, or mapping of name to values, optional
-            The codes of every array that has no threshold, or of those named.
-        covariates, continuous : mapping of name to array_like, optional
-        cluster, reader, count : array_like, optional
+        *unnamed
+            Further arrays without names are refused, with advice on how to name them.
         **options
-            The others of `Study.from_data`.
+            The other options of `Study.from_data`, with these differences:
+
+            - ``thresholds=0.5`` makes every score positive at or above 0.5. It can also be a rule
+              such as ``"<35"``, or a mapping from the names of the tests to their thresholds.
+            - ``positive`` and ``negative`` can be one value, which is then the code in every array
+              that has no threshold.
+            - ``covariates`` and ``continuous`` map names to arrays.
+            - ``cluster``, ``reader`` and ``count`` are arrays.
+
+        Returns
+        -------
+        Study
+            The counts, with notes on everything that was assumed or left out.
 
         Examples
         --------
@@ -345,10 +377,20 @@ class Study:
 
     @keywords_checked
     def with_dummy(self, *, seed: int | None = 1, gamma: float = 0.5) -> Study:
-        """Split each pattern by a random binary covariate (section 4.3), X = 1 first.
+        """Split each subgroup by a random binary covariate, as in section 4.3 of the paper.
 
-        The split is the one that R draws with ``set.seed(seed); rbinom(n, 1, gamma)`` over the
-        individuals in the order of `counts`. With ``seed=None`` a seed is chosen and recorded.
+        Parameters
+        ----------
+        seed : int or None
+            The split is the one that R draws with ``set.seed(seed); rbinom(n, 1, gamma)``, with the
+            patients in the order of `counts`. None chooses a seed and records it.
+        gamma : float
+            The probability that the covariate is 1.
+
+        Returns
+        -------
+        Study
+            A study with twice as many subgroups. Those in which the covariate is 1 come first.
         """
         if self.seed is not None:
             raise InvalidInputError(
@@ -416,6 +458,8 @@ def read_study(
     ----------
     path : path-like
         The file, which may be gzipped. "-" is standard input.
+    disease, test1, test2 : str
+        The columns of the reference standard and of the two tests, as in `Study.from_data`.
     sheet : str or int, optional
         A workbook's sheet or an .RData file's frame, by name or by position from 0. By default,
         the first that has the columns.
@@ -425,8 +469,18 @@ def read_study(
         The encoding of the file's text, if it is neither Unicode nor Windows-1252.
     header : bool
         False for text or a sheet with no row of names. The columns are then named 1, 2, ...
-    disease, test1, test2, **options
-        As for `Study.from_data`.
+    **options
+        The other options of `Study.from_data`.
+
+    Returns
+    -------
+    Study
+        The counts, with notes on everything that was assumed or left out.
+
+    Raises
+    ------
+    InvalidInputError
+        If the data cannot be read without a guess. The message says which option settles it.
 
     Examples
     --------

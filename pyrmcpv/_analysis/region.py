@@ -32,10 +32,17 @@ _FAILED = "The score fit did not converge, so there is no joint region here."
 
 @dataclass(frozen=True, eq=False)
 class ConfidenceRegion:
-    """The plausible (PPV difference, NPV difference) pairs.
+    """The joint confidence region of the differences in PPV and in NPV.
 
-    `covariance` is that of the two differences. It defines the region if that is an ellipse,
-    which a score region is not.
+    Attributes
+    ----------
+    center : ndarray
+        The two differences.
+    covariance : ndarray
+        Their covariance matrix. It defines the region if that is an ellipse. A score region is not
+        one.
+    level : float
+        The confidence level.
     """
 
     center: Array
@@ -47,6 +54,7 @@ class ConfidenceRegion:
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        """The text of each reason to doubt the region."""
         return tuple(notice.text for notice in self.notices)
 
     @property
@@ -55,13 +63,36 @@ class ConfidenceRegion:
         return _critical(self.level)
 
     def contains(self, ppv_difference: float, npv_difference: float) -> bool:
+        """Say whether a pair of differences lies in the region.
+
+        Parameters
+        ----------
+        ppv_difference, npv_difference : float
+            Test 1 minus test 2, as proportions.
+
+        Returns
+        -------
+        bool
+            True if the data are compatible with this pair.
+        """
         point = np.array([[ppv_difference], [npv_difference]], dtype=float)
         if np.isnan(statistic := self._statistic(point)[0]) and not np.isnan(point).any():
             raise NotEstimableError(_FAILED, code="no-convergence")
         return bool(statistic <= self.critical_value)
 
     def boundary(self, *, points: int = 200) -> Array:
-        """A closed curve of shape ``(points, 2)``."""
+        """Trace the edge of the region.
+
+        Parameters
+        ----------
+        points : int
+            The number of points.
+
+        Returns
+        -------
+        ndarray, shape (points, 2)
+            A closed curve. Its columns are the differences in PPV and in NPV.
+        """
         angle = np.linspace(0, 2 * np.pi, checks.whole(points, "points", 4, 10**6))
         rays, center = self._axes @ np.array([np.cos(angle), np.sin(angle)]), self.center[:, None]
 

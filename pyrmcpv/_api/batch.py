@@ -63,12 +63,22 @@ class BatchComparison:
 
 @keywords_checked
 def compare_many(tables: ArrayLike, *, method: str = "regression") -> BatchComparison:
-    """Run one global test on many tables at once. It issues no `ModelWarning`.
+    """Run one global test on many tables at once.
+
+    It makes no cross-checks, and issues no `ModelWarning`.
 
     Parameters
     ----------
     tables : array_like, shape (B, M, 8) or (B, 8)
+        The counts of B studies of two tests, each as `Study` takes them.
     method : {"regression", "wls", "wu", "exact", "score"}
+        The global test.
+
+    Returns
+    -------
+    BatchComparison
+        It has ``statistic``, ``pvalue``, ``estimates``, ``estimable`` and ``reasons``, each with an
+        entry for each table.
 
     Examples
     --------
@@ -130,7 +140,25 @@ def compare_seeds(
     main_effects: bool = False,
     alpha: float = 0.05,
 ) -> SeedComparison:
-    """Show how much the regression method's verdict owes to the seed of a dummy covariate.
+    """Show how much the result of the regression method depends on the seed of a dummy covariate.
+
+    Parameters
+    ----------
+    study : Study or array_like
+        A study, or its counts.
+    seeds : iterable of int
+        The study is split once with each seed.
+    gamma : float
+        The probability that the dummy covariate is 1.
+    main_effects : bool
+        Enter the covariates as main effects, as in `compare`.
+    alpha : float
+        The significance level.
+
+    Returns
+    -------
+    SeedComparison
+        It has ``statistic``, ``pvalue`` and ``significant``, each with an entry for each seed.
 
     Examples
     --------

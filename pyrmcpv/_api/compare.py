@@ -41,36 +41,44 @@ def compare(
     study : Study or array_like
         A study, or its counts.
     method : {"score", "regression", "wls", "wu", "exact"}, optional
-        The global test. Use "score" for a new analysis; docs/methods.md says why. The default is
-        the paper's "regression" for a plain study of two tests. For any other design it is
-        "score", and "wls" is the one alternative.
-    individual : {"score", "wald", "kosinski", "leisenring", "ratio"}, optional
-        The test of each measure: by default "score" after "score", "wald" after
-        "regression" and "wls", and "kosinski" after "wu" and "exact".
+        The global test. Use "score" for a new analysis, because it assumes no model and its
+        intervals agree with its tests. For the predictive values of two tests in a plain study, the
+        default is the paper's "regression". Otherwise the default is "score".
+    individual : {"score", "wald", "kosinski", "leisenring", "ratio", "exact"}, optional
+        The test of each measure. By default it is "score" with the method "score", and "wald" with
+        "regression" and "wls". With "wu" and "exact", predictive values get "kosinski". "exact" is
+        the exact McNemar test, for sensitivity, specificity or accuracy.
     adjust : str
         The adjustment of the individual p-values: "holm", another method of
         ``statsmodels.stats.multitest.multipletests``, or "none".
     main_effects : bool
-        Enter the covariates in the regression models as main effects instead of
-        cross-classifying them. A continuous covariate implies it.
+        Enter the covariates in the regression models as main effects, instead of using every
+        combination of their levels. A continuous covariate implies this.
     alpha : float
         The significance level.
     prevalence : float, optional
-        For a case-control study: make the whole analysis at this prevalence.
+        For a case-control study, the prevalence in the population. The whole analysis is then made
+        at this prevalence.
     against : str, optional
-        With three or more tests, compare each with this one only, not every pair.
+        With three or more tests, compare each with this one only, instead of every pair.
     measures : sequence of {"ppv", "npv", "sensitivity", "specificity", "accuracy", "f1"}, optional
         What the study is about. The default is "ppv" and "npv". Naming any makes "score" the
         default method.
+    case_control : bool
+        Cases and controls were sampled separately. Without a `prevalence`, the study is then about
+        sensitivity and specificity, and it has no predictive values.
 
     Returns
     -------
-    Comparison
-        For three or more tests a MultipleComparison, and for one test its values and intervals.
+    Comparison, MultipleComparison or SingleTest
+        The result for two tests, for three or more, or for one.
 
     Raises
     ------
-    InvalidInputError, NotEstimableError
+    InvalidInputError
+        If an argument is not valid.
+    NotEstimableError
+        If the counts are valid but cannot be analysed, for example if the tests never disagree.
 
     Warns
     -----

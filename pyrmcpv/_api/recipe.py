@@ -66,7 +66,7 @@ class Recipe(NamedTuple):
         return "\n".join(lines)
 
     def command(self) -> str:
-        """It is quoted for the shells of macOS and Linux."""
+        """Write the command, quoted for the shells of macOS and Linux."""
         data, reading = self.source
         if isinstance(data, TypedCounts):
             lines, reading = _as_table(data)

@@ -91,7 +91,20 @@ class Result:
     def confidence_intervals(
         self, *, level: float | None = None, interval: str | None = None
     ) -> DataFrame:
-        """The study's measures, their differences and their ratios, with confidence limits.
+        """Give the study's measures, their differences and their ratios, with confidence limits.
+
+        Parameters
+        ----------
+        level : float, optional
+            The confidence level. By default it is ``1 - alpha``.
+        interval : {"score", "exact", "mover", "wald"}, optional
+            The kind of confidence interval. `Comparison` explains the kinds and the default.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The rows are indexed by the measure and the term, such as ``("PPV", "difference")``. The
+            columns include ``estimate``, ``lower`` and ``upper``.
 
         Examples
         --------
@@ -117,13 +130,34 @@ class Result:
         prevalence: float | None = None,
         one_sided_alpha: float | None = None,
     ) -> DataFrame:
-        """One-sided or non-inferiority tests of each of the study's measures, not adjusted.
+        """Make a one-sided test, or a test of non-inferiority, of each of the study's measures.
 
-        "greater" seeks to show that test 1 - test 2 > -margin, and "less" that it is < margin.
-        `margin` is one number, or maps measures to theirs, as in ``{"ppv": 0.1, "npv": 0.005}``.
-        They are at `prevalence`, if that is given. The limits are those of a ``1 - 2 alpha``
-        interval. After score tests both are score. Otherwise they are a z test and MOVER limits,
-        and a `ModelWarning` is issued if the test rejects and the limit does not bear it out.
+        Parameters
+        ----------
+        margin : float, or mapping of measure to float
+            The non-inferiority margin, as a proportion. It is one number for every measure, or one
+            for each, as in ``{"ppv": 0.1, "npv": 0.005}``. With 0, it is a test of superiority.
+        alternative : {"greater", "less"}
+            With "greater", the aim is to show that test 1 minus test 2 is above ``-margin``. With
+            "less", the aim is to show that it is below ``margin``.
+        prevalence : float, optional
+            Test the predictive values at this prevalence instead of the study's own.
+        one_sided_alpha : float, optional
+            The significance level of these tests, such as 0.025. By default it is the result's
+            alpha.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each measure, with the difference, its limits, the p-value and the
+            ``verdict``. The p-values are not adjusted for multiple comparisons.
+
+        Notes
+        -----
+        The limits are those of a two-sided interval at the level ``1 - 2 * one_sided_alpha``. With
+        ``method="score"``, the test and the limits are both based on the score statistic. With the
+        other methods, the test is a z test and the limits are MOVER's. A `ModelWarning` is then
+        issued if the test rejects and the limit does not confirm that.
         """
         extras = self._extras(
             margin=margin,
@@ -136,9 +170,22 @@ class Result:
 
     @keywords_checked
     def by_pattern(self, *, level: float | None = None, interval: str | None = None) -> DataFrame:
-        """The values and differences within each pattern of the categorical covariates.
+        """Give the values and their differences within each subgroup.
 
-        The last rows, of the pattern "All", test whether each difference varies between patterns.
+        A subgroup, or pattern, is a combination of the levels of the categorical covariates.
+
+        Parameters
+        ----------
+        level : float, optional
+            The confidence level. By default it is ``1 - alpha``.
+        interval : {"score", "exact", "mover", "wald"}, optional
+            The kind of confidence interval. `Comparison` explains the kinds and the default.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The rows are indexed by the pattern, the measure and the term. The last rows, of the
+            pattern "All", test whether each difference varies between the subgroups.
         """
         extras = self._extras(level=level, interval=interval)
         of_pair = partial(subgroups.by_pattern, extras=extras)
@@ -146,7 +193,22 @@ class Result:
 
     @keywords_checked
     def at_prevalence(self, prevalence: float, *, level: float | None = None) -> DataFrame:
-        """The predictive values at a known prevalence, from the pooled accuracy."""
+        """Give the predictive values in a population that has another prevalence.
+
+        This assumes that the sensitivities and specificities are the same in that population.
+
+        Parameters
+        ----------
+        prevalence : float
+            The prevalence, between 0 and 1. It is taken to be known without error.
+        level : float, optional
+            The confidence level. By default it is ``1 - alpha``.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The predictive values and their comparisons, indexed by the measure and the term.
+        """
         extras = self._extras(level=level, prevalence=checks.probability(prevalence, "prevalence"))
 
         def of_pair(pair: Pair) -> Tables:
@@ -156,16 +218,43 @@ class Result:
 
     @keywords_checked
     def accuracy(self, *, level: float | None = None, interval: str | None = None) -> DataFrame:
-        """The prevalence and the measures other than the study's own, with comparisons."""
+        """Give the prevalence, and the usual measures that are not the study's own.
+
+        Parameters
+        ----------
+        level : float, optional
+            The confidence level. By default it is ``1 - alpha``.
+        interval : {"score", "exact", "mover", "wald"}, optional
+            The kind of confidence interval. `Comparison` explains the kinds and the default.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Measures such as the sensitivity and the likelihood ratios, indexed by the measure and
+            the term. The p-values of their comparisons are not adjusted.
+        """
         extras = self._extras(level=level, interval=interval)
         return self._frame(partial(accuracy.accuracy, extras=extras), "measure", "term")
 
     @keywords_checked
     def adjusted(self, *, level: float | None = None, interaction: bool = False) -> DataFrame:
-        """The odds ratio of a correct result, test 1 over test 2, adjusted for the covariates.
+        """Give the odds ratio of a correct result, adjusted for the covariates.
 
-        With `interaction`, the odds ratio is that at each factor's first level and at 0 for a
-        number, and further rows say how its log changes with each covariate.
+        The ratio is of test 1 over test 2.
+
+        Parameters
+        ----------
+        level : float, optional
+            The confidence level. By default it is ``1 - alpha``.
+        interaction : bool
+            Let the odds ratio depend on the covariates. The first row is then the odds ratio at the
+            first level of each categorical covariate, and at 0 for a continuous one. Further rows
+            say how its logarithm changes with each covariate.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The odds ratio for each of the study's measures, with its limits and its Wald test.
         """
         interaction, extras = checks.flag(interaction, "interaction"), self._extras(level=level)
         of_pair = partial(models.adjusted, extras=extras, interaction=interaction)
@@ -175,10 +264,21 @@ class Result:
     def confidence_region(
         self, *, level: float | None = None, interval: str | None = None
     ) -> ConfidenceRegion:
-        """The joint confidence region of the two differences.
+        """Give the joint confidence region of the differences in PPV and in NPV.
 
-        The "score" region leaves out the origin exactly when the score test rejects, and the
-        "mover" ellipse when the WLS test does. The "wald" ellipse uses this result's covariance.
+        Parameters
+        ----------
+        level : float, optional
+            The confidence level. By default it is ``1 - alpha``.
+        interval : {"score", "mover", "wald"}, optional
+            The "score" region leaves out the origin exactly when the score test rejects. The
+            "mover" ellipse does so when the WLS test rejects. The "wald" ellipse uses this result's
+            own covariance matrix.
+
+        Returns
+        -------
+        ConfidenceRegion
+            It has ``center``, ``covariance``, ``warnings``, ``contains()`` and ``boundary()``.
         """
         region = confidence_region(self._analysis, self._extras(level=level, interval=interval))
         for notice in region.notices:
@@ -187,40 +287,82 @@ class Result:
 
     @keywords_checked
     def coefficients(self, *, level: float | None = None) -> DataFrame:
-        """The coefficient table of the fitted logistic model, on the log-odds scale."""
+        """Give the coefficients of the logistic model of the regression method.
+
+        Parameters
+        ----------
+        level : float, optional
+            The confidence level. By default it is ``1 - alpha``.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each coefficient, on the scale of the log odds. The first level of each
+            categorical covariate is its reference.
+        """
         extras = self._extras(level=level)
         return self._frame(
             lambda pair: Tables(coefficients=models.coefficients(pair, extras)), "label"
         )
 
     def summary(self, **options: Unpack[ReportOptions]) -> Summary:
-        """A report to read: a string that a notebook shows as tables.
-
-        It also has ``to_markdown()``, ``to_html()`` and ``to_docx(path)``.
+        """Write the report, with its conclusion, tables and a paragraph on the methods.
 
         Parameters
         ----------
-        level, interval
-            See `Comparison`.
-        prevalence : float, optional
-            Add `at_prevalence`, and with a margin `one_sided` at that prevalence too.
-        margin, alternative : optional
-            Add `one_sided`.
-        adjusted : bool
-            Add `adjusted`.
-        logistic : bool
-            Add `coefficients`.
+        **options
+            Each of these is optional:
+
+            - ``level`` and ``interval`` choose the confidence intervals, as in
+              `confidence_intervals`.
+            - ``prevalence`` adds the table of `at_prevalence`. With a margin, non-inferiority is
+              then tested at that prevalence too.
+            - ``margin`` or ``alternative`` adds the tests of `one_sided`.
+            - ``goal``, as in ``{"sensitivity": 0.85}``, tests whether each test exceeds that value.
+            - ``one_sided_alpha`` is the significance level for a margin or a goal.
+            - ``adjusted=True`` adds the table of `adjusted`.
+            - ``logistic=True`` adds the table of `coefficients`.
+
+        Returns
+        -------
+        Summary
+            A string, which a notebook shows as tables. It also has ``to_markdown()``, ``to_html()``
+            and ``to_docx(path)``.
         """
         check_keywords(options, Result.summary, ReportOptions)
         return Summary(summary_blocks(findings_of(self, every_pattern=False, **options)))
 
     def to_frame(self, **options: Unpack[ReportOptions]) -> DataFrame:
-        """Every number as one tidy table. The options are those of `summary`."""
+        """Give every number of the report in one table.
+
+        Parameters
+        ----------
+        **options
+            The options of `summary`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each estimate or test. Select rows by the columns ``table``, ``measure``,
+            ``term`` and ``pattern``, and not by their position.
+        """
         check_keywords(options, Result.to_frame, ReportOptions)
         return export.frame(all_rows(findings_of(self, every_pattern=True, **options)))
 
     def to_dict(self, **options: Unpack[ReportOptions]) -> dict[str, Any]:
-        """Every number and setting, as strict JSON values. The options are those of `summary`."""
+        """Give every number and setting in a form that can be saved as JSON.
+
+        Parameters
+        ----------
+        **options
+            The options of `summary`.
+
+        Returns
+        -------
+        dict
+            It holds only strict JSON values, so a number that is not defined is None. This is the
+            form in which to keep a result.
+        """
         check_keywords(options, Result.to_dict, ReportOptions)
         return export.record(findings_of(self, every_pattern=True, **options))
 
@@ -235,19 +377,26 @@ class Result:
     ) -> Any:
         """Draw the study's measures, their differences, or the predictive values by prevalence.
 
+        It needs Matplotlib, which comes with the extra ``plot``.
+
         Parameters
         ----------
         kind : {"both", "all", "forest", "region", "differences", "prevalence"}, optional
-            "both" is the forest plot with the joint region, or with the differences if the study
-            has no region. It is the default, unless `ax` is a single Axes, which gets "forest".
-            "all" adds "prevalence".
+            "both" draws the forest plot and the joint region, or the differences if the study has
+            no region. It is the default, unless `ax` is a single Axes, which gets "forest". "all"
+            also draws the predictive values against the prevalence.
         ax : Axes or sequence of Axes, optional
-            Where to draw each. By default, a new figure. As each measure needs a scale, an Axes
-            keeps a part of its place for the first, and new ones take the rest.
+            Where to draw each plot. By default, a new figure is made. Each measure needs its own
+            scale, so the space of an Axes is divided between the measures.
+        level : float, optional
+            The confidence level. By default it is ``1 - alpha``.
+        interval : {"score", "exact", "mover", "wald"}, optional
+            The kind of confidence interval. `Comparison` explains the kinds and the default.
 
         Returns
         -------
-        The Axes of each kind: an array for "both" and "all".
+        Axes or ndarray of Axes
+            The Axes of each plot. It is an array for "both" and "all".
         """
         return plot(
             findings_of(self, every_pattern=False, level=level, interval=interval), kind, ax
@@ -257,10 +406,21 @@ class Result:
 class SingleTest(Result):
     """The values and intervals of one test alone, as `compare` returns them.
 
+    It has the tables, report and figure of a `Comparison`. As nothing is compared, it has no global
+    test, and margins and adjustments are refused.
+
     Attributes
     ----------
     estimates, standard_errors : ndarray
-        Of its PPV and its NPV. NaN if the design does not identify one.
+        The PPV and the NPV, and their standard errors. One that the design cannot give is NaN.
+    warnings : tuple of str
+        The text of each `ModelWarning`.
+    notices : tuple of Notice
+        Every warning, caution and note, each with its ``code``, ``severity`` and ``text``.
+    study : Study
+        What was analysed.
+    method, individual, adjust, main_effects, alpha, prevalence, case_control
+        The options of `compare` that were used.
     """
 
     __module__ = "pyrmcpv"
@@ -297,30 +457,38 @@ class Comparison(Tested):
 
     Attributes
     ----------
-    statistic, df, pvalue, significant, confirmed
-        The global test. The statistic of "exact" is Wu's.
+    statistic, df, pvalue : number
+        The global test. With ``method="exact"``, the statistic is Wu's.
+    significant : bool
+        Whether the global test rejects.
+    confirmed : bool
+        Whether it rejects, and every cross-check that applies agrees.
     estimates, standard_errors, covariance : ndarray
-        In the order ppv1, npv1, ppv2, npv2. NaN if the design does not identify one.
+        In the order ppv1, npv1, ppv2, npv2. A value that the design cannot give is NaN.
     measures : dict
-        The test of each of the study's measures by its name, such as "f1".
+        The test of each of the study's measures, by its name, such as "f1". A test has the
+        ``difference`` (test 1 minus test 2), its ``standard_error``, ``statistic``, ``pvalue``,
+        ``adjusted_pvalue``, ``significant`` and ``confirmed``. The statistic is z for the tests
+        "wald" and "ratio", and otherwise it is a chi-square.
     ppv, npv
-        Two of those, whose numbers are NaN if the study is not about them. A test has
-        ``difference`` (test 1 - test 2), its ``standard_error``, ``statistic``, ``pvalue``,
-        ``adjusted_pvalue``, ``significant`` and ``confirmed``.
-    wls : Comparison or None
-        After "regression", the model-free analysis of the same counts, if it is estimable.
-    fit : object or None
-        After "regression", the test of the logistic model's fit: ``statistic``, ``df``, ``pvalue``.
+        The tests of the predictive values. Their numbers are NaN if the study is not about them.
     warnings : tuple of str
         The text of each `ModelWarning`.
-    study, method, individual, adjust, main_effects, alpha, prevalence
-        What was analysed, and how.
+    notices : tuple of Notice
+        Every warning, caution and note, each with its ``code``, ``severity`` and ``text``.
+    study : Study
+        What was analysed.
+    method, individual, adjust, main_effects, alpha, prevalence, case_control
+        The options of `compare` that were used.
 
     Notes
     -----
-    In every method `level` is the confidence level, by default ``1 - alpha``. `interval` is
-    "score", which agrees with the score tests and is their default; "mover", the default
-    otherwise; or "wald", the textbook interval from this result's own covariance.
+    Several methods take an ``interval``, which is the kind of confidence interval:
+
+    - "score" agrees with the score tests, and is the default with them.
+    - "exact" gives Clopper-Pearson limits for single proportions, and score limits otherwise.
+    - "mover" combines Wilson's intervals. It is the default with the other tests.
+    - "wald" is the textbook interval, from this result's own covariance matrix.
     """
 
     __module__ = "pyrmcpv"
@@ -337,15 +505,21 @@ class Comparison(Tested):
 
     @cached_property
     def wls(self) -> Comparison | None:  # type: ignore[override]
+        """After the regression method, the model-free analysis of the same counts, or None."""
         analysis = by_wls(self._analysis)
         return Comparison(analysis) if analysis else None
 
     @cached_property
     def pairs(self) -> list[Comparison]:  # type: ignore[override]
+        """A list of just this comparison, so that one loop serves any number of tests."""
         return [self]
 
     @cached_property
     def fit(self) -> HypothesisTest | None:  # type: ignore[override]
+        """After the regression method, the test of the logistic model's fit, or None.
+
+        It has a ``statistic``, ``df`` and ``pvalue``.
+        """
         return self._pair.fit
 
 
@@ -356,14 +530,27 @@ class MultipleComparison(Tested):
 
     Attributes
     ----------
-    statistic, df, pvalue, significant, confirmed
-        The global test, of all the tests at once.
+    statistic, df, pvalue : number
+        The global test. With ``method="exact"``, the statistic is Wu's.
+    significant : bool
+        Whether the global test rejects.
+    confirmed : bool
+        Whether it rejects, and every cross-check that applies agrees.
     pairs : list of Comparison
-        Their individual p-values are adjusted together, and count only if the global test rejects.
+        The comparison of each pair. Their p-values are adjusted together, and a difference counts
+        as significant only if the global test rejects too.
     failed : dict
         For each pair of names that could not be analysed, the reason.
-    warnings, study, method, individual, adjust, alpha, prevalence, against
-        As in `Comparison`.
+    against : str or None
+        The test with which each of the others was compared, if one was named.
+    warnings : tuple of str
+        The text of each `ModelWarning`.
+    notices : tuple of Notice
+        Every warning, caution and note, each with its ``code``, ``severity`` and ``text``.
+    study : Study
+        What was analysed.
+    method, individual, adjust, main_effects, alpha, prevalence, case_control
+        The options of `compare` that were used.
     """
 
     __module__ = "pyrmcpv"

@@ -1,4 +1,4 @@
-"""Validation of arguments. r_reference/rmcpv.R gives the same reasons in the same words."""
+"""Validation of arguments. The R reference gives the same reasons in the same words."""
 
 from __future__ import annotations
 

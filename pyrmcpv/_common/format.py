@@ -1,4 +1,4 @@
-"""Numbers and tables as text. r_reference/rmcpv.R prints its report by the same rules."""
+"""Numbers and tables as text. The R reference prints its report by the same rules."""
 
 import math
 import re

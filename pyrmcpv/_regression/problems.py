@@ -1,4 +1,4 @@
-"""Why valid counts cannot be analysed. r_reference/rmcpv.R gives the same reasons."""
+"""Why valid counts cannot be analysed. The R reference gives the same reasons."""
 
 from collections.abc import Sequence
 from enum import IntEnum

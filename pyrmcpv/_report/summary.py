@@ -40,15 +40,35 @@ class Summary(str):
         return str(self)
 
     def to_markdown(self) -> str:
+        """Write the report as Markdown.
+
+        Returns
+        -------
+        str
+            The text and the tables, without the figure.
+        """
         return document.to_markdown(self.blocks)
 
     def to_html(self) -> str:
+        """Write the report as a part of an HTML page.
+
+        Returns
+        -------
+        str
+            The text and the tables, without the figure.
+        """
         return document.to_html(self.blocks)
 
     _repr_html_ = to_html
 
     def to_docx(self, path: str | os.PathLike[str]) -> None:
-        """Write a Word file, with the figure. It needs the extra ``docx``."""
+        """Write the report as a Word file, with the figure. It needs the extra ``docx``.
+
+        Parameters
+        ----------
+        path : path-like
+            The file to write. It is replaced if it exists.
+        """
         write_file(path, to_word(self.blocks))
 
 

@@ -40,8 +40,6 @@ class Plan:
 
     Attributes
     ----------
-    advised_n : int
-        The size to use. It is `simulated_n` if there is one, and otherwise `n`.
     n : int
         The size that the formula gives, or that was given to `power`.
     cases, controls : int or None
@@ -85,6 +83,7 @@ class Plan:
 
     @property
     def advised_n(self) -> int:
+        """The size to use. It is `simulated_n` if there is one, and otherwise `n`."""
         return self.simulated_n or self.n
 
     def protocol(self) -> str:
@@ -216,7 +215,7 @@ def plan_at(question: Question, size: Size, sampling: Sampling) -> Plan:
 
 
 def _margin(goal: Goal) -> float | dict[str, float]:
-    """One number, if it is that of every measure to be shown."""
+    """The margin as one number if every measure has the same, and otherwise as a mapping."""
     margins = {measure.name.lower(): margin for measure, margin in goal.margins.items()}
     is_partial = goal.target == "all" and len(margins) < len(goal.measures)
     if len(set(margins.values())) > 1 or is_partial:

@@ -59,32 +59,56 @@ def power(
     workers: Workers = 1,
     progress: bool | None = None,
 ) -> Plan:
-    """The power of a study of `n` patients, by formula and by simulation.
+    """Find the power of a study of `n` patients, by a formula and by simulation.
 
     Parameters
     ----------
+    scenario : Scenario
+        The population from which the patients come.
+    n : int, optional
+        The number of patients.
     cases, controls : int, optional
-        In place of `n`, for a case-control study analysed at the scenario's prevalence.
+        In place of `n`, for a case-control study. It is analysed at the scenario's prevalence.
     target : {"global", "all"} or the name of a measure
-        The finding wanted: a global difference, or a finding in all the measures, or in this one.
-        The simulation counts it when the report would state it, so after any global test,
-        adjustment and confirmation. With `measures` and a margin, it is "all" by default.
+        The finding that is wanted: a global difference, a finding in all the measures, or a finding
+        in this one. The simulation counts a study if its report would state the finding, after any
+        global test, adjustment and cross-check. With `measures` and a margin, the default is "all".
     method : {"wls", "score", "regression", "wu", "exact"}, optional
-        By default "wls", or "score" for a case-control study or with `measures`.
+        The method of the analysis. For the predictive values of two tests in a cohort, the default
+        is "wls". With `measures`, or for a case-control study, it is "score".
     alternative : {"two-sided", "greater", "less"}, optional
-        As in `Comparison.one_sided`. By default "greater" if there is a margin.
+        As in `pyrmcpv.Comparison.one_sided`. By default it is "greater" if there is a margin.
     margin : float, or mapping of measure to float
         The non-inferiority margin. `alpha` is then one-sided.
+    goal : float, or mapping of measure to float, optional
+        Plan to show that a value exceeds this goal. `alpha` is then one-sided.
+    half_width : float, optional
+        Plan for a confidence interval of this half-width, instead of for a test.
     measures : sequence of str, optional
-        What the study is about, as in `compare`. By default those with a margin, or the target if
-        it is not a predictive value, or else the two predictive values.
-    samples, seed, workers, progress
-        As for `simulate`.
+        What the study is about, as in `pyrmcpv.compare`. By default they follow from the margin,
+        the goal, the target and the values that the scenario gives.
+    alpha : float
+        The significance level.
+    one_sided_alpha : float, optional
+        The significance level for a margin or a goal, in place of `alpha`.
+    samples : int
+        The number of studies to simulate.
+    seed : int or None
+        A seed gives the same result whatever `workers` is. None chooses a seed and records it.
+    workers : int or map-like callable
+        The number of processes (-1 for all cores), or a function such as ``executor.map``.
+    progress : bool, optional
+        Whether to show a progress bar. By default, one appears on a terminal after a second.
+
+    Returns
+    -------
+    Plan
+        It has the ``analytic_power`` and the ``simulated_power``.
 
     Warns
     -----
     ModelWarning
-        If the formula and the simulation are more than 2 points apart.
+        If the formula and the simulation are more than 2 percentage points apart.
     """
     if (n is None) == (cases is None) or (cases is None) != (controls is None):
         raise InvalidInputError("Give either n, or both cases and controls.")
@@ -139,10 +163,56 @@ def sample_size(
     workers: Workers = 1,
     progress: bool | None = None,
 ) -> Plan:
-    """The smallest study whose analytic power reaches `power`, checked by simulation.
+    """Find the smallest study that has enough power, by a formula that a simulation checks.
 
-    With `controls_per_case` it is a case-control study. The other options are those of the
-    function `power`.
+    Parameters
+    ----------
+    scenario : Scenario
+        The population from which the patients come.
+    power : float
+        The power that is wanted.
+    controls_per_case : float, optional
+        Plan a case-control study with this ratio.
+    target : {"global", "all"} or the name of a measure
+        The finding that is wanted: a global difference, a finding in all the measures, or a finding
+        in this one. The simulation counts a study if its report would state the finding, after any
+        global test, adjustment and cross-check. With `measures` and a margin, the default is "all".
+    method : {"wls", "score", "regression", "wu", "exact"}, optional
+        The method of the analysis. For the predictive values of two tests in a cohort, the default
+        is "wls". With `measures`, or for a case-control study, it is "score".
+    alternative : {"two-sided", "greater", "less"}, optional
+        As in `pyrmcpv.Comparison.one_sided`. By default it is "greater" if there is a margin.
+    margin : float, or mapping of measure to float
+        The non-inferiority margin. `alpha` is then one-sided.
+    goal : float, or mapping of measure to float, optional
+        Plan to show that a value exceeds this goal. `alpha` is then one-sided.
+    half_width : float, optional
+        Plan for a confidence interval of this half-width, instead of for a test.
+    measures : sequence of str, optional
+        What the study is about, as in `pyrmcpv.compare`. By default they follow from the margin,
+        the goal, the target and the values that the scenario gives.
+    alpha : float
+        The significance level.
+    one_sided_alpha : float, optional
+        The significance level for a margin or a goal, in place of `alpha`.
+    samples : int
+        The number of studies to simulate.
+    seed : int or None
+        A seed gives the same result whatever `workers` is. None chooses a seed and records it.
+    workers : int or map-like callable
+        The number of processes (-1 for all cores), or a function such as ``executor.map``.
+    progress : bool, optional
+        Whether to show a progress bar. By default, one appears on a terminal after a second.
+
+    Returns
+    -------
+    Plan
+        The size to use is its ``advised_n``.
+
+    Warns
+    -----
+    ModelWarning
+        If the simulation supports another size than the formula gives.
 
     Examples
     --------

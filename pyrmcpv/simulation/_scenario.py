@@ -122,7 +122,7 @@ class Scenario:
         correlation_healthy: ArrayLike | None = None,
         gamma: float | None = None,
     ) -> Scenario:
-        """A scenario from the tests' sensitivities and specificities.
+        """Make a scenario from the tests' sensitivities and specificities.
 
         A plan needs only the inputs that matter to it. Leave out test 2 to plan for one test, and
         the specificities to plan for sensitivity. With no prevalence, a plan for sensitivity counts
@@ -130,6 +130,10 @@ class Scenario:
 
         Parameters
         ----------
+        sensitivity1, specificity1, sensitivity2, specificity2 : array_like, optional
+            The accuracy of tests 1 and 2, as proportions.
+        prevalence : array_like, optional
+            The share of patients who have the disease.
         weights : array_like, optional
             Each pattern's share of the population. By default they are equal.
         dependence_diseased, dependence_healthy : array_like
@@ -137,6 +141,13 @@ class Scenario:
             the paper's f. 0 is independence. For equally accurate tests it is the correlation.
         correlation_diseased, correlation_healthy : array_like, optional
             The correlation of the two tests' results, in place of the dependence.
+        gamma : float, optional
+            Split every sample by a dummy covariate that is 1 with this probability.
+
+        Returns
+        -------
+        Scenario
+            The population, for `simulate`, `power` or `sample_size`.
 
         Examples
         --------
@@ -202,9 +213,21 @@ class Scenario:
         prevalence: ArrayLike,
         **options: Any,
     ) -> Scenario:
-        """A scenario from the predictive values, as in the paper's section 4.
+        """Make a scenario from the predictive values, as in section 4 of the paper.
 
-        The other options are those of `from_accuracy`.
+        Parameters
+        ----------
+        ppv1, npv1, ppv2, npv2 : array_like
+            The predictive values of tests 1 and 2. Leave out those of test 2 to plan for one test.
+        prevalence : array_like
+            The share of patients who have the disease.
+        **options
+            The weights, the dependence or correlation, and ``gamma``, as in `from_accuracy`.
+
+        Returns
+        -------
+        Scenario
+            The population, for `simulate`, `power` or `sample_size`.
         """
         check_keywords(options, cls.from_predictive_values, cls.from_accuracy)
         second = {} if ppv2 is None and npv2 is None else {"ppv2": ppv2, "npv2": npv2}
@@ -227,7 +250,22 @@ class Scenario:
     @classmethod
     @keywords_checked
     def from_study(cls, study: Study | ArrayLike, *, gamma: float | None = None) -> Scenario:
-        """A scenario with a pilot study's proportions. A cell that is empty there stays empty."""
+        """Make a scenario that has the proportions of a pilot study.
+
+        A cell that is empty in the pilot study is empty in every simulated study too.
+
+        Parameters
+        ----------
+        study : Study
+            The pilot study.
+        gamma : float, optional
+            Split every sample by a dummy covariate that is 1 with this probability.
+
+        Returns
+        -------
+        Scenario
+            The population, for `simulate`, `power` or `sample_size`.
+        """
         study = as_study(study)
         if study.designs:
             unsupported(f"A scenario cannot be made from {study.designs[0]}.")

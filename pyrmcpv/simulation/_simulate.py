@@ -55,7 +55,13 @@ class Simulation:
     relative_bias: dict[str, float | None]
 
     def to_dict(self) -> dict[str, Any]:
-        """Strict JSON values."""
+        """Give the results in a form that can be saved as JSON.
+
+        Returns
+        -------
+        dict
+            The settings and the results, as strict JSON values.
+        """
         return as_record(self)
 
     def __repr__(self) -> str:
@@ -105,7 +111,7 @@ def tally(methods: Sequence[str], alpha: float, cells: Array) -> Array:
 
 
 def relative_bias(sums: Array, scenario: Scenario) -> list[float | None]:
-    """From the summed `tally`."""
+    """Compute the relative bias of each predictive value from the summed `tally`."""
     return [
         float(total / samples / truth - 1) if samples and truth else None
         for total, samples, truth in zip(*sums[:, -4:], scenario.predictive_values, strict=True)
@@ -125,20 +131,34 @@ def simulate(
     workers: Workers = 1,
     progress: bool | None = None,
 ) -> Simulation:
-    """Estimate the global tests' rejection rates in studies of `n` patients.
+    """Estimate how often the global tests reject, in studies of `n` patients.
 
     Parameters
     ----------
+    scenario : Scenario
+        The population from which the patients come.
+    n : int
+        The number of patients in each study.
+    samples : int
+        The number of studies to simulate.
     methods : sequence of {"regression", "wls", "wu", "exact", "score"}
+        The global tests to run.
+    alpha : float
+        The significance level.
     design : {"multinomial", "paper"}
-        "paper" puts one individual in every cell and draws only the rest. It reproduces the
-        paper's tables, and is not how patients are sampled.
+        "paper" puts one individual in every cell and draws only the rest. It reproduces the paper's
+        tables, but it is not how patients are sampled.
     seed : int or None
         A seed gives the same result whatever `workers` is. None chooses a seed and records it.
     workers : int or map-like callable
         The number of processes (-1 for all cores), or a function such as ``executor.map``.
     progress : bool, optional
-        Whether to show a progress bar. By default, after a second on a terminal.
+        Whether to show a progress bar. By default, one appears on a terminal after a second.
+
+    Returns
+    -------
+    Simulation
+        The rejection rate of each method, and the bias of the estimates.
 
     Examples
     --------
