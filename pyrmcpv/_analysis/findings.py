@@ -179,7 +179,7 @@ class Homogeneity(NamedTuple):
 
 
 class JointTest(NamedTuple):
-    """Of several measures at once."""
+    """A hypothesis test of several measures at once."""
 
     measures: Sequence[Measure]
     tests: Names

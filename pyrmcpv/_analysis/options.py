@@ -130,7 +130,7 @@ def measure_named(name: Any, option: str) -> Measure:
 
 
 def checked_measures(names: Sequence[str] | None) -> tuple[Measure, ...]:
-    """In the order of a report, whatever the order given."""
+    """Check the measures, and put them in the order of a report."""
     if names is None:
         return PREDICTIVE
     named = [measure_named(name, "measures") for name in checks.listed(names) or [None]]
@@ -237,7 +237,7 @@ def checked_goals(goal: Margin, measures: Measures) -> dict[Measure, float]:
 
 
 def checked_margins(margin: Margin, measures: Measures) -> dict[Measure, float]:
-    """One number serves all the measures."""
+    """Check the margins. A single number is the margin of every measure."""
     if not isinstance(margin, Mapping):
         return dict.fromkeys(measures, checks.margin(margin))
     given = {measure_named(name, "A measure in margin"): value for name, value in margin.items()}

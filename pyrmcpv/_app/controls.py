@@ -84,7 +84,7 @@ class Form:
     def radios(
         self, name: str, label: str, choices: Mapping[str, str], selected: str | None
     ) -> Tag:
-        """With nothing `selected`, the user has to choose."""
+        """Make radio buttons. With nothing `selected`, the user has to choose."""
         buttons = ui.input_radio_buttons(self.id(name), label, choices, selected=selected)
         return buttons if selected else _unchecked(buttons)
 

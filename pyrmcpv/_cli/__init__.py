@@ -62,7 +62,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _discard(stream: object) -> None:
-    """Or Python would try the failed stream again as it exits."""
+    """Discard a stream that failed, so that Python does not try it again as it exits."""
     with suppress(OSError, AttributeError):
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())  # type: ignore[attr-defined]
 

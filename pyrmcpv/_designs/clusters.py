@@ -54,12 +54,12 @@ class UnitSums:
         self._counts = csr_matrix((size.astype(float), (row, column)), shape)
 
     def of(self, per_row: Array) -> Array:
-        """From ``(Q, cells, B)`` to ``(Q, units)``."""
+        """Turn values for the cells, ``(Q, cells, B)``, into each unit's total, ``(Q, units)``."""
         per_row = np.broadcast_to(per_row, (len(per_row), *self._shape))
         return (self._counts @ per_row.reshape(len(per_row), -1).T).T
 
     def by_table(self, per_unit: Array) -> Array:
-        """From ``(Q, units)`` to their sums, ``(Q, B)``."""
+        """Add up the values of the units, ``(Q, units)``, within each table, ``(Q, B)``."""
         return np.array([np.bincount(self.table, row, len(self.number)) for row in per_unit])
 
     def squares(self, per_row: Array) -> Array:
@@ -165,7 +165,7 @@ def design_effect(sample: Sample, quantities: Quantities, totals: Array, varianc
 
 
 def effective_number(unit: Array, size: Array) -> float:
-    """Kish's: how many units of equal size these are worth."""
+    """Kish's effective number of units, which is smaller if their sizes are unequal."""
     rows = np.bincount(unit, size)
     return rows.sum() ** 2 / (rows**2).sum()
 
@@ -213,12 +213,13 @@ class Clusters(Patients):
             own = records.take(records.status == status)
             if own.patient is None or not len(own.size):
                 continue
-            worth = effective_number(own.patient, own.size)
-            if worth < MIN_PATIENTS_IN_GROUP:
+            effective = effective_number(own.patient, own.size)
+            if effective < MIN_PATIENTS_IN_GROUP:
                 yield Notice(
                     "few-patients",
                     f"The {group} rows come from {own.patients} patients. Allowing for their "
-                    f"numbers of rows, the effective number of patients is {math.floor(worth)}.",
+                    "numbers of rows, the effective number of patients is "
+                    f"{math.floor(effective)}.",
                     "That is too few to estimate how alike a patient's rows are "
                     f"({MIN_PATIENTS_IN_GROUP} are needed). Tests may reject too often, and "
                     "intervals may be too narrow.",

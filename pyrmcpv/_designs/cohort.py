@@ -64,7 +64,7 @@ class Cohort:
         return counts.astype(float).reshape(cells, grouping.batch)
 
     def identified(self, measures: Measures) -> tuple[Measure, ...]:
-        """Those of these measures that it can estimate."""
+        """The measures, among these, that this design can estimate."""
         return identified(measures, self.unknown)
 
     def population(self, sample: Sample) -> float | None:
@@ -95,5 +95,5 @@ class Cohort:
         return []
 
     def methods(self) -> list[str]:
-        """Its sentences in the Methods."""
+        """The sentences about this design in the report's Methods paragraph."""
         return []

@@ -86,7 +86,7 @@ class Design:
 
     @property
     def has_effective_sizes(self) -> bool:
-        """Whether a proportion may be worth fewer patients than its rows."""
+        """Whether the effective sample size of a proportion may be below its number of rows."""
         return self.sampling.has_unverified or self.units.name is not None
 
     @property

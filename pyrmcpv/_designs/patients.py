@@ -50,7 +50,7 @@ class Patients:
         return bool(chi_square_tail(np.array([discordant / _ROOM]), df)[0] < alpha)
 
     def discordant(self) -> int:
-        """In how many units two tests disagree."""
+        """The number of units in which two tests disagree."""
         return int(self.study.counts[:, DISCORDANT].sum())
 
     def check(self) -> None:
@@ -64,7 +64,7 @@ class Patients:
         return ()
 
     def flow(self) -> list[tuple[str, int]]:
-        """Its lines at the end of the flow of patients."""
+        """The lines that these units add at the end of the flow of patients."""
         return []
 
     def methods(self, *, scored: bool) -> list[str]:

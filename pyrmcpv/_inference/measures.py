@@ -61,7 +61,7 @@ Quantities: TypeAlias = Sequence[Quantity]
 
 
 def on_scale(quantities: Quantities, *scales: str) -> Array:
-    """Which of them are on one of these scales: ``(Q, 1)``."""
+    """Which quantities are on one of these scales, as an array of shape ``(Q, 1)``."""
     return np.array([[quantity.scale in scales] for quantity in quantities])
 
 
@@ -110,7 +110,7 @@ class Measure:
 
     @property
     def plural(self) -> str:
-        """Of its phrase."""
+        """The plural of the measure's phrase."""
         return re.sub("ys$", "ies", f"{self.phrase}s")
 
     @property
@@ -120,7 +120,7 @@ class Measure:
 
     @property
     def word(self) -> str:
-        """Its name within a sentence."""
+        """The measure's name as it is written within a sentence."""
         return self.name if self.name.isupper() else self.name.lower()
 
     @property

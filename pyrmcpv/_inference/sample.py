@@ -39,7 +39,7 @@ class Dependence:
         return self.by_unit(sample, influence)
 
     def df(self, influence: Array) -> Array | None:
-        """Of their Wald statistics; None for the normal."""
+        """The degrees of freedom of the Wald statistics. None stands for the normal."""
         return None
 
     def scaling(self, sample: Sample, quantities: Quantities) -> Scaling:
@@ -130,7 +130,7 @@ class Sample:
         return self.on_cells(np.minimum(1, masks)[..., None]).max(axis=1) > 1
 
     def effective_size(self, masks: Array) -> Array:
-        """Kish's size of the group in each mask: what it is worth if a unit's rows all agree."""
+        """Kish's effective size of the group in each mask, if the rows of a unit all agree."""
         factor = self.dependence.by_unit(self, self.on_cells(masks[..., None].astype(float)))
         return divide((masks @ self.totals) ** 2, (factor**2).sum(axis=1), 0)
 

@@ -40,7 +40,7 @@ class TableOverview(NamedTuple):
 
 
 def overview(read: Reader, wanted: Wanted, decimal: str | None) -> Iterator[TableOverview]:
-    """Of each sheet or frame, unless one is `wanted`."""
+    """Describe the columns of each sheet or frame, or only those of the `wanted` one."""
     first = read(wanted)
     names = to_choose_from(wanted, first.tables, "sheet") if any(first.tables) else []
     if not names:

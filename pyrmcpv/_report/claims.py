@@ -16,13 +16,13 @@ _MOST_PAIRS = 6  # with more, the conclusion only counts the claims
 
 
 def is_shown_higher(pair: Findings, measure: Measure) -> bool:
-    """By a one-sided test with no margin."""
+    """Whether a one-sided test with no margin shows that a value is higher."""
     own = [found for found in pair.tables.one_sided if found.measure is measure]
     return any(found.test.verdict is Verdict.SHOWN and not found.margin for found in own)
 
 
 def one_sided_paragraphs(findings: Findings) -> Iterator[str]:
-    """One for each pair and prevalence."""
+    """Write a paragraph on the one-sided tests for each pair and each prevalence."""
     found = findings.tables.one_sided
     if found and len(findings.pairs) > _MOST_PAIRS:
         shown = sum(each.test.verdict is Verdict.SHOWN for each in found)
@@ -38,7 +38,7 @@ def one_sided_paragraphs(findings: Findings) -> Iterator[str]:
 
 
 def goal_paragraphs(findings: Findings) -> Iterator[str]:
-    """One for each test."""
+    """Write a paragraph on the goals for each diagnostic test."""
     alpha = findings.extras.one_sided_alpha
     for name in findings.study.tests:
         sentences = []

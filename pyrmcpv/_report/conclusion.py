@@ -21,7 +21,7 @@ MOST_LISTED = 12  # findings among three or more tests; the tables have them all
 
 
 def conclusion(findings: Findings) -> list[str]:
-    """Its paragraphs."""
+    """Write the paragraphs of the conclusion."""
     if findings.global_test is None:
         paragraphs = [_of_one(findings)]
     elif findings.parts:
@@ -166,7 +166,7 @@ def _global_alone(findings: Findings, overall: HypothesisTest) -> Iterator[str]:
     if _has_one_sided_finding(findings):
         yield text.replace("no individual test", "no two-sided individual test")
     else:
-        yield f"{text} Claim no difference in any one value."
+        yield f"{text} Do not claim that any single value differs."
 
 
 def _range(measured: Measured) -> str:

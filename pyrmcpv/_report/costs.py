@@ -46,7 +46,7 @@ def _of(expected: float, noun: str) -> str:
 
 
 def _gives(findings: Findings, cases: str, false_positives: str) -> str:
-    """Whichever of the two the design can count."""
+    """Say how many cases and false positives a test gives, if the design can count them."""
     sampling, parts = findings.analysis.design.sampling, []
     if sampling.counts_cases:
         parts.append(f"finds {cases}")
@@ -105,7 +105,7 @@ def _lower(found: SecondaryDifference, alpha: float) -> str:
 
 
 def _as_many(contrast: Contrast, alpha: float) -> list[str]:
-    """From a ratio of positive rates."""
+    """Put a ratio of true or of false positive rates into a sentence."""
     ratio, (first, second) = contrast.ratio, contrast.tests
     if (
         not ratio

@@ -162,7 +162,7 @@ def _split(ax: Any, rows: int, columns: int) -> list[Any]:
 
 
 def _new_figure(new_figure: Any, findings: Findings, kinds: Sequence[str]) -> tuple[Any, list[Any]]:
-    """It, and the place of each kind. The curves go below the others. Sizes are in inches."""
+    """Make a figure with a place for each kind of plot. The curves go below the others."""
     rows = panels.forest_lines(findings, findings.analysis.measures[0])
     measures = len(findings.analysis.measures)
     patterns = [line for row in rows if row.pattern for line in panels.pattern_name(row.pattern)]

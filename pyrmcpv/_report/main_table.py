@@ -16,7 +16,7 @@ _OWN, _UNCONFIRMED, _UNCOUNTED = "*", " (a)", " (b)"
 
 
 def usual_measures(findings: Findings) -> list[Measured]:
-    """Those that the design identifies, in their usual order."""
+    """The usual measures that the design can estimate, in their usual order."""
     tables = findings.tables
     found = {measured.measure: measured for measured in (*tables.accuracy, *tables.overall)}
     return [found[measure] for measure in ENDPOINTS.values() if measure in found]
@@ -104,7 +104,7 @@ def _difference(findings: Findings, measured: Measured, contrast: Contrast) -> l
 
 
 def _mark(findings: Findings, contrast: Contrast) -> str:
-    """Of a small p-value that is no finding."""
+    """The footnote mark for a small p-value that does not count as a finding."""
     test = contrast.test
     if not test:
         return ""

@@ -178,7 +178,7 @@ def _individual_tests(findings: Findings) -> Iterator[str]:
 
 
 def _intervals(findings: Findings) -> Iterator[str]:
-    """By the kinds that the report's own estimates have."""
+    """Describe the kinds of confidence interval that the report uses."""
     level = percent(findings.extras.level)
     tables, uses = findings.tables, dict[str, dict[str, None]]()
     for measured in (*tables.overall, *tables.accuracy, *tables.at_prevalence):

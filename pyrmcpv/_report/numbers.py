@@ -22,7 +22,7 @@ class Printed(NamedTuple):
 
 
 def signed(text: str) -> str:
-    """For text that is ours, in which every hyphen is a minus sign."""
+    """Turn every hyphen into a minus sign. This is not for text that comes from the user."""
     return text.replace("-", MINUS)
 
 

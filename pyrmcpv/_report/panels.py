@@ -41,7 +41,7 @@ def _style(test: int) -> dict[str, Any]:
 
 
 class Line(NamedTuple):
-    """Of a forest plot."""
+    """One line of a forest plot."""
 
     test: str
     pattern: str | None

@@ -55,10 +55,10 @@ def test_a_veto_by_the_global_test_is_named():
 
 def test_a_one_sided_finding_is_not_denied_first():
     result = compare([50, 10, 3, 10, 10, 5, 12, 100], method="score")
-    assert "Claim no difference" in words(result.summary())
+    assert "Do not claim" in words(result.summary())
     text = words(result.summary(alternative="greater"))
     assert "is shown to be higher" in text
-    assert "Claim no difference" not in text
+    assert "Do not claim" not in text
     assert "do not differ" not in text
 
 

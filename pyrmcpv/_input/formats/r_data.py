@@ -56,7 +56,7 @@ class _Objects:
         return np.asarray(node.value)
 
     def header(self, node: Any) -> list[str] | None:
-        """None unless it is a data frame."""
+        """The names of the columns, or None if the object is not a data frame."""
         attributes = self.pairs(node.attributes)
         is_frame = node.info.type.name == "VEC" and "data.frame" in self.vector(
             attributes.get("class")
@@ -64,7 +64,7 @@ class _Objects:
         return self.vector(attributes.get("names")) if is_frame else None
 
     def column(self, name: str, node: Any) -> Raw | None:
-        """None unless it has one value a row."""
+        """Convert a column. The result is None unless the column has one value in each row."""
         attributes = self.pairs(node.attributes)
         simple = node.info.type.name in ("STR", "INT", "REAL", "LGL")
         if not simple or np.prod(self.vector(attributes.get("dim"))[1:]) > 1:
@@ -106,7 +106,7 @@ class _Objects:
 
 
 def _moments(seconds: Any) -> Any:
-    """From the seconds since 1970."""
+    """Turn seconds since 1970 into dates and times."""
     known = np.isfinite(seconds)
     moments = np.where(known, seconds, 0).round().astype("datetime64[s]")
     return pd.Series(moments).where(known)

@@ -27,7 +27,7 @@ class Layout(NamedTuple):
         return len(self.header.cells)
 
     def from_the_top(self) -> Layout:
-        """For a text that has the rows of data alone."""
+        """The same layout for a text that has only the rows of data."""
         return self._replace(header=replace(self.header, line=0))
 
     def reader(self, lines: Iterable[str]) -> Any:

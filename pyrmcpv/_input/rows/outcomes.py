@@ -128,7 +128,7 @@ class _Coder:
         return coded
 
     def _combination(self, definition: Definition, parts: Sequence[Coded]) -> Variable:
-        """It is missing only where its missing parts could decide it."""
+        """Combine results. A combination is missing only where a missing part could change it."""
         codes, needed = np.array([part.codes for part in parts]), definition.needed
         positive, unknown = (codes == POSITIVE).sum(axis=0), (codes == NO_SIDE).sum(axis=0)
         cases = [positive >= needed, positive + unknown < needed]

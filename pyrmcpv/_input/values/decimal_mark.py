@@ -77,7 +77,7 @@ class DecimalMark:
 
     @cached_property
     def mark(self) -> str | None:
-        """None if the file does not show it."""
+        """The decimal mark, or None if the file does not show it."""
         if self.stated:
             return self.stated
         own = _evidence(self._measured(), self._ignored)
