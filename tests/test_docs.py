@@ -5,6 +5,7 @@ The docs' Python examples run as doctests, and their R examples in the parity te
 
 import doctest
 import re
+import runpy
 import shlex
 from pathlib import Path
 
@@ -14,7 +15,7 @@ import pyrmcpv
 from pyrmcpv import datasets, simulation
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 SESSIONS = [
     pytest.param(command, shown, id=f"{page.name}: {command[:30]}")
     for page in PAGES
@@ -68,8 +69,20 @@ def test_links_lead_somewhere():
     ] == []
 
 
-def test_the_api_page_names_everything_public():
+def test_the_api_page_has_everything_public():
     page = (ROOT / "docs" / "api.md").read_text("utf-8")
-    methods = [name for name in dir(pyrmcpv.compare(datasets.cass())) if not name.startswith("_")]
-    names = [*pyrmcpv.__all__, *simulation.__all__, *datasets.__all__, *methods]
-    assert [name for name in names if not re.search(rf"`[\w.]*\b{name}\b", page)] == []
+    listed = set(re.findall(r"^\.\. auto\w+:: (\S+)$", page, re.M))
+    names = {
+        f"{module.__name__}.{name}" for module in (pyrmcpv, simulation) for name in module.__all__
+    }
+    assert names - listed == {"pyrmcpv.__version__"}
+
+
+def test_the_page_of_notices_is_up_to_date():
+    writer = runpy.run_path(str(ROOT / "docs" / "write_notices.py"))
+    assert writer["PAGE"].read_text("utf-8") == writer["page"](), "Run docs/write_notices.py."
+
+
+def test_the_changelog_and_the_citation_have_this_version():
+    assert f"\n## {pyrmcpv.__version__}\n" in (ROOT / "CHANGELOG.md").read_text("utf-8")
+    assert f"\nversion: {pyrmcpv.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
