@@ -22,6 +22,7 @@ from .score_fit import deviance, pearson, pose, resume, solve, start
 from .score_step import Fits
 
 Distance: TypeAlias = Callable[[Array, Array], Array]  # between observed and fitted counts
+_FITS_AT_ONCE = 4096  # more would not fit in the processor's cache, and would be slower
 
 
 def _defined(sample: Sample, quantities: Quantities) -> Array:
@@ -38,10 +39,13 @@ def statistics(
     # A ratio of 0 to 0 fits any effect perfectly.
     found = np.where(defined, 0.0, np.nan)
     needed = np.flatnonzero(defined & (observed != effects) & ~np.isnan(observed))
-    if needed.size:
-        fits = pose(sample, [[quantity] for quantity in quantities]).take(needed)
-        target = np.broadcast_to(effects, found.shape).reshape(1, -1)[:, needed]
-        found.flat[needed] = distance(fits.counts, solve(fits, target, start(fits)).m)
+    if not needed.size:
+        return found
+    posed = pose(sample, [[quantity] for quantity in quantities])
+    targets = np.broadcast_to(effects, found.shape).reshape(1, -1)
+    for block in np.array_split(needed, 1 + needed.size // _FITS_AT_ONCE):
+        fits = posed.take(block)
+        found.flat[block] = distance(fits.counts, solve(fits, targets[:, block], start(fits)).m)
     return found
 
 

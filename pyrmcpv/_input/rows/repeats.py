@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+import pandas as pd
 
 from ..._common.errors import InvalidInputError
 from ..._common.notices import Advice, Notices
@@ -41,7 +42,7 @@ def point_out_repeated_patients(rows: Rows, kept: Array, reference: Array) -> No
 def _patients(rows: Rows, name: str) -> Array | None:
     raw = rows.raw[fold(name)]
     try:
-        if raw.values.is_unique:
+        if pd.Index(raw.values).is_unique:  # an Index knows this at once if it is sorted
             return None
         return identities(
             Column(raw, rows.numbers, rows.decimal, rows.request.missing_anywhere), Notices()
