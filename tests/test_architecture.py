@@ -2,6 +2,8 @@
 
 import ast
 import re
+import subprocess
+import sys
 from graphlib import TopologicalSorter
 from importlib.metadata import requires
 from importlib.util import resolve_name
@@ -62,3 +64,11 @@ def test_tox_pins_the_lowest_versions():
         f"{r.name}{r.specifier}".replace(">=", "==") for r in map(Requirement, requires("pyrmcpv"))
     }
     assert set(re.findall(r"^    ([\w-]+==[\d.]+)$", tox, re.M)) == lowest
+
+
+def test_the_other_commands_do_not_load_the_page():
+    program = "import sys, pyrmcpv._cli as c; c.main('rmcpvdc 41 0 40 8 5 1 24 181'.split()); "
+    program += "print(*sys.modules)"
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert "pyrmcpv._cli.app" in done.stdout.split()
+    assert not {"shiny", "uvicorn", "pyrmcpv._app"} & set(done.stdout.split())

@@ -140,7 +140,9 @@ class Contrast(NamedTuple):
     def note(self, estimate: Estimate) -> str | None:
         notes = [estimate.note]
         if self.is_tested(estimate) and self.both_at_an_end:
-            notes.append("A value that is 100% for both tests, or 0%, has its statistic set to 0.")
+            notes.append(
+                "If a value is 100% for both tests, or 0% for both, its statistic is set to 0."
+            )
         if self.is_tested(estimate) and self.test and not self.test.is_defined:
             notes.append(self.test.note)
         return joined(*notes, self.disagreement(estimate))

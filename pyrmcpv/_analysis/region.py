@@ -118,13 +118,13 @@ def why_no_region(analysis: Analysis) -> ValueError | None:
     if len(analysis.study.tests) == 1:
         return InvalidInputError("One test alone has no region plot.", code=code)
     if design.identified(PREDICTIVE) != PREDICTIVE:
-        text = "There is no joint region: this study does not identify the NPVs."
+        text = "There is no joint region, because this study cannot estimate the NPVs."
         return NotEstimableError(text, code="not-identified")
     if analysis.has_several_tests:
-        text = "A joint region is of two tests: plot one of the result's pairs."
+        text = "A joint region compares two tests. Plot one of the result's pairs."
         return InvalidInputError(text, code=code)
     if analysis.measures != PREDICTIVE:
-        text = "The joint region is of the PPV and the NPV, as the study's measures."
+        text = "There is a joint region only if the study's measures are the PPV and the NPV."
         return InvalidInputError(text, code=code)
     if not design.units.has_joint_tests:
         return NotEstimableError(f"There is no joint region with {design.units.name}.", code=code)
@@ -162,7 +162,8 @@ def _score_region(pair: Pair, procedure: Score, extras: Extras) -> ConfidenceReg
         excludes_origin = statistic(np.zeros((2, 1)))[0] > critical
         if excludes_origin != (pair.global_test.pvalue < 1 - extras.level):
             text = (
-                "The joint region and the global test disagree about no difference, because they "
+                "The joint region and the global test disagree about whether the tests differ, "
+                "because they "
                 "allow for several rows a patient in different ways. Rely on the test."
             )
             notices.append(Notice("region-disagrees", text))
@@ -183,7 +184,8 @@ def _ellipse(pair: Pair, found: Estimates, extras: Extras) -> ConfidenceRegion:
     if (fewer := count(PREDICTED, pair.sample.observed).min()) < _FEW:
         text = (
             f"With only {fewer:.0f} patients in the smaller of the diseased and healthy groups, "
-            "the joint region covers less often than it claims. Rely on the separate intervals."
+            "the joint region misses the true differences too often. Rely on the separate "
+            "intervals."
         )
         notices.append(Notice("few-patients-for-region", text, advice))
     statistic = partial(_wald, center, covariance)

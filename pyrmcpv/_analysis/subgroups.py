@@ -84,8 +84,9 @@ def reversals(pair: Pair) -> dict[Measure, str]:
             found[measure] = (
                 f"Every subgroup points against the pooled result for {measure.word} (Simpson's "
                 f"paradox): {higher} has the higher {measure.word} over all patients, but {lower} "
-                "has within each subgroup. The tests give that result to different mixes of "
-                "patients: read the differences by subgroup, or the adjusted odds ratio."
+                "has within each subgroup. This can happen because the tests give that result in "
+                "different kinds of patient. Read the differences by subgroup, or the adjusted "
+                "odds ratio."
             )
     return found
 

@@ -60,7 +60,7 @@ class Result:
         def __getattr__(self, name: str) -> NoReturn:
             text = f"A {type(self).__name__} has no {name!r}."
             if name in Result.__annotations__ and isinstance(self, MultipleComparison):
-                text += " Each of its pairs has, as in result.pairs[0]."
+                text += " Each of its pairs has one, as in result.pairs[0]."
             raise AttributeError(text, name=name, obj=self)
 
     def __init__(self, analysis: Analysis, notices: Sequence[Notice] | None = None) -> None:

@@ -75,7 +75,7 @@ def add_input(parser: Parser) -> None:
     group.add_argument(
         "--missing",
         choices=("raise", "drop", "wrong"),
-        help="refuse a missing value (the default), drop its row, or count a test's as wrong",
+        help="refuse a missing value (the default), drop its row, or count the test as wrong",
     )
     group.add_argument(
         "--unverified", action="store_true", help="a missing reference means not verified"

@@ -41,7 +41,7 @@ class ScreenPositive(Unverified):
         if len(self._never_verified.size):
             cause = f"Nobody was verified among: {self._name_cells(self._never_verified)}."
         text = (
-            f"{cause} So this is a screen-positive study. It identifies the PPVs and the ratios "
+            f"{cause} So this is a screen-positive study. It can estimate the PPVs and the ratios "
             "of true and of false positive rates, but no NPV, sensitivity or specificity."
         )
         return [*super().notes(), Notice("screen-positive", text)]
@@ -59,7 +59,7 @@ class NegativesUnverifiedSomewhere(ScreenPositive):
 
     why_not_identified = (
         "In some subgroup nobody who was negative on every test was verified, so only the PPVs can "
-        "be compared. Merge levels that did not bear on who was verified.",
+        "be compared. Merge any levels that had no influence on who was verified.",
     )
 
     def notices(self) -> Iterator[Notice]:
@@ -70,8 +70,8 @@ class NegativesUnverifiedSomewhere(ScreenPositive):
             "negatives-unverified-in-subgroup",
             f"Of those negative on every test, {verified} were verified, but nobody among: "
             f"{self._name_cells(self._never_verified)}. Without them no NPV, sensitivity or "
-            "specificity can be estimated. If that level did not bear on who was verified, merge "
-            "it with another, or leave the covariate out, and they can.",
+            "specificity can be estimated. If that level had no influence on who was verified, "
+            "merge it with another or leave the covariate out. These values can then be estimated.",
         )
 
     def notes(self) -> list[Notice]:

@@ -113,8 +113,9 @@ class Unverified(Cohort):
             if records.size[in_thin_block & among].sum() > _THIN_SHARE * records.size[among].sum():
                 text = (
                     f"Fewer than {MIN_VERIFIED} were verified among: "
-                    f"{self._name_cells(records.take(in_thin_block))}. So few cannot stand for the "
-                    "rest: tests may reject too often, and intervals may be too narrow."
+                    f"{self._name_cells(records.take(in_thin_block))}. So few patients cannot "
+                    "represent the others. Tests may reject too often, and intervals may be too "
+                    "narrow."
                 )
                 yield Notice("few-verified", text + self._merging)
                 return
@@ -123,7 +124,7 @@ class Unverified(Cohort):
     def _merging(self) -> str:
         if not self.study.covariates:
             return ""
-        return " Merge levels that did not bear on who was verified."
+        return " Merge any levels that had no influence on who was verified."
 
     def notes(self) -> list[Notice]:
         if not self._corrected_for:

@@ -142,7 +142,7 @@ def _global(findings: Findings, test: HypothesisTest) -> str:
     elif test.verdict is Verdict.UNCONFIRMED:
         text = (
             f"a difference in {subject} is unconfirmed: the global test rejects {result}, but a "
-            "second test does not bear it out."
+            "second test does not."
         )
     elif _has_one_sided_finding(findings):
         text = f"the two-sided global test of {subject} is not significant {result}."

@@ -45,7 +45,7 @@ def _why_not(findings: Findings, kind: str) -> Exception | None:
         text = "One test alone has no differences plot."
         return InvalidInputError(text, code="unsupported-combination")
     if kind == "prevalence" and findings.analysis.design.identified(PREDICTIVE) != PREDICTIVE:
-        text = "This study does not identify the NPVs, or the prevalence plot."
+        text = "This study cannot estimate the NPVs, so it has no plot against the prevalence."
         return NotEstimableError(text, code="not-identified")
     return None
 

@@ -230,5 +230,9 @@ def _to_show(target: str, margins: dict[Measure, float]) -> dict[Measure, float]
     if target == "global":
         return {}
     if ENDPOINTS[target] not in margins:
-        checks.refuse("target", "must be among the measures, and have any margin given", target)
+        checks.refuse(
+            "target",
+            "must be among the measures, and must have a margin if any measure has one",
+            target,
+        )
     return {ENDPOINTS[target]: margins[ENDPOINTS[target]]}

@@ -97,7 +97,11 @@ def _mapper(workers: Workers, chunks: int) -> Iterator[Callable[..., Iterable[An
         yield workers
         return
     if checks.whole(workers, "workers", -1, 4096) == 0:
-        checks.refuse("workers", "must be a positive number, -1 for all cores, or a map", workers)
+        checks.refuse(
+            "workers",
+            "must be a positive number, -1 for all cores, or a function like map",
+            workers,
+        )
     processes = min(chunks, (os.cpu_count() or 1) if workers == -1 else int(workers))
     if processes == 1:
         yield map

@@ -88,7 +88,8 @@ def put_in_order(text: TextIO, layout: Layout, places: list[int], footer: int) -
             continue
         if "\n" in content and _swallows(cells, layout, width + skipped, usual):
             raise InvalidInputError(
-                f"A quotation mark in row {number} swallows the rows after it. Close it.",
+                f"A quotation mark in row {number} is not closed, so the rows after it become one "
+                "value. Close it.",
                 code="ragged-rows",
             )
         cells = cells[skipped:]
@@ -162,7 +163,8 @@ def _short_rows(shapes: _Shapes, body: list[int], text: TextIO, layout: Layout) 
         _refuse_gaps(text, set(short), whole)
     return [
         f"Rows with fewer fields than the header: {len(short)}, first row {short[0]}. Their last "
-        "fields were read as empty. If an earlier one is what they lack, they are shifted."
+        "fields were read as empty. If an earlier field is missing instead, their values are in "
+        "the wrong columns."
     ]
 
 
@@ -185,8 +187,9 @@ def _refuse_gaps(text: TextIO, short: set[int], whole: int) -> None:
         )
         if not aligned and ("  " in line or line.startswith(" ")):
             raise InvalidInputError(
-                f"Row {number} has an empty field, which spaces cannot mark, so the values after "
-                "it would be shifted. Write NA in each empty field, or save the file as CSV.",
+                f"Row {number} has an empty field, which spaces cannot show, so the values after "
+                "it would be in the wrong columns. Write NA in each empty field, or save the file "
+                "as CSV.",
                 code="ragged-rows",
             )
 
@@ -198,6 +201,6 @@ def _padded_rows(shapes: _Shapes, body: list[int], layout: Layout) -> list[str]:
         return []
     return [
         f"Rows with more fields than the header, the last ones empty: {len(padded)}, first row "
-        f"{padded[0]}. If a value there contains {layout.delimiter!r}, they are shifted: put it "
-        "in quotation marks."
+        f"{padded[0]}. If a value there contains {layout.delimiter!r}, the values after it are in "
+        "the wrong columns. Put that value in quotation marks."
     ]

@@ -98,8 +98,9 @@ def counted_as_wrong(rows: Rows, reference: Variable, tests: Sequence[Variable])
         return list(tests)
     if rows.request.unverified and (reference.codes < 0).any():
         raise InvalidInputError(
-            "Counting missing results as wrong cannot be combined with unverified patients. Which "
-            "result is wrong is known only of the verified, so the correction for verification "
+            "Counting missing results as wrong cannot be combined with unverified patients. Only "
+            "for a verified patient is it known which result would be wrong, so the correction for "
+            "verification "
             "would be biased.",
             code="unsupported-combination",
         )

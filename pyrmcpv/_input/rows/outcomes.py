@@ -182,8 +182,8 @@ def _question_blanks(rows: Rows, empty: int) -> None:
         )
     rows.notices.add(
         "empty-rows-may-be-lost",
-        "A blank has a meaning in every column of results, but no row is blank in all of them. A "
-        f"file may not keep its empty rows. {advice}",
+        "A blank has a meaning in every column of results, but no row is blank in all of them. "
+        f"Such rows may have been lost when the file was saved. {advice}",
     )
 
 
@@ -216,7 +216,7 @@ def _with_condition(said: Scheme, part: Part, column: Column, *, is_shared: bool
         said = _only_codes_of(column.missing, said, column)._replace(threshold=None, others=None)
     elif said.others is not None:
         raise InvalidInputError(
-            f"{part.text!r} gives the other values a side: do not give them one too.",
+            f"{part.text!r} already decides the other values, so leave out the option for them.",
             code="unsupported-combination",
         )
     if condition.sign == "=":
