@@ -64,7 +64,13 @@ RMCPVDC <- function(s11, s10, s01, s00, r11, r10, r01, r00,
 }
 
 analyse_counts <- function(counts, alpha) {
-  result <- wald_tests(regression_estimates(counts), alpha)
+  fit <- regression_estimates(counts)
+  result <- tryCatch(
+    wald_tests(fit, alpha),
+    rmcpv_not_estimable = function(error) {
+      refuse("not_estimable", "%s %s", conditionMessage(error), in_compare)
+    }
+  )
   result$counts <- counts
   result$wls <- tryCatch(wald_tests(wls_estimates(counts), alpha),
                          rmcpv_not_estimable = function(error) NULL)
@@ -90,8 +96,7 @@ dummy_split <- function(counts, seed, gamma) {
 }
 
 in_compare <- "That needs compare, in pyrmcpv."
-use_score <- paste("Use the score method instead (method=\"score\").",
-                   in_compare)
+use_score <- "Use the score method instead (method=\"score\")."
 
 # Validation -------------------------------------------------------------------
 
@@ -441,7 +446,9 @@ warn_of_doubts <- function(result, typed) {
     ))
   }
   # All of these have the same remedy, which is given once.
-  if (length(messages) > 0) messages[1] <- paste(messages[1], use_score)
+  if (length(messages) > 0) {
+    messages[1] <- paste(messages[1], use_score, in_compare)
+  }
   if (sum(result$counts[, c(4, 8)]) == 0) {
     messages <- c(messages, paste(
       "Nobody is negative on both tests. If such patients were left out or not",
