@@ -117,7 +117,7 @@ def test_a_goal():
 def test_a_goal_at_the_lower_limit_has_a_p_value_of_alpha_in_every_design(reading, options):
     frame = lesions(4, 200, tests=3)
     result = compare(study_of(frame.assign(reader=frame.index % 7), **reading), **options)
-    limit = rows_of(result, "overall").lower["PPV", "test2"]
+    limit = rows_of(result, "overall").lower.loc[[("PPV", "test2")]].item()
     goals = rows_of(result, "goal", goal={"ppv": limit}, one_sided_alpha=0.025)
     assert goals.label.tolist() == ["t1", "t2", "t3"]
     assert goals.pvalue["PPV", "test2"] == pytest.approx(0.025, rel=1e-5)
