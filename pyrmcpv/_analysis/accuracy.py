@@ -31,7 +31,7 @@ from .cross_checks import ACCURACY_ONLY, TABLE_PVALUE, Finding, judge, unconfirm
 from .estimates import arrange, estimates_of, quantities_of
 from .findings import JointTest, Measured, Tables
 from .global_tests import chance_test, is_of_accuracy, score_test
-from .interval_checks import USE_SCORE_INTERVALS, narrow_intervals
+from .interval_checks import USE_SCORE_INTERVALS, narrow_intervals, short_ratios
 from .options import INDIVIDUAL_WORDS, Extras
 from .pair import Pair
 
@@ -57,10 +57,13 @@ def accuracy_quantities(pair: Pair, measures: Measures) -> list[Quantity]:
 def accuracy(pair: Pair, extras: Extras) -> Tables:
     measures = further_measures(pair)
     weighted = [measure for measure in measures if measure in (*PREDICTIVE, ACCURACY)]
-    tables = _given_the_disease(pair, [m for m in measures if m not in weighted], extras)
+    unweighted = [measure for measure in measures if measure not in weighted]
+    tables = _given_the_disease(pair, unweighted, extras)
     if weighted:
         tables.accuracy += _at_the_prevalence(pair, weighted, extras)
     tables.notices += narrow_intervals(pair, pair.sample.as_sampled(), measures, extras)
+    tables.notices += short_ratios(pair, pair.sample.as_sampled(), unweighted, extras)
+    tables.notices += short_ratios(pair, pair.sample, weighted, extras)
     return tables
 
 

@@ -16,7 +16,7 @@ from . import accuracy, estimates, models, secondary, subgroups
 from .analysis import Analysis
 from .findings import NO_LIMIT, Findings, JointTest, Measured, Tables, Yield
 from .fixed_values import blank_fixed_values
-from .interval_checks import short_intervals
+from .interval_checks import short_intervals, short_ratios
 from .one_sided import against_goals, one_sided
 from .options import Extras
 from .pair import Pair
@@ -91,7 +91,9 @@ def own_measures(analysis: Analysis, pair: Pair, extras: Extras) -> Tables:
     """The study's own measures, with the checks on their p-values and intervals."""
     found = estimates.overall(analysis, pair, extras)
     notices = accuracy.small_pvalues(pair, analysis.individual.get(pair, {}))
-    return Tables(overall=found, notices=notices + short_intervals(pair, found, extras))
+    notices += short_intervals(pair, found, extras)
+    notices += short_ratios(pair, pair.sample, pair.measures, extras)
+    return Tables(overall=found, notices=notices)
 
 
 def _tables(analysis: Analysis, pair: Pair, extras: Extras, every_pattern: bool) -> Tables:

@@ -1,4 +1,4 @@
-"""Warnings about Wald and MOVER intervals that may be too narrow."""
+"""Warnings about confidence intervals that may be too narrow."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from .._common.notices import Advice, Notice, Sentence
 from .._common.options import Option
 from .._inference.cells import DISEASED, Array
 from .._inference.measures import Measure, Measures, contrasts, denominators
+from .._inference.procedures import Score
 from .._inference.sample import Sample
 from .findings import Measured
 from .options import Extras, Options
@@ -18,6 +19,7 @@ from .pair import Pair
 
 # An interval whose arm is this share of the right length covers 92% in place of 95%.
 _SHORT = 0.9
+_SHORT_RATIO = 0.85  # this one covers 90%
 FEW_PATIENTS = 10  # of equal weight
 USE_SCORE_INTERVALS = Advice("Use score intervals instead", Option("interval", "score"))
 
@@ -53,6 +55,27 @@ def short_intervals(pair: Pair, overall: Sequence[Measured], extras: Extras) -> 
         f"{in_words(short)} is much shorter than the score interval, and may be too narrow."
     )
     return [Notice("short-interval", fact, use_score_intervals(pair.options, extras))]
+
+
+def short_ratios(pair: Pair, sample: Sample, measures: Measures, extras: Extras) -> list[Notice]:
+    """A ratio borrows the design effect of its difference, which may be too small for it."""
+    if extras.interval != "score" or sample.dependence.is_independent or len(pair.study.tests) == 1:
+        return []
+    measures = [measure for measure in measures if measure.difference]
+    if not measures:
+        return []
+    lengths = Score(sample).relative_lengths([measure.ratio for measure in measures], extras.tail)
+    return [
+        Notice(
+            "short-ratio-interval",
+            f"For {names_in_words(pair.study.tests)}, the interval of the ratio of the "
+            f"{measure.names} may be too narrow.",
+            "It uses the design effect of the difference, and the ratio's own is much larger. "
+            "Report the difference instead.",
+        )
+        for measure, length in zip(measures, lengths[:, 0], strict=True)
+        if length < _SHORT_RATIO
+    ]
 
 
 def narrow_intervals(

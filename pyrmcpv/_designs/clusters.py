@@ -86,7 +86,6 @@ class SharedPatients(Dependence):
         return np.where(unknown, np.nan, factor)
 
     def scaling(self, sample: Sample, quantities: Quantities) -> Scaling:
-        quantities = [quantity.twin or quantity for quantity in quantities]
         found = self._scaling_at(sample, quantities, sample.totals)
         if not sample.prevalence:
             return found

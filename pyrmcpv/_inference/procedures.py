@@ -17,7 +17,7 @@ from .delta import Estimates, Totals, estimate, point_estimates
 from .distributions import normal_quantile, standardise, upper_quantile
 from .hypothesis import HypothesisTest, z_test
 from .measures import RATIOS, Quantities, Quantity, chance, denominators, on_scale
-from .sample import Sample
+from .sample import Sample, Scaling
 from .score_fit import deviance
 
 
@@ -147,7 +147,7 @@ class Score:
         self, statistic: Array, quantities: Quantities, null: float | Array
     ) -> HypothesisTest:
         effects = point_estimates(self.sample.totals, quantities)[1]
-        scaling = self.sample.dependence.scaling(self.sample, quantities)
+        scaling = self._scaling(quantities)
         z = np.where(effects < null, -1, 1) * np.sqrt(statistic / scaling.design_effect)
         return z_test("Score z" if scaling.df is None else "Score t", z, scaling.df)
 
@@ -159,9 +159,21 @@ class Score:
         return np.stack([self._known[quantity, tail] for quantity in quantities], axis=1)
 
     def _search(self, quantities: Quantities, tail: float) -> Array:
-        scaling = self.sample.dependence.scaling(self.sample, quantities)
-        critical = upper_quantile(tail, scaling.df) ** 2 * scaling.design_effect
-        return score.limits(self.sample, quantities, critical)
+        return score.limits(self.sample, quantities, _critical(self._scaling(quantities), tail))
+
+    def _scaling(self, quantities: Quantities) -> Scaling:
+        """A ratio is scaled as its difference is, so that both agree with the one p-value."""
+        twins = [quantity.twin or quantity for quantity in quantities]
+        return self.sample.dependence.scaling(self.sample, twins)
+
+    def relative_lengths(self, ratios: Quantities, tail: float) -> Array:
+        """The approximate length of each interval, as a share of that by its own design effect."""
+        own = self.sample.dependence.scaling(self.sample, ratios)
+        return np.sqrt(_critical(self._scaling(ratios), tail) / _critical(own, tail))
+
+
+def _critical(scaling: Scaling, tail: float) -> Array:
+    return upper_quantile(tail, scaling.df) ** 2 * scaling.design_effect
 
 
 Procedure: TypeAlias = Wald | Mover | Score
