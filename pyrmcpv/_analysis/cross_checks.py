@@ -92,11 +92,11 @@ EXACT = CrossCheck(
     changes_verdict=False,
 )
 WHOLE_PATIENTS = CrossCheck(
-    "few-patients-for-margin",
-    "there are too few patients to rule out that the test sometimes fails for all the rows of a "
+    "unseen-failures",
+    "there are too few patients to rule out that a test sometimes fails for all the rows of a "
     "patient",
     "Such a failure can be too rare to appear in the sample, and yet common enough to make this "
-    "finding false.",
+    "result wrong.",
     changes_verdict=False,
 )
 # In the order of their warnings.

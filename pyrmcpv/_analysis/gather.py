@@ -16,7 +16,7 @@ from . import accuracy, estimates, models, secondary, subgroups
 from .analysis import Analysis
 from .findings import NO_LIMIT, Findings, JointTest, Measured, Tables, Yield
 from .fixed_values import blank_fixed_values
-from .interval_checks import short_intervals, short_ratios
+from .interval_checks import short_intervals, short_ratios, unseen_failures
 from .one_sided import against_goals, one_sided
 from .options import Extras
 from .pair import Pair
@@ -93,6 +93,7 @@ def own_measures(analysis: Analysis, pair: Pair, extras: Extras) -> Tables:
     notices = accuracy.small_pvalues(pair, analysis.individual.get(pair, {}))
     notices += short_intervals(pair, found, extras)
     notices += short_ratios(pair, pair.sample, pair.measures, extras)
+    notices += unseen_failures(pair, found, extras)
     return Tables(overall=found, notices=notices)
 
 

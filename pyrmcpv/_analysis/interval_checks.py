@@ -10,9 +10,10 @@ from .._common.format import in_words, names_in_words
 from .._common.notices import Advice, Notice, Sentence
 from .._common.options import Option
 from .._inference.cells import DISEASED, Array
-from .._inference.measures import Measure, Measures, contrasts, denominators
+from .._inference.measures import PAIRED, Measure, Measures, Quantity, contrasts, denominators
 from .._inference.procedures import Score
 from .._inference.sample import Sample
+from .cross_checks import WHOLE_PATIENTS
 from .findings import Measured
 from .options import Extras, Options
 from .pair import Pair
@@ -20,6 +21,8 @@ from .pair import Pair
 # An interval whose arm is this share of the right length covers 92% in place of 95%.
 _SHORT = 0.9
 _SHORT_RATIO = 0.85  # this one covers 90%
+_TOO_OFTEN = 1.5  # times the share of studies in which an interval may miss
+_RAREST_FAILURE = 0.03  # rarer ones change a value too little to deserve a warning
 FEW_PATIENTS = 10  # of equal weight
 USE_SCORE_INTERVALS = Advice("Use score intervals instead", Option("interval", "score"))
 
@@ -76,6 +79,46 @@ def short_ratios(pair: Pair, sample: Sample, measures: Measures, extras: Extras)
         for measure, length in zip(measures, lengths[:, 0], strict=True)
         if length < _SHORT_RATIO
     ]
+
+
+def chance_of_no_failure(sample: Sample, quantity: Quantity, share: float) -> float:
+    """Suppose that a test fails in every row of this share of patients, and the sample has none.
+
+    No design effect can allow for such patients, because it is estimated from the sample.
+    """
+    patients = sample.effective_size(np.minimum(1, denominators([quantity])[0])).min()
+    return max(1 - share, 0) ** patients.item()
+
+
+def unseen_failures(pair: Pair, overall: Sequence[Measured], extras: Extras) -> list[Notice]:
+    """Check whether unseen patients, in whom a test fails, could put a value beyond its limit.
+
+    Only in the `PAIRED` measures does a share of such patients move the value by that share.
+    """
+    if pair.sample.dependence.is_independent:
+        return []
+    notices = []
+    for measured in overall:
+        measure = measured.measure
+        if measure not in PAIRED:
+            continue
+        if extras.margins.get(measure) or measure in extras.goals:
+            continue  # the one-sided test makes this check, for the value that the user cares about
+        if measured.contrasts:
+            found, what = measured.contrast.difference, f"difference in {measure.word}"
+            assert found is not None
+            distance = min(found.value - found.lower, found.upper - found.value)
+        else:
+            (found,), what = measured.values.values(), measure.word
+            distance = found.value - found.lower
+        chance = chance_of_no_failure(pair.sample, measure.contrast, max(distance, _RAREST_FAILURE))
+        if chance > _TOO_OFTEN * (1 - extras.level):
+            fact = (
+                f"For {names_in_words(pair.study.tests)}, the interval of the {what} may be too "
+                f"narrow, because {WHOLE_PATIENTS.objection}."
+            )
+            notices.append(Notice(WHOLE_PATIENTS.code, fact, WHOLE_PATIENTS.reason))
+    return notices
 
 
 def narrow_intervals(

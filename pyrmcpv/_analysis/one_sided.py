@@ -18,7 +18,6 @@ from .._inference.measures import (
     Measure,
     Quantity,
     contrasts,
-    denominators,
 )
 from .._inference.procedures import Score
 from .._inference.sample import Sample
@@ -34,6 +33,7 @@ from .cross_checks import (
 )
 from .estimates import estimates_of, score_or_mover
 from .findings import AgainstGoal, Estimate, OneSided, Tables
+from .interval_checks import chance_of_no_failure
 from .options import Extras
 from .pair import Pair
 from .verdicts import one_sided_tests
@@ -159,15 +159,10 @@ def _second_tests(
 def _whole_patients(
     sample: Sample, quantity: Quantity, clearance: float
 ) -> dict[CrossCheck, HypothesisTest]:
-    """Check for a kind of patient that was not seen, for whom no design effect can allow.
-
-    Suppose that the test fails in every row of some patients, and that their share is just enough
-    to make the claim false. The p-value is the chance that the sample has none of them.
-    """
+    """Check that the sample would show failures that are common enough to make the claim false."""
     if sample.dependence.is_independent:
         return {}
-    patients = sample.effective_size(np.minimum(1, denominators([quantity])[0])).min()
-    pvalue = max(0, 1 - clearance) ** patients.item()
+    pvalue = chance_of_no_failure(sample, quantity, clearance)
     return {WHOLE_PATIENTS: HypothesisTest("No failure", pvalue=pvalue)}
 
 

@@ -177,7 +177,7 @@ def test_non_inferiority_in_few_patients_with_many_rows(patients, is_warned):
     record = compare(study, measures=["sensitivity"]).to_dict(margin=0.05, one_sided_alpha=0.025)
     assert "is shown to be non-inferior" in record["conclusion"]
     assert (0.95**patients > 0.025) == is_warned
-    assert [each["code"] for each in record["notices"]] == ["few-patients-for-margin"] * is_warned
+    assert [each["code"] for each in record["notices"]] == ["unseen-failures"] * is_warned
 
 
 def test_a_secondary_difference_needs_the_global_test_or_a_much_smaller_p():

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy.stats import t
+from scipy.stats import binom, t
 from studies import quiet
 
 from pyrmcpv import ModelWarning, Study, compare
@@ -51,3 +51,42 @@ def test_an_infinite_ratio_rests_on_patients_too():
     # Test a finds 30%. By the rule of three, b might find every lesion of 3 in 120 patients.
     assert ratio.lower > 0.3 / (3 / 120)
     assert codes(result) == ["short-ratio-interval"]
+
+
+@quiet
+@pytest.mark.parametrize(
+    ("patients", "found", "level", "is_warned"),
+    [
+        (40, (19, 18), 0.95, True),
+        (60, (19, 18), 0.95, True),
+        (60, (19, 18), 0.8, False),  # this interval may miss more often
+        (40, (19, 12), 0.95, False),  # this one is wide
+        (100, (19, 18), 0.95, False),  # a failure in 3% of patients would have been seen
+    ],
+)
+def test_an_interval_that_unseen_patients_could_make_wrong(patients, found, level, is_warned):
+    by_a = np.tile(found, patients // 2)
+    result = compare(lesions_found(by_a, by_a[::-1]), measures=["sensitivity"])
+    lower = result.confidence_intervals(level=level).loc["Sensitivity", "difference"].lower
+    # The estimate is 0, so failures in this share of patients put the true value at the limit.
+    none_is_seen = binom.pmf(0, patients, max(-lower, 0.03))
+    assert (none_is_seen > 1.5 * (1 - level)) == is_warned
+    assert codes(result, level=level) == ["unseen-failures"] * is_warned
+
+
+@quiet
+@pytest.mark.parametrize(("patients", "is_warned"), [(40, True), (100, False)])
+def test_unseen_failures_of_one_test_alone(patients, is_warned):
+    row = np.arange(ROWS * patients)
+    study = Study.from_arrays(row >= 0, {"a": row % 40 > 0}, cluster=row // ROWS)
+    assert codes(compare(study, measures=["sensitivity"])) == ["unseen-failures"] * is_warned
+
+
+@quiet
+def test_a_margin_or_a_goal_is_checked_in_place_of_the_interval():
+    study = lesions_found(np.tile([19, 18], 20), np.tile([18, 19], 20))
+    result = compare(study, measures=["sensitivity"])
+    assert codes(result, margin=0.15) == codes(result, goal={"sensitivity": 0.7}) == []
+    (warning,) = result.to_dict(margin=0.05)["warnings"]
+    assert "non-inferior" in warning
+    assert "interval" not in warning
