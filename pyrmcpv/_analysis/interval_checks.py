@@ -20,7 +20,7 @@ from .pair import Pair
 
 # An interval whose arm is this share of the right length covers 92% in place of 95%.
 _SHORT = 0.9
-_SHORT_RATIO = 0.85  # this one covers 90%
+_SHORT_RATIO = 0.85  # an interval of this length covers 90%
 _TOO_OFTEN = 1.5  # times the share of studies in which an interval may miss
 _RAREST_FAILURE = 0.03  # rarer ones change a value too little to deserve a warning
 FEW_PATIENTS = 10  # of equal weight

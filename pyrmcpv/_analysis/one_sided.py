@@ -38,6 +38,8 @@ from .options import Extras
 from .pair import Pair
 from .verdicts import one_sided_tests
 
+_EXACT_BINOMIAL = "Exact binomial"
+
 
 class Claim(NamedTuple):
     """That one test is better than the other, or no worse than it by a margin."""
@@ -196,21 +198,20 @@ def _goal_test(
     sample: Sample, quantity: Quantity, value: Estimate, goal: float, alpha: float, *, exact: bool
 ) -> HypothesisTest:
     test = as_one_sided(Score(sample).tests([quantity], goal), greater=True).item()
-    name, checks = test.name, {}
+    checks = {}
     if value.counts and value.counts.n and sample.as_sampled().is_simple:
         pvalue = binomial_tail(
             np.array(value.counts.numerator), np.array(value.counts.n), goal
         ).item()
-        test, checks[EXACT] = (
-            test._replace(exact_pvalue=pvalue),
-            HypothesisTest("Exact", pvalue=pvalue),
-        )
+        test = test._replace(exact_pvalue=pvalue)
+        checks[EXACT] = HypothesisTest("Exact", pvalue=pvalue)
         if exact:
-            name, test = "Exact binomial", test._replace(pvalue=pvalue)
-    elif test.pvalue < alpha:
-        checks = _second_tests(sample, quantity, goal, greater=True)
+            test = test._replace(name=_EXACT_BINOMIAL, pvalue=pvalue)
+    if test.pvalue < alpha and test.name != _EXACT_BINOMIAL:
+        checks |= _second_tests(sample, quantity, goal, greater=True)
         checks |= _whole_patients(sample, quantity, value.value - goal)
-    return judge(test._replace(name=f"{name}, value > {goal:g}", df=None, checks=checks), alpha)
+    name = f"{test.name}, value > {goal:g}"
+    return judge(test._replace(name=name, df=None, checks=checks), alpha)
 
 
 def _where(sample: Sample, prevalence: float | None) -> str:

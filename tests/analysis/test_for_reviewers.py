@@ -180,6 +180,21 @@ def test_non_inferiority_in_few_patients_with_many_rows(patients, is_warned):
     assert [each["code"] for each in record["notices"]] == ["unseen-failures"] * is_warned
 
 
+@quiet
+@pytest.mark.parametrize(("hits", "is_warned"), [(1, True), (2, False)])
+def test_a_low_goal_that_very_few_patients_meet(hits, is_warned):
+    study, goal = Study([hits, 5, 3 - hits, 50], tests=["FIT"]), {"ppv": 0.04}
+    counts, expected = np.array([hits, 3 - hits]), np.array([0.12, 2.88])
+    by_likelihood_ratio = norm.sf(np.sqrt(2 * counts @ np.log(counts / expected)))
+    assert (by_likelihood_ratio > 0.025) == is_warned
+    result = compare(study)
+    record = result.to_dict(goal=goal, one_sided_alpha=0.025)
+    assert [row["verdict"] for row in record["rows"] if row["table"] == "goal"] == ["shown"]
+    assert any("borderline" in text for text in record["warnings"]) == is_warned
+    by_exact_test = result.to_dict(goal=goal, one_sided_alpha=0.025, interval="exact")
+    assert not any("borderline" in text for text in by_exact_test["warnings"])
+
+
 def test_a_secondary_difference_needs_the_global_test_or_a_much_smaller_p():
     def conclusion(counts):
         return compare(counts, measures=["specificity"]).to_dict()["conclusion"]
