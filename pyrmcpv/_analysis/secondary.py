@@ -2,9 +2,9 @@
 
 The tables give their p-values unadjusted. A conclusion that stated every small one would often
 claim a difference between identical tests. So the further findings share a fifth of alpha, by
-Bonferroni's method. There is one exception. Once the global test has shown that the tests differ, a
-difference in sensitivity or specificity says how, and needs only a p-value below alpha divided by
-the number of pairs of tests.
+Bonferroni's method. There is one exception. Once the global test has shown that two tests differ, a
+difference in sensitivity or specificity says how, and needs only a p-value below alpha. With more
+tests there is no exception, because some of them may still be identical.
 
 Where there is an exact p-value, it must meet the rule too.
 """
@@ -26,7 +26,8 @@ def further_findings(
     differences = _differences(analysis, tables)
     alpha, test = analysis.options.alpha, analysis.global_test
     shared = _SHARE_OF_ALPHA * alpha / max(1, len(differences) + len(tables.homogeneity))
-    of_differences = alpha / len(analysis.pairs) if test and test.confirmed else shared
+    pair_differs = len(analysis.study.tests) == 2 and test and test.confirmed
+    of_differences = alpha if pair_differs else shared
     return (
         [found for found in differences if _is_below(found.test, of_differences)],
         [found for found in tables.homogeneity if _is_below(found.test, shared)],

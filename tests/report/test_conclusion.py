@@ -1,6 +1,7 @@
 """The conclusion and the Methods tell the whole truth."""
 
 import pandas as pd
+import pytest
 from known import CASE_CONTROL, CASS
 from studies import PARTIAL, quiet
 
@@ -106,13 +107,15 @@ def test_the_adjusted_p_is_holms():
     assert "adjusted p = 0.04)" in result.to_dict()["conclusion"]
 
 
-def test_a_secondary_difference_allows_for_the_number_of_pairs():
-    # In the diseased, a and b disagree 10 to 2 (p = 0.021), and a and c 32 to 0.
+@pytest.mark.parametrize("only_a", [10, 14])
+def test_a_secondary_difference_allows_for_the_number_of_pairs(only_a):
+    # In the diseased, a and b disagree 10 to 2 (exact p = 0.039) or 14 to 2 (0.0042), and a and c
+    # at least 32 to 0. The level is 0.05 for two tests that differ, and 0.01 / 3 for three tests.
     ill = {
         "a": [1, 1, 0, 1, 0],
         "b": [1, 0, 1, 1, 0],
         "c": [1, 0, 0, 0, 0],
-        "n": [40, 10, 2, 22, 6],
+        "n": [40, only_a, 2, 22, 6],
     }
     healthy = {"a": [0, 1, 0], "b": [0, 0, 0], "c": [0, 0, 1], "n": [100, 60, 3]}
     data = {name: ill[name] + healthy[name] for name in ill} | {"d": [1] * 5 + [0] * 3}
