@@ -158,7 +158,10 @@ def design_effect(sample: Sample, quantities: Quantities, totals: Array, varianc
     independent = sample.as_independent()
     plain = (independent.covariance_factor(gradient) ** 2).sum(axis=1)
     involved = np.minimum(1, denominators(quantities).max(axis=1))
-    if_all_agree = divide(independent.effective_size(involved), sample.effective_size(involved))
+    # Many quantities involve the same group of rows. Taking each group once saves memory.
+    groups, group_of = np.unique(involved, axis=0, return_inverse=True)
+    of_groups = divide(independent.effective_size(groups), sample.effective_size(groups))
+    if_all_agree = of_groups[group_of.ravel()]
     varies = (plain > 0) & (variance > _CANCELLED * plain)
     return np.maximum(1, np.where(varies, divide(variance, plain), if_all_agree))
 
