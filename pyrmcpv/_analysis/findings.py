@@ -283,7 +283,7 @@ class Tables:
     adjusted: list[OddsRatio] = field(default_factory=list)
     coefficients: list[Coefficient] = field(default_factory=list)
     yields: dict[str, Yield] = field(default_factory=dict)  # by test
-    # What the conclusion may state of the tables above, allowing for the number of pairs.
+    # What the conclusion may state of the tables above, by the rule in `secondary`.
     secondary: list[SecondaryDifference] = field(default_factory=list)
     varying: list[Homogeneity] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)

@@ -26,8 +26,9 @@ def further_findings(
     differences = _differences(analysis, tables)
     alpha, test = analysis.options.alpha, analysis.global_test
     shared = _SHARE_OF_ALPHA * alpha / max(1, len(differences) + len(tables.homogeneity))
-    pair_differs = len(analysis.study.tests) == 2 and test and test.confirmed
-    of_differences = alpha if pair_differs else shared
+    of_differences = shared
+    if test and test.confirmed and not analysis.has_several_tests:
+        of_differences = alpha
     return (
         [found for found in differences if _is_below(found.test, of_differences)],
         [found for found in tables.homogeneity if _is_below(found.test, shared)],

@@ -161,7 +161,7 @@ def design_effect(sample: Sample, quantities: Quantities, totals: Array, varianc
     # Many quantities involve the same group of rows. Taking each group once saves memory.
     groups, group_of = np.unique(involved, axis=0, return_inverse=True)
     of_groups = divide(independent.effective_size(groups), sample.effective_size(groups))
-    if_all_agree = of_groups[group_of.ravel()]
+    if_all_agree = of_groups[group_of.ravel()]  # NumPy 2.0.0 gives this index a second axis
     varies = (plain > 0) & (variance > _CANCELLED * plain)
     return np.maximum(1, np.where(varies, divide(variance, plain), if_all_agree))
 

@@ -108,7 +108,7 @@ def test_the_adjusted_p_is_holms():
 
 
 @pytest.mark.parametrize("only_a", [10, 14])
-def test_a_secondary_difference_allows_for_the_number_of_pairs(only_a):
+def test_a_secondary_difference_needs_a_smaller_p_among_three_tests(only_a):
     # In the diseased, a and b disagree 10 to 2 (exact p = 0.039) or 14 to 2 (0.0042), and a and c
     # at least 32 to 0. The level is 0.05 for two tests that differ, and 0.01 / 3 for three tests.
     ill = {
