@@ -5,26 +5,43 @@ import re
 from pathlib import Path
 
 import pytest
+from packaging.version import Version
 from record_release import record
 
+FOLDER = Path(__file__).parent / "data" / "releases"
+COMMITS = {"0.1.0": "5b6d9d5", "0.2.0": "f030be9", "0.3.0": "21d058b", "0.4.0": "216d6d5"}
 RELEASES = {
-    path.stem: json.loads(path.read_text("utf-8"))
-    for path in sorted((Path(__file__).parent / "data" / "releases").glob("*.json"))
+    version: json.loads((FOLDER / f"{commit}.json").read_text("utf-8"))
+    for version, commit in COMMITS.items()
 }
 CASES = [(release, case) for release, cases in RELEASES.items() for case in cases]
-# The numbers that were wrong, by case. A row's are in the order of record_release.NUMBERS: 3 and 4
-# are its limits, and 6 to 8 its statistic and p-values. No estimate is among them.
+# The numbers that were wrong, by the version that corrected them and by case. A row's numbers are
+# in the order of record_release.NUMBERS: 3 and 4 are its limits, and 6 to 8 its statistic and
+# p-values. No estimate is among them.
 CORRECTED = {
-    # With few patients these rejected too often.
-    "designs: clusters": r"/by pattern\|.*homogeneity.*/7:|/adjusted\|.*/[347]:",
-    "designs: clusters.*score": r"/(?!global).*\|.*/[34678]:|/.pv/(statistic|.*pvalue)",
-    # With a value of 100%, Leisenring's test alone finds differences that are not there.
-    "analyses: (one PPV of 100%|no false negatives).*leisenring": r"/.pv/confirmed: True",
-    # These rows were taken for patients, with no warning, although the column "patient" repeats.
-    "designs|endpoints": r"/study/notes: .* became .*count as \d+ patients",
-    # An estimate at a stated prevalence is weighted, and has no n/N even if it equals one.
-    "analyses: .*wls": r"/at prevalence\|.PV\|test.*/0: \d+ became None",
+    "0.3.0": {
+        # With few patients these rejected too often.
+        "designs: clusters": r"/by pattern\|.*homogeneity.*/7:|/adjusted\|.*/[347]:",
+        "designs: clusters.*score": r"/(?!global).*\|.*/[34678]:|/.pv/(statistic|.*pvalue)",
+        # With a value of 100%, Leisenring's test alone finds differences that are not there.
+        "analyses: (one PPV of 100%|no false negatives).*leisenring": r"/.pv/confirmed: True",
+    },
+    "0.4.0": {
+        # These rows were taken for patients with no warning, although the column "patient" repeats.
+        "designs|endpoints": r"/study/notes: .* became .*count as \d+ patients",
+        # An estimate at a stated prevalence is weighted, and has no n/N even if it equals one.
+        "analyses: .*wls": r"/at prevalence\|.PV\|test.*/0: \d+ became None",
+    },
 }
+
+
+def corrections_since(release, case):
+    return [
+        pattern
+        for version, corrections in CORRECTED.items()
+        for cases, pattern in corrections.items()
+        if Version(version) > Version(release) and re.match(cases, case)
+    ]
 
 
 @pytest.fixture(scope="module")
@@ -50,5 +67,20 @@ def changes(old, new, place=""):
 def test_as_released(today, release, case):
     part, name = case.split(": ", 1)
     found = changes(RELEASES[release][case], today[part][name])
-    corrections = [pattern for cases, pattern in CORRECTED.items() if re.match(cases, case)]
+    corrections = corrections_since(release, case)
     assert [text for text in found if not any(re.match(p, text) for p in corrections)] == []
+
+
+def test_every_recorded_release_is_checked():
+    assert {path.stem for path in FOLDER.glob("*.json")} == set(COMMITS.values())
+
+
+def test_a_correction_exempts_only_the_releases_before_it():
+    case = "designs: clusters, score"
+    limit = "/overall|PPV|difference|t1 - t2|/3: 0.1 became 0.2"
+    exempt = [
+        release
+        for release in COMMITS
+        if any(re.match(pattern, limit) for pattern in corrections_since(release, case))
+    ]
+    assert exempt == ["0.1.0", "0.2.0"]
