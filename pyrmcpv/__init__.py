@@ -10,6 +10,7 @@ from ._api.compare import compare
 from ._api.results import Comparison, MultipleComparison, SingleTest
 from ._common.errors import InvalidInputError, ModelWarning, NotEstimableError
 from ._paper import RMCPV, RMCPVDC
+from ._regression.dummy import RandomStream
 from ._study import Study, read_study
 from ._version import __version__
 
@@ -21,6 +22,7 @@ __all__ = [
     "ModelWarning",
     "MultipleComparison",
     "NotEstimableError",
+    "RandomStream",
     "SingleTest",
     "Study",
     "__version__",

@@ -17,6 +17,7 @@ from ._common.notices import Notice, without_repetition
 from ._designs.design import Design
 from ._inference.cells import CELLS, VALUES, to_cells
 from ._inference.measures import NPV, PPV
+from ._regression.dummy import RandomStream, as_stream
 from ._regression.method import regression_method
 from ._regression.problems import table_problem
 from ._study import Study
@@ -98,7 +99,8 @@ def RMCPV(
 def RMCPVDC(
     s11: float, s10: float, s01: float, s00: float,
     r11: float, r10: float, r01: float, r00: float,
-    *, seed: int | None = 1, gamma: float = 0.5, alpha: float = 0.05, verbose: bool = True,
+    *, seed: int | RandomStream | None = 1, gamma: float = 0.5, alpha: float = 0.05,
+    verbose: bool = True,
 ) -> Comparison:
     """Compare the predictive values of two tests by regression models, with a dummy covariate.
 
@@ -110,9 +112,10 @@ def RMCPVDC(
         The numbers of diseased patients. The digits are the results of tests 1 and 2.
     r11, r10, r01, r00 : int
         The same for the patients without the disease.
-    seed : int or None
+    seed : int, RandomStream or None
         The split is the one that R draws with ``set.seed(seed); rbinom(n, 1, gamma)``, with the
-        patients in the order of the arguments. None chooses a seed and reports it.
+        patients in the order of the arguments. None chooses a seed and reports it. A `RandomStream`
+        is continued, as R's own stream is with ``seed = NULL``.
     gamma : float
         The probability that a patient goes to the first subgroup.
     alpha : float
@@ -152,9 +155,9 @@ def RMCPVDC(
     """
     study = Study(list(map(checks.count, (s11, s10, s01, s00, r11, r10, r01, r00), CELLS)))
     alpha = checks.probability(alpha, "alpha")
-    seed, gamma = checks.seed(seed), checks.probability(gamma, "gamma")
+    stream, gamma = as_stream(seed), checks.probability(gamma, "gamma")
     require(table_problem(study.counts), study)  # so that a split is not blamed for the table
-    return _run(study.with_dummy(seed=seed, gamma=gamma), alpha, verbose)
+    return _run(study.with_dummy(seed=stream, gamma=gamma), alpha, verbose)
 # fmt: on
 
 
@@ -194,10 +197,8 @@ def _title_and_counts(study: Study) -> list[list[str]]:
     title = "RMCPV: predictive values of two tests, with a binary covariate"
     patterns = ("Pattern 1", "Pattern 2")
     if study.seed is not None:
-        title = (
-            "RMCPVDC: predictive values of two tests, with a dummy covariate "
-            f"(seed {study.seed}, gamma {study.gamma:.15g})"
-        )
+        origin = study._dummy_origin
+        title = f"RMCPVDC: predictive values of two tests, with a dummy covariate ({origin})"
         patterns = ("X = 1", "X = 0")
     counts = [(name, *map(str, row)) for name, row in zip(patterns, study.counts, strict=True)]
     return [[title], [f"Counts (n = {study.n})", *table_lines([("", *CELLS), *counts])]]

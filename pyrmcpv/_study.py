@@ -21,7 +21,7 @@ from ._designs.design import Design
 from ._designs.screen_positive import has_verified_negatives
 from ._inference.cells import Array, cell_names
 from ._input.request.wrong_calls import check_not_data, may_be_two_tables
-from ._regression.dummy import draw_ones
+from ._regression.dummy import RandomStream, as_stream, draw_ones
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -62,6 +62,8 @@ class Study:
         The column that names the readers, if they are a sample too.
     seed, gamma : int, float or None
         How the dummy covariate was drawn, if there is one.
+    earlier_draws : int
+        How many numbers of a `RandomStream` had been used before the dummy covariate was drawn.
 
     Examples
     --------
@@ -136,6 +138,7 @@ class Study:
         self.dropped = dropped
         self.seed: int | None = None
         self.gamma: float | None = None
+        self.earlier_draws = 0
 
     @property
     def notices(self) -> tuple[Notice, ...]:
@@ -186,6 +189,12 @@ class Study:
     def patterns(self) -> list[str]:
         """A label for each pattern."""
         return pattern_labels(self.covariates)
+
+    @property
+    def _dummy_origin(self) -> str:
+        """What is needed to draw the dummy covariate again."""
+        after = f" after {self.earlier_draws} earlier draws" if self.earlier_draws else ""
+        return f"seed {self.seed}{after}, gamma {self.gamma:.15g}"
 
     def _with_records(self, records: Records) -> Study:
         """A copy that has other records, and none of the tables derived from these."""
@@ -376,14 +385,15 @@ class Study:
         return study
 
     @keywords_checked
-    def with_dummy(self, *, seed: int | None = 1, gamma: float = 0.5) -> Study:
+    def with_dummy(self, *, seed: int | RandomStream | None = 1, gamma: float = 0.5) -> Study:
         """Split each subgroup by a random binary covariate, as in section 4.3 of the paper.
 
         Parameters
         ----------
-        seed : int or None
+        seed : int, RandomStream or None
             The split is the one that R draws with ``set.seed(seed); rbinom(n, 1, gamma)``, with the
-            patients in the order of `counts`. None chooses a seed and records it.
+            patients in the order of `counts`. None chooses a seed and records it. A `RandomStream`
+            is continued.
         gamma : float
             The probability that the covariate is 1.
 
@@ -402,8 +412,9 @@ class Study:
                 f"{self.designs[0]}.",
                 code="unsupported-combination",
             )
-        seed, gamma = checks.seed(seed), checks.probability(gamma, "gamma")
-        ones = draw_ones(self.counts, seed, gamma)
+        stream, gamma = as_stream(seed), checks.probability(gamma, "gamma")
+        earlier_draws = stream.draws
+        ones = draw_ones(self.counts, stream, gamma)
         counts = np.stack([ones, self.counts - ones], axis=1)
         # As with any two covariates, a combination that nobody has is not a pattern. A half
         # that is empty throughout stays, so that the analysis can refuse the split.
@@ -414,7 +425,8 @@ class Study:
         while name in self.covariates:
             name += "'"
         study = self._with_records(Records.from_counts(counts[keep], len(self.tests)))
-        study.size, study.seed, study.gamma = len(rows), seed, gamma
+        study.size, study.seed, study.gamma = len(rows), stream.seed, gamma
+        study.earlier_draws = earlier_draws
         study.covariates = {
             **{key: tuple(values[i] for i in rows) for key, values in self.covariates.items()},
             name: tuple("10"[i] for i in half),

@@ -15,7 +15,11 @@ from pyrmcpv._report.summary import Summary
 # numpydoc's checks that the sections are known and in order, and that the summary, every
 # parameter and the returned value are described.
 CHECKS = "GL06 GL07 GL08 SS01 SS03 PR01 PR02 PR03 PR04 PR07 PR10 RT01 RT03".split()
-MADE_BY_USERS = ("Study", "Scenario")  # the other classes are only returned or raised
+MADE_BY_USERS = (
+    "Study",
+    "Scenario",
+    "RandomStream",
+)  # the other classes are only returned or raised
 
 
 def public():

@@ -141,7 +141,7 @@ def require(problem: int, study: Study) -> None:
         counts[0, ~DISCORDANT] = study.counts.sum(axis=0)
     notice, split = reason(problem, counts, tests), ""
     if study.seed is not None:
-        split = f"The dummy split (seed {study.seed}, gamma {study.gamma:.15g}) cannot be analysed."
+        split = f"The dummy split ({study._dummy_origin}) cannot be analysed."
     raise NotEstimableError(split, *notice.sentences, code=notice.code)
 
 

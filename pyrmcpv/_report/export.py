@@ -206,6 +206,7 @@ def record(findings: Findings) -> dict[str, Any]:
         "own_measures": [measure.name.lower() for measure in findings.analysis.measures],
         "seed": study.seed,
         "gamma": study.gamma,
+        "earlier_draws": study.earlier_draws,
         **_results(findings),
         "warnings": [n.text for n in of_severity(notices, "warning")],
         "notices": _notices(notices),

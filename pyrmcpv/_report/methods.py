@@ -120,7 +120,7 @@ def _global_test(findings: Findings) -> Iterator[str]:
         if cross_checks.CHANCE in checks or cross_checks.ACCURACY_ONLY in checks:
             yield "A global finding counted only if the tests were shown to be better than chance."
     if study.seed is not None:
-        yield f"The dummy covariate was drawn with seed {study.seed} and gamma {study.gamma:g}."
+        yield f"The dummy covariate was drawn at random ({study._dummy_origin})."
     if study.covariates and analysis.design.sampling.pools_covariates:
         yield "The overall values are pooled over the covariates, not adjusted for them."
 

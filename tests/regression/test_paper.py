@@ -15,6 +15,7 @@ from pyrmcpv import (
     RMCPVDC,
     InvalidInputError,
     NotEstimableError,
+    RandomStream,
     Study,
     compare,
     compare_many,
@@ -222,3 +223,14 @@ def test_any_study_can_have_a_dummy():
     assert study.counts.reshape(2, 2, 8).sum(axis=1).tolist() == COLORECTAL
     assert study.patterns[:2] == ["Diabetes: yes, Dummy X: 1", "Diabetes: yes, Dummy X: 0"]
     assert len(Study([MALARIA, [1] + [0] * 7]).with_dummy().counts) == 3
+
+
+def test_a_report_says_where_in_its_stream_a_split_was_drawn(capsys):
+    stream = RandomStream(123)
+    first = RMCPVDC(*MALARIA, seed=stream)
+    assert "(seed 123, gamma 0.5)" in capsys.readouterr().out
+    assert first.statistic == RMCPVDC(*MALARIA, seed=123, verbose=False).statistic
+    second = RMCPVDC(*MALARIA, seed=stream)
+    assert "(seed 123 after 300 earlier draws, gamma 0.5)" in capsys.readouterr().out
+    assert (second.to_dict()["seed"], second.to_dict()["earlier_draws"]) == (123, 300)
+    assert "after 300 earlier draws" in " ".join(second.summary().split())
