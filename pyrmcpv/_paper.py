@@ -23,6 +23,11 @@ from ._regression.problems import table_problem
 from ._study import Study
 
 RMCPV_ARGUMENTS = tuple(f"{cell}{pattern}" for pattern in (1, 2) for cell in CELLS)
+# The R reference gives the same messages, so they say which language their advice is for.
+_NO_SUCH_OPTION = (
+    "RMCPV and RMCPVDC have no such option: it is written here for the general analysis, compare, "
+    "of the Python package pyrmcpv."
+)
 
 
 # fmt: off
@@ -182,7 +187,7 @@ def _pointing_to_compare(notice: Notice) -> Notice:
     """The paper's functions have none of the options that a remedy can name."""
     if not notice.remedies:
         return notice
-    return Notice(notice.code, *notice.sentences, "That needs compare, in pyrmcpv.")
+    return Notice(notice.code, *notice.sentences, _NO_SUCH_OPTION)
 
 
 def report_of(result: Comparison) -> str:

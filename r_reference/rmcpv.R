@@ -1,9 +1,9 @@
 # RMCPV and RMCPVDC in R, written from Roldan-Nofuentes and Regad (2025),
 # doi:10.1080/10543406.2025.2547589. This is not the authors' code.
 #
-# Source this one file; docs/from-r.md has examples. It needs only nnet, which
-# comes with R. It follows the paper step by step and shares no short cut with
-# the Python package, so their agreement is evidence.
+# Source this one file. It needs only nnet, which comes with R. It follows the
+# paper step by step and shares no short cut with the Python package pyrmcpv,
+# so their agreement is evidence. The manual of pyrmcpv has examples.
 #
 # `counts` is a matrix with a row for each covariate pattern and the columns
 # s11 s10 s01 s00 r11 r10 r01 r00. Errors have the class rmcpv_invalid_input,
@@ -18,6 +18,7 @@
 #' @param alpha The significance level.
 #' @param verbose Whether to print the report.
 #' @return Invisibly, the list of `wald_tests` with `counts` and `wls` added.
+#'   It has the class rmcpv, and prints as the report.
 RMCPV <- function(s111, s101, s011, s001, r111, r101, r011, r001,
                   s112, s102, s012, s002, r112, r102, r012, r002,
                   alpha = 0.05, verbose = TRUE) {
@@ -25,7 +26,7 @@ RMCPV <- function(s111, s101, s011, s001, r111, r101, r011, r001,
   check_probability(alpha, "alpha")
   check_table(counts)
   result <- analyse_counts(counts, alpha)
-  if (verbose) writeLines(report_lines(result, "RMCPV", "a binary covariate"))
+  if (verbose) print(result)
   warn_of_doubts(result, counts)
   invisible(result)
 }
@@ -33,8 +34,8 @@ RMCPV <- function(s111, s101, s011, s001, r111, r101, r011, r001,
 #' Compare the predictive values of two tests, through a dummy covariate.
 #'
 #' @param s11,...,r00 Counts, as for RMCPV.
-#' @param seed The seed of the split. R's random stream is left as it was.
-#'   NULL draws from the current stream instead.
+#' @param seed The seed of the split. An earlier set.seed is ignored, and R's
+#'   random stream is left as it was. NULL draws from that stream instead.
 #' @param gamma The probability of X = 1.
 #' @inheritParams RMCPV
 #' @return As RMCPV. `counts` is the split, X = 1 first.
@@ -55,10 +56,8 @@ RMCPVDC <- function(s11, s10, s01, s00, r11, r10, r01, r00,
     refuse("not_estimable", "The dummy split (%s) cannot be analysed. %s",
            origin, conditionMessage(error))
   })
-  if (verbose) {
-    covariate <- sprintf("a dummy covariate (%s)", origin)
-    writeLines(report_lines(result, "RMCPVDC", covariate, c("X = 1", "X = 0")))
-  }
+  attr(result, "dummy") <- origin
+  if (verbose) print(result)
   warn_of_doubts(result, counts)
   invisible(result)
 }
@@ -74,7 +73,7 @@ analyse_counts <- function(counts, alpha) {
   result$counts <- counts
   result$wls <- tryCatch(wald_tests(wls_estimates(counts), alpha),
                          rmcpv_not_estimable = function(error) NULL)
-  result
+  structure(result, class = "rmcpv")
 }
 
 #' Section 4.3: one Bernoulli draw for each individual, in argument order.
@@ -95,7 +94,10 @@ dummy_split <- function(counts, seed, gamma) {
   rbind(ones, counts - ones, deparse.level = 0)
 }
 
-in_compare <- "That needs compare, in pyrmcpv."
+in_compare <- paste(
+  "RMCPV and RMCPVDC have no such option: it is written here for the general",
+  "analysis, compare, of the Python package pyrmcpv."
+)
 use_score <- "Use the score method instead (method=\"score\")."
 
 # Validation -------------------------------------------------------------------
@@ -472,6 +474,18 @@ warn_of_doubts <- function(result, typed) {
 }
 
 # The report -------------------------------------------------------------------
+
+format.rmcpv <- function(x, ...) {
+  origin <- attr(x, "dummy")
+  if (is.null(origin)) return(report_lines(x, "RMCPV", "a binary covariate"))
+  covariate <- sprintf("a dummy covariate (%s)", origin)
+  report_lines(x, "RMCPVDC", covariate, c("X = 1", "X = 0"))
+}
+
+print.rmcpv <- function(x, ...) {
+  writeLines(format(x))
+  invisible(x)
+}
 
 format_fixed <- function(x, digits) {
   sub("^-([0.]*)$", "\\1", sprintf("%.*f", digits, x))
