@@ -14,6 +14,7 @@ from ._common.errors import NotEstimableError, warn
 from ._common.format import fixed, format_p, p_clause, table_lines
 from ._common.keywords import keywords_checked
 from ._common.notices import Notice, without_repetition
+from ._counts.paper_tables import RMCPV_ARGUMENTS
 from ._designs.design import Design
 from ._inference.cells import CELLS, VALUES, to_cells
 from ._inference.measures import NPV, PPV
@@ -22,7 +23,6 @@ from ._regression.method import regression_method
 from ._regression.problems import table_problem
 from ._study import Study
 
-RMCPV_ARGUMENTS = tuple(f"{cell}{pattern}" for pattern in (1, 2) for cell in CELLS)
 # The R reference gives the same messages, so they say which language their advice is for.
 _NO_SUCH_OPTION = (
     "RMCPV and RMCPVDC have no such option: it is written here for the general analysis, compare, "

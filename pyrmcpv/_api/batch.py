@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,9 +13,11 @@ from .._analysis.global_tests import METHODS, TwoTests
 from .._analysis.options import checked_options
 from .._analysis.pair import require
 from .._common import checks
-from .._common.errors import NotEstimableError
+from .._common.errors import NotEstimableError, unsupported
+from .._common.format import SMALLEST_P
 from .._common.keywords import keywords_checked
-from .._inference.cells import Array, block_size, reuse_memory, to_cells
+from .._counts.paper_tables import as_batch
+from .._inference.cells import VALUES, Array, block_size, reuse_memory, to_cells
 from .._inference.delta import proportions
 from .._inference.measures import PREDICTIVE_VALUES
 from .._inference.sample import Sample
@@ -24,6 +26,7 @@ from .._study import Study, as_study
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +46,8 @@ class BatchComparison:
     pvalue: Array
     estimates: Array
     _problem: Array
+    _labels: Mapping[Any, Any] = field(default_factory=dict)
+    _row_names: Any = None
 
     @property
     def estimable(self) -> Array:
@@ -53,6 +58,37 @@ class BatchComparison:
     def reasons(self) -> Array:
         """Why each table could not be analysed, such as "never_disagree"; "" if it could."""
         return np.array([p.name.lower() if p else "" for p in Problem])[self._problem]
+
+    def to_frame(self) -> DataFrame:
+        """Give the results as one frame, with a row for each table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            It has the columns ``ppv1``, ``npv1``, ``ppv2``, ``npv2``, ``statistic``, ``pvalue``,
+            ``estimable`` and ``reason``. If the tables were a frame, its index and its other
+            columns come first. One that has the name of a result gets the ending ``_given``.
+
+        Examples
+        --------
+        >>> from pyrmcpv import compare_many
+        >>> tables = [[51, 13, 1, 9, 3, 1, 1, 34, 17, 5, 0, 4, 1, 0, 1, 27]]
+        >>> compare_many(tables).to_frame().round(4)
+             ppv1    npv1  ppv2    npv2  statistic  pvalue  estimable reason
+        0  0.9451  0.8182  0.92  0.6667    18.1077  0.0001       True
+        """
+        import pandas as pd
+
+        results = dict(zip(VALUES, self.estimates.T, strict=True))
+        results["statistic"] = self.statistic
+        results["pvalue"] = np.maximum(self.pvalue, SMALLEST_P)
+        results["estimable"] = self.estimable
+        results["reason"] = self.reasons
+        labels = {
+            f"{name}_given" if name in results else name: values
+            for name, values in self._labels.items()
+        }
+        return pd.DataFrame(labels | results, index=self._row_names)
 
     def __repr__(self) -> str:
         return (
@@ -69,8 +105,10 @@ def compare_many(tables: ArrayLike, *, method: str = "regression") -> BatchCompa
 
     Parameters
     ----------
-    tables : array_like, shape (B, M, 8) or (B, 8)
-        The counts of B studies of two tests, each as `Study` takes them.
+    tables : array_like of shape (B, 16), (B, 8) or (B, M, 8), or a frame
+        The counts of B studies of two tests. Each is the 16 arguments of `RMCPV`, or counts as
+        `Study` takes them. In a frame, the columns have the names of the arguments of `RMCPV` or
+        `RMCPVDC`, in any order. Eight counts are analysed as they are, with no dummy covariate.
     method : {"regression", "wls", "wu", "exact", "score"}
         The global test.
 
@@ -78,7 +116,7 @@ def compare_many(tables: ArrayLike, *, method: str = "regression") -> BatchCompa
     -------
     BatchComparison
         It has ``statistic``, ``pvalue``, ``estimates``, ``estimable`` and ``reasons``, each with an
-        entry for each table.
+        entry for each table. Its ``to_frame()`` has a row for each table.
 
     Examples
     --------
@@ -88,11 +126,15 @@ def compare_many(tables: ArrayLike, *, method: str = "regression") -> BatchCompa
     ([15.5439, nan], ['', 'never_disagree'])
     """
     method = checks.choice(method, "method", METHODS)
-    counts = checks.tables(tables, "tables", batch=True)
+    counts, labels, row_names = as_batch(tables)
+    if any(str(name).strip().lower() == "seed" for name in labels):
+        unsupported(
+            "The tables have a column of seeds, but compare_many draws no dummy covariate.",
+            "Call RMCPVDC for each table, or leave that column out.",
+        )
     size, step = len(counts), block_size(counts.shape[1])
-    batch = BatchComparison(
-        method, np.empty(size), np.empty(size), np.empty((size, 4)), np.empty(size, np.uint8)
-    )
+    results = np.empty(size), np.empty(size), np.empty((size, 4)), np.empty(size, np.uint8)
+    batch = BatchComparison(method, *results, labels, row_names)
     reuse_memory()
     for start in range(0, size, step):
         block = slice(start, start + step)

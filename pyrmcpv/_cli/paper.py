@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from .._common import checks
+from .._counts.paper_tables import RMCPV_ARGUMENTS
 from .._inference.cells import CELLS
-from .._paper import RMCPV, RMCPV_ARGUMENTS, RMCPVDC, report_of
+from .._paper import RMCPV, RMCPVDC, report_of
 from .output import add_output, check_output, emit
 from .parsing import Parser, add_command, given, number
 
