@@ -1,10 +1,10 @@
-"""Published studies, as examples."""
+"""Published studies, as examples, and the R reference."""
 
 from pathlib import Path
 
 from ._study import Study
 
-__all__ = ["cass", "colorectal", "example_file", "malaria"]
+__all__ = ["cass", "colorectal", "example_file", "malaria", "r_reference_file"]
 
 
 def colorectal() -> Study:
@@ -65,3 +65,20 @@ def example_file() -> Path:
         A CSV file, made by writing out the published counts as patients.
     """
     return Path(__file__).parent / "data" / "colorectal.csv"
+
+
+def r_reference_file() -> Path:
+    """Find rmcpv.R, which has `RMCPV` and `RMCPVDC` in R.
+
+    We wrote it from the paper. It is not the authors' own code.
+
+    Returns
+    -------
+    pathlib.Path
+        The file to give to R's ``source``.
+    """
+    package = Path(__file__).parent
+    installed = package / "data" / "rmcpv.R"
+    if installed.exists():
+        return installed
+    return package.parent / "r_reference" / "rmcpv.R"  # in a clone, from which a wheel copies it

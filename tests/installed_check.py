@@ -19,6 +19,9 @@ if __name__ == "__main__":
     package = Path(pyrmcpv.__file__).parent
     assert Path(sys.prefix) in package.parents
     assert (package / "py.typed").exists()
+    reference = Path(__file__).parents[1] / "r_reference" / "rmcpv.R"
+    assert package in datasets.r_reference_file().parents
+    assert datasets.r_reference_file().read_bytes() == reference.read_bytes()
     assert find_spec("rpy2") is find_spec("matplotlib") is None
 
     assert "Q = 18.1077" in run("rmcpv 51 13 1 9 3 1 1 34 17 5 0 4 1 0 1 27").stdout
