@@ -17,7 +17,7 @@ PACKAGE = Path(pyrmcpv.__file__).parent
 # A part may import only itself and those before it. docs/architecture.md draws the same order.
 ORDER = """
     _version _inference _common _regression _counts _designs _input _study datasets _analysis
-    _report _api _paper simulation _app _cli __main__
+    _report _api _paper _parity simulation _app _cli __main__
 """.split()
 
 
