@@ -13,7 +13,7 @@ from .._common.errors import InvalidInputError, ModelWarning, NotEstimableError
 from .._common.options import on_command_line
 from .._report.document import printable
 from .._version import __version__
-from . import app, columns, compare, paper, planning
+from . import app, columns, compare, paper, parity, planning
 from .parsing import Parser
 
 
@@ -29,7 +29,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"pyrmcpv {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (app, paper, columns, compare, planning):
+    for module in (app, paper, parity, columns, compare, planning):
         module.add_commands(commands)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # for names that a console cannot show
@@ -39,7 +39,7 @@ def main(argv: Sequence[str] | None = None) -> int:
                 warnings.simplefilter("always", ModelWarning)
                 warnings.showwarning = _Warner()
                 arguments = parser.parse_args(argv)
-                arguments.run(arguments)
+                status = arguments.run(arguments)
         finally:
             if sys.stdout:
                 sys.stdout.flush()
@@ -58,7 +58,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             return 141
         _tell(f"error: Cannot write the output: {error.strerror}.")
         return 2
-    return 0
+    return status or 0
 
 
 def _discard(stream: object) -> None:

@@ -40,7 +40,7 @@ class Parser(argparse.ArgumentParser):
 def add_command(
     commands: Any,
     name: str,
-    run: Callable[[argparse.Namespace], None],
+    run: Callable[[argparse.Namespace], int | None],
     purpose: str,
     *examples: str,
 ) -> Parser:
