@@ -101,7 +101,7 @@ def against_r() -> None:
         lambda: [RMCPV(*COUNTS, verbose=False) for _ in range(50)],
         *(partial(score_summary, study) for study in studies.values()),
     )
-    report("One `RMCPV` call: R / Python", r / (own / 50), ">= 5", ms(r, own / 50))
+    report("One `RMCPV` call: R / Python", r / (own / 50), ">= 7", ms(r, own / 50))
     for name, seconds in zip(studies, summaries, strict=True):
         report(f"Score summary, {name} / R's `RMCPV`", seconds / r, "<= 5", ms(seconds, r))
 

@@ -97,7 +97,7 @@ def RMCPV(
     counts = list(map(checks.count, (s111, s101, s011, s001, r111, r101, r011, r001,
                                      s112, s102, s012, s002, r112, r102, r012, r002),
                       RMCPV_ARGUMENTS))
-    return _run(Study(np.reshape(counts, (2, 8))), checks.probability(alpha, "alpha"), verbose)
+    return _run(Study(np.array(counts).reshape(2, 8)), checks.probability(alpha, "alpha"), verbose)
 
 
 @keywords_checked

@@ -92,6 +92,7 @@ class Study:
         check_not_data(counts, cell_names(len(names)))
         table = checks.tables(counts, "counts", cell_names(len(names)))
         partially_verified = unverified is not False and unverified is not None
+        self.counts = _frozen(table)  # there is no need to derive them from the records
         if partially_verified:
             table = _with_unverified(table, unverified, len(names))
         self._hold(

@@ -124,15 +124,17 @@ def judge(
     The second tests get the same adjustment as the first. One whose p-value is NaN confirms
     nothing. A confidence limit has no p-value, so it comes with its own `significant`.
     """
-    if adjust:
-        test = test._replace(adjusted_pvalue=adjusted(test.pvalue, adjust, alpha))
-    significant = confirmed = (test.deciding_pvalue < alpha) & only_if
+    adjusted_pvalue = adjusted(test.pvalue, adjust, alpha) if adjust else test.adjusted_pvalue
+    deciding_pvalue = test.pvalue if adjusted_pvalue is None else adjusted_pvalue
+    significant = confirmed = (deciding_pvalue < alpha) & only_if
     checks = {}
     for rule, second in test.checks.items():
         checks[rule] = judge(second, alpha, adjust) if second.significant is None else second
         if rule.changes_verdict:
             confirmed = confirmed & checks[rule].significant
-    return test._replace(significant=significant, confirmed=confirmed, checks=checks)
+    return test._replace(
+        adjusted_pvalue=adjusted_pvalue, significant=significant, confirmed=confirmed, checks=checks
+    )
 
 
 class Finding(NamedTuple):

@@ -46,7 +46,7 @@ class Pair:
         self.sample: Sample = tests.sample
         self.measures: Measures = tests.measures
         self.outcome, self.model_free = outcome, model_free
-        self._require(outcome.problem[0])
+        self._require(outcome.problem.item())
         if len(study.tests) == 2:
             self.individual = self._individual_tests()
 
@@ -176,7 +176,7 @@ def examine(study: Study, design: Design, options: Options, measures: Measures) 
 
 def regression_pair(study: Study, design: Design, options: Options, outcome: Outcome) -> Pair:
     """Put the WLS test, which is its cross-check, beside the outcome of the regression method."""
-    tests = TwoTests(Sample(to_cells(study.counts[None]).sum(axis=1)))
+    tests = TwoTests(Sample(study.counts.sum(axis=0, dtype=float)[:, None]))
     return Pair(study, design, options, tests, outcome, tests.outcome("wls"))
 
 

@@ -21,7 +21,6 @@ from .._common.notices import Notice, of_severity, without_repetition
 from .._common.options import Wording, in_python
 from .._inference.cells import Array
 from .._inference.hypothesis import HypothesisTest
-from .._inference.measures import NPV, PPV
 from .._report import export
 from .._report.figure import plot
 from .._report.rows import all_rows, table_rows
@@ -496,12 +495,33 @@ class Comparison(Tested):
     def __init__(self, analysis: Analysis, notices: Sequence[Notice] | None = None) -> None:
         super().__init__(analysis, notices)
         self._pair = analysis.pair
-        tests = individual_tests(analysis)
-        self.measures = {measure.name.lower(): test for measure, test in tests.items()}
-        self.ppv, self.npv = tests.get(PPV, NOT_TESTED), tests.get(NPV, NOT_TESTED)
-        self.estimates = self._pair.predictive_values.values[:, 0].copy()
-        self.covariance = self._pair.predictive_values.covariance()[..., 0]
-        self.standard_errors = self.covariance.diagonal() ** 0.5
+
+    # These are computed when they are first used, because a loop over tables often needs only Q.
+
+    @cached_property
+    def measures(self) -> dict[str, IndividualTest]:  # type: ignore[override]
+        tests = individual_tests(self._analysis)
+        return {measure.name.lower(): test for measure, test in tests.items()}
+
+    @cached_property
+    def ppv(self) -> IndividualTest:  # type: ignore[override]
+        return self.measures.get("ppv", NOT_TESTED)
+
+    @cached_property
+    def npv(self) -> IndividualTest:  # type: ignore[override]
+        return self.measures.get("npv", NOT_TESTED)
+
+    @cached_property
+    def estimates(self) -> Array:  # type: ignore[override]
+        return self._pair.predictive_values.values[:, 0].copy()
+
+    @cached_property
+    def covariance(self) -> Array:  # type: ignore[override]
+        return self._pair.predictive_values.covariance()[..., 0]
+
+    @cached_property
+    def standard_errors(self) -> Array:  # type: ignore[override]
+        return self.covariance.diagonal() ** 0.5
 
     @cached_property
     def wls(self) -> Comparison | None:  # type: ignore[override]

@@ -91,7 +91,7 @@ def point_estimates(totals: Array, quantities: Quantities) -> tuple[Array, Array
             logs = np.where(ratios > 0.5, np.log1p(cross / bottom), np.log(ratios))
         values = np.where(is_log[:, 0], ratios, values)
         effects = np.where(is_log[:, 0], logs, effects)
-    slopes = np.stack([misses * slope, -hits * slope], axis=2).reshape(len(masks), 4, -1)
+    slopes = np.concatenate([misses * slope, -hits * slope], axis=2).reshape(len(masks), 4, -1)
     return values, effects, masks.reshape(len(masks), 4, -1).swapaxes(1, 2) @ slopes
 
 

@@ -58,9 +58,10 @@ class HypothesisTest(NamedTuple):
 
     def item(self, place: int = 0) -> HypothesisTest:
         """Take one of the tests that were made on a single table, as plain numbers."""
-        fields: list[Any] = [x.item(place) if isinstance(x, np.ndarray) else x for x in self]
+        *entries, checks, note = self
+        numbers: list[Any] = [x.item(place) if isinstance(x, np.ndarray) else x for x in entries]
         checks = {rule: second.item(place) for rule, second in self.checks.items()}
-        test = HypothesisTest(*fields)._replace(checks=checks)
+        test = HypothesisTest._make([*numbers, checks, note])
         if test.exact_pvalue is not None and math.isnan(test.exact_pvalue):
             return test._replace(exact_pvalue=None)  # only others of its family have one
         return test

@@ -8,6 +8,7 @@ from .._inference.mcnemar import mcnemar
 
 # The rows of RESULT and PREDICTED that are test 1's PPV and NPV, and those that are test 2's.
 _FIRST, _SECOND = slice(0, 2), slice(2, 4)
+_VARIABLES = np.array([DISEASED, TEST1, TEST2], dtype=float)
 
 
 def wu(pooled: Array) -> Array:
@@ -39,8 +40,7 @@ def better_than_chance(pooled: Array) -> Array:
     far too often when one of them is 0%, so a global finding must pass this test too.
     """
     n = pooled.sum(axis=0)
-    variables = np.array([DISEASED, TEST1, TEST2])
-    centred = variables[..., None] - divide(count(variables, pooled), n)[:, None]
+    centred = _VARIABLES[..., None] - divide(_VARIABLES @ pooled, n)[:, None]
     squares = np.einsum("icb,jcb,cb->ijb", centred, centred, pooled)
     explained = quadratic_form(squares[0, 1:], squares[1:, 1:])
     return n * divide(explained, squares[0, 0])

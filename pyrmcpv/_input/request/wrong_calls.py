@@ -91,8 +91,9 @@ def may_be_two_tables(counts: Array) -> bool:
     """
     if counts.shape[1] != 8:
         return False
-    first, second = counts.reshape(-1, 2, 2, 2).swapaxes(0, 1)
-    return any(np.array_equal(first.sum(axis), second.sum(axis)) for axis in (1, 2))
+    gap = counts[:, :4] - counts[:, 4:]
+    by_rows, by_columns = gap[:, ::2] + gap[:, 1::2], gap[:, :2] + gap[:, 2:]
+    return not by_rows.any() or not by_columns.any()
 
 
 def _shape(values: Any) -> tuple[int, ...]:
