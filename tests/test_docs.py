@@ -20,7 +20,7 @@ SESSIONS = [
     pytest.param(command, shown, id=f"{page.name}: {command[:30]}")
     for page in PAGES
     for block in re.findall(r"```console\n(.*?)```", page.read_text("utf-8"), re.S)
-    for command, shown in re.findall(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", block, re.M)
+    for command, shown in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", block, re.M)
 ]
 
 
@@ -33,7 +33,7 @@ def scratch_folder(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(("command", "shown"), SESSIONS)
 def test_commands_in_the_docs(cli, command, shown):
-    program, *words = shlex.split(command.replace("\\\n", " "))
+    program, *words = shlex.split(command)
     status, out, err = cli(*words)
     assert (program, status) == ("pyrmcpv", 2 if "pyrmcpv: error" in shown else 0)
     flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
@@ -44,7 +44,7 @@ def test_commands_in_the_docs(cli, command, shown):
     "name", ["rmcpv", "rmcpvdc", "columns", "compare", "simulate", "sample-size", "reproduce"]
 )
 def test_examples_in_the_help(cli, patients, name):
-    examples = cli(name, "--help")[1].split("examples:\n")[1].replace("\\\n", " ").splitlines()
+    examples = cli(name, "--help")[1].split("examples:\n")[1].splitlines()
     assert examples
     for example in examples:
         trial = patients.assign(Cholesterol=100 + patients.Row)
@@ -53,6 +53,21 @@ def test_examples_in_the_help(cli, patients, name):
         trial.to_csv("trial.csv")
         quick = ["--samples", 50] if name == "reproduce" else []
         assert cli(*shlex.split(example)[1:], *quick)[0] == 0, example
+
+
+def test_every_command_can_be_pasted_into_any_shell(cli):
+    texts = [page.read_text("utf-8") for page in PAGES]
+    commands = re.findall(r"^    ([\w-]+)", cli("--help")[1], re.M)
+    assert {"parity", "compare"} <= set(commands)
+    texts += [cli(name, "--help")[1] for name in commands]
+    lines = re.findall(r"^[ $]*((?:pyrmcpv|python|uv|tox) [a-z-].*)", "\n".join(texts), re.M)
+    lines = [line for line in lines if " --" in line]
+    lines += re.findall(r"`((?:--|pyrmcpv |python |uv |tox )[^`]*)`", "\n".join(texts))
+    assert len(lines) > 60
+    for line in lines:
+        outside_quotes = "".join(line.split('"')[::2])
+        assert re.fullmatch(r"[\w\s./:=+,-]*", outside_quotes), line
+        assert not re.search(r"[$`\\]", line), line
 
 
 def test_links_lead_somewhere():

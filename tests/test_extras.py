@@ -16,5 +16,5 @@ EXTRAS = dict(line.split(" = ") for line in SECTION.splitlines() if not line.sta
 def test_the_advice_installs_what_the_extra_does(extra):
     with pytest.raises(ImportError) as refusal:
         optional_module("a_library_that_is_absent", extra)
-    advised = str(refusal.value).split("or pip install ")[1].removesuffix(".").split()
+    advised = str(refusal.value).split("python -m pip install ")[1].split()
     assert advised == re.findall(r'"([\w-]+)>=', EXTRAS[extra])

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from .._analysis.findings import Findings
 from .._common.options import Option, Wording, as_keywords, in_python, on_command_line
+from .._common.shell import quoted_word
 from .._input.formats.files import CopiedFile
 from .._study import Study, read_study
 from .compare import compare
@@ -66,16 +67,14 @@ class Recipe(NamedTuple):
         return "\n".join(lines)
 
     def command(self) -> str:
-        """Write the command, quoted for the shells of macOS and Linux."""
         data, reading = self.source
         if isinstance(data, TypedCounts):
             lines, reading = _as_table(data)
-            start = f"printf '%s\\n' {shlex.join(lines)} \\\n  | pyrmcpv compare -"
+            start = f"printf '%s\\n' {shlex.join(lines)} | pyrmcpv compare -"
         else:
             name = f"./{data.name}" if data.name.startswith("-") else data.name
-            start = f"pyrmcpv compare {shlex.quote(name)}"
-        groups = [on_command_line(each) for each in (reading, (*self.analysis, *self.report))]
-        return " \\\n  ".join([start, *groups])
+            start = f"pyrmcpv compare {quoted_word(name)}"
+        return f"{start} {on_command_line([*reading, *self.analysis, *self.report])}"
 
 
 def _as_table(counts: TypedCounts) -> tuple[list[str], tuple[Option, ...]]:

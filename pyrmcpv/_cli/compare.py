@@ -28,12 +28,12 @@ def add_commands(commands: Any) -> None:
         "compare",
         _compare,
         "Analyse a file with one row for each patient, or a column of counts.",
-        f"{_COLUMNS}\n--method score --covariate diabetes --output report.docx",
-        f"{_COLUMNS}\n--cut cholesterol=200,240 --missing drop --output report.html",
-        f"{_COLUMNS}\n--positive biopsy=malignant --margin 0.05 --one-sided-alpha 0.025",
-        "trial.csv --disease biopsy --test fit --test fobt --test cholesterol\n"
-        "--threshold 'cholesterol<180' --where diabetes=yes",
-        f"{_COLUMNS}\n--measure sensitivity --measure specificity --margin sensitivity=0.05",
+        f"{_COLUMNS} --method score --covariate diabetes --output report.docx",
+        f"{_COLUMNS} --cut cholesterol=200,240 --missing drop --output report.html",
+        f"{_COLUMNS} --positive biopsy=malignant --margin 0.05 --one-sided-alpha 0.025",
+        "trial.csv --disease biopsy --test fit --test fobt --test cholesterol "
+        '--threshold "cholesterol<180" --where diabetes=yes',
+        f"{_COLUMNS} --measure sensitivity --measure specificity --margin sensitivity=0.05",
     )
     add_input(parser)
 

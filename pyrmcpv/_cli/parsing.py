@@ -44,7 +44,7 @@ def add_command(
     purpose: str,
     *examples: str,
 ) -> Parser:
-    lines = [f"  pyrmcpv {name} {example}".replace("\n", " \\\n      ") for example in examples]
+    lines = [f"  pyrmcpv {name} {example}".rstrip() for example in examples]
     epilog = "\n".join(["examples:", *lines])
     parser: Parser = commands.add_parser(name, help=purpose, description=purpose, epilog=epilog)
     parser.set_defaults(run=run)

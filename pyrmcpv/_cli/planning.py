@@ -32,7 +32,7 @@ def add_commands(commands: Any) -> None:
         "simulate",
         _simulate,
         "Estimate rejection rates and bias in a scenario.",
-        f"{_EXAMPLE}\n--n 300",
+        f"{_EXAMPLE} --n 300",
         "--pilot 51 13 1 9 3 1 1 34 17 5 0 4 1 0 1 27 --n 100 --method wls exact",
     )
     parser.add_argument("--n", type=number, required=True, help="patients in each sample")
@@ -47,10 +47,10 @@ def add_commands(commands: Any) -> None:
         "sample-size",
         _sample_size,
         "Find how many patients a study needs, or the power of a given number.",
-        f"{_EXAMPLE}\n--power 0.9",
-        f"{_EXAMPLE}\n--target ppv --margin 0.05 --alpha 0.025",
-        f"{_EXAMPLE}\n--cases 100 --controls 200",
-        f"{_EXAMPLE}\n--measure sensitivity --measure specificity --margin 0.05 --alpha 0.025",
+        f"{_EXAMPLE} --power 0.9",
+        f"{_EXAMPLE} --target ppv --margin 0.05 --alpha 0.025",
+        f"{_EXAMPLE} --cases 100 --controls 200",
+        f"{_EXAMPLE} --measure sensitivity --measure specificity --margin 0.05 --alpha 0.025",
         "--sensitivity1 0.8 --prevalence 0.1 --half-width 0.07",
         "--sensitivity1 0.9 --goal sensitivity=0.85 --alpha 0.025 --plot power.png",
     )

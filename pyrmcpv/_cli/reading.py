@@ -36,8 +36,8 @@ def add_input(parser: Parser) -> None:
     group = parser.add_argument_group(
         "columns",
         "A test or the reference may also be a condition or a combination:\n"
-        "'psa>=4', 'fit or fobt', 'fit and psa>=4', '2 of a, b, c'.\n"
-        "For columns such as ct_left and ct_right, write a placeholder: 'ct_{side}'.",
+        '"psa>=4", "fit or fobt", "fit and psa>=4", "2 of a, b, c".\n'
+        'For columns such as ct_left and ct_right, write a placeholder: "ct_{side}".',
     )
     group.add_argument("--disease", metavar="COLUMN", required=True, help="the reference standard")
     group.add_argument("--test1", metavar="COLUMN")
@@ -56,15 +56,15 @@ def add_input(parser: Parser) -> None:
         ("--cut", "COLUMN=A,B", "a covariate to cut at these points"),
         ("--positive", "COLUMN=VALUE", "a positive code or label"),
         ("--negative", "COLUMN=VALUE", "a negative one; COLUMN= means a blank"),
-        ("--threshold", "'COLUMN>=VALUE'", "positive where it holds: >, >=, < or <="),
+        ("--threshold", '"COLUMN>=VALUE"', "positive where it holds: >, >=, < or <="),
         ("--others", "COLUMN=SIDE", "positive or negative, for values neither named nor missing"),
         ("--missing-value", "[COLUMN=]VALUE", "a code for missing, in every column or in one"),
         (
             "--name",
-            "'COLUMN=NAME'",
+            '"COLUMN=NAME"',
             "the name that the report uses for a test, the reference or a covariate",
         ),
-        ("--where", "'COLUMN=VALUE'", "keep these rows: =, !=, >, >=, < or <="),
+        ("--where", '"COLUMN=VALUE"', "keep these rows: =, !=, >, >=, < or <="),
     ]:
         group.add_argument(flag, action="append", default=[], metavar=metavar, help=meaning)
 
@@ -95,7 +95,7 @@ def read(arguments: Namespace) -> Study:
     thresholds: dict[str, list[str]] = {}
     for text in a.threshold:
         if not (parts := re.fullmatch("(.+?)([<>\u2264\u2265][^<>]+)", text)):
-            checks.refuse("--threshold", "must be like 'COLUMN>=VALUE', in quotes", text)
+            checks.refuse("--threshold", 'must be like "COLUMN>=VALUE", in double quotes', text)
         thresholds.setdefault(parts[1], []).append(parts[2])
     missing_values: list[Any] = [
         _by_column([text], "", columns) if _column_in(text, columns) else text

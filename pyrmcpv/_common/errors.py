@@ -68,7 +68,7 @@ class MissingExtraError(InvalidInputError, ImportError):
 _EXTRAS = {
     "plot": "matplotlib",
     "docx": "matplotlib python-docx",
-    "app": "matplotlib python-docx pyarrow pyreadstat rdata shiny uvicorn",
+    "app": "matplotlib python-docx pyarrow pyreadstat rdata shiny starlette uvicorn",
     "parquet": "pyarrow",
     "rds": "rdata",
     "sas": "pyreadstat",
@@ -82,7 +82,8 @@ def optional_module(name: str, extra: str) -> Any:
         return importlib.import_module(name)
     except ImportError as error:
         raise MissingExtraError(
-            f"This needs the extra pyrmcpv[{extra}] ({error}). Run "
-            f'pip install ".[{extra}]" in the project\'s folder, or pip install {_EXTRAS[extra]}.',
+            f"This needs the extra pyrmcpv[{extra}] ({error}).",
+            f"Install it into the Python that runs pyrmcpv, which is in {sys.prefix}.",
+            f"With that Python, run: python -m pip install {_EXTRAS[extra]}",
             code="missing-extra",
         ) from None

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-import shlex
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, TypeAlias
+
+from .shell import command_line
 
 
 class Option(NamedTuple):
@@ -74,8 +75,8 @@ def _words(option: Option) -> list[str]:
 
 
 def on_command_line(options: Sequence[Option]) -> str:
-    """``--cluster id --positive biopsy=2``, quoted for a POSIX shell."""
-    return shlex.join(word for option in options for word in _words(option))
+    """``--cluster id --positive biopsy=2``."""
+    return command_line(word for option in options for word in _words(option))
 
 
 def as_keywords(options: Sequence[Option]) -> dict[str, Any]:

@@ -177,7 +177,7 @@ def test_blanks_beside_ticks_are_not_silently_wrong():
     "text", ["not grade", "!grade", "~grade", "a|grade", "a & b", "c or not b"]
 )
 def test_an_expression_is_not_pointed_to_a_column_that_means_something_else(text):
-    with pytest.raises(InvalidInputError, match=r"Combine columns as .* 'a=VALUE'") as refusal:
+    with pytest.raises(InvalidInputError, match=r'Combine columns as .* "a=VALUE"') as refusal:
         Study.from_data(DATA, disease="d", tests=[text])
     assert "Did you mean" not in str(refusal.value)
 

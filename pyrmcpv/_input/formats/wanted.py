@@ -188,8 +188,8 @@ def _not_found(name: str, header: Header) -> str:
     if _OPERATOR.search(name) and operands & header.places.keys():
         # The nearest column would be another test, or the opposite one.
         return (
-            f"There is no column {name!r}. Combine columns as 'a or b' or 'a and b'. For the "
-            "opposite of one, name the value that is to count as positive: 'a=VALUE'."
+            f'There is no column {name!r}. Combine columns as "a or b" or "a and b". For the '
+            'opposite of one, name the value that is to count as positive: "a=VALUE".'
         )
     near = near_miss(name, header.names)
     if near:

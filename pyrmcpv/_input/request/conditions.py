@@ -28,7 +28,7 @@ class Condition(NamedTuple):
 
 def parse_threshold(column: str, given: Any) -> Condition:
     if not (parts := _THRESHOLD.fullmatch(tidy(given).translate(_SIGNS))):
-        checks.refuse(f"The threshold of {column!r}", "must be like '>=4' or '<35'", given)
+        checks.refuse(f"The threshold of {column!r}", 'must be like ">=4" or "<35"', given)
     return Condition(parts[1], parts[2].strip())
 
 
@@ -45,5 +45,5 @@ def readings_of(text: str) -> list[Condition]:
 
 def parse_filter(given: Any) -> list[Condition]:
     if not isinstance(given, str) or not (readings := readings_of(given)):
-        checks.refuse("where", "must be like 'site=north' or 'age>=18'", given)
+        checks.refuse("where", 'must be like "site=north" or "age>=18"', given)
     return readings

@@ -58,7 +58,7 @@ def check_sign(condition: Condition, column: Column) -> None:
     if condition.sign == "=" and sign in ("<", ">") and not column.named([condition.bound]).any():
         raise InvalidInputError(
             f"{column.name!r} has no value {condition.bound!r}.",
-            f"For a comparison, write {f'{column.name}{sign}={number}'!r}.",
+            f'For a comparison, write "{column.name}{sign}={number}".',
             code="invalid-definition",
         )
 

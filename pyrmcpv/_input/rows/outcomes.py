@@ -208,7 +208,7 @@ def _with_condition(said: Scheme, part: Part, column: Column, *, is_shared: bool
     if joins_words(condition.bound) and not column.named([condition.bound]).any():
         raise InvalidInputError(
             f"{part.text!r} is not a combination of columns, and {column.name!r} has no value "
-            f"{condition.bound!r}. Name the column in each part, as in 'grade=2 or grade=3'.",
+            f'{condition.bound!r}. Name the column in each part, as in "grade=2 or grade=3".',
             code="invalid-definition",
         )
     check_sign(condition, column)
