@@ -35,6 +35,11 @@ def load_libraries() -> None:
         _WORKER.submit(importlib.import_module, name)
 
 
+def finish_work() -> None:
+    """Wait until the worker has nothing left to do."""
+    _WORKER.submit(lambda: None).result()
+
+
 def _attempt(work: Callable[[], Answer]) -> Done[Answer]:
     try:
         with warnings.catch_warnings(record=True) as caught:

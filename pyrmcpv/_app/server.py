@@ -3,13 +3,9 @@
 from __future__ import annotations
 
 import secrets
-import signal
 import socket
-import sys
-import tempfile
 import threading
 import webbrowser
-from pathlib import Path
 
 import uvicorn
 from shiny import App
@@ -19,6 +15,7 @@ from .guard import Guard
 from .jobs import load_libraries
 from .layout import page
 from .session import session_function
+from .stopping import private_folder
 
 
 def serve(port: int, *, open_browser: bool) -> None:
@@ -29,17 +26,14 @@ def serve(port: int, *, open_browser: bool) -> None:
         text = f"Cannot use port {port}: {error.strerror}."
         raise InvalidInputError(text, code="cannot-listen") from None
     port, token = listener.getsockname()[1], secrets.token_urlsafe(24)
-    # However the server is stopped, it leaves in an orderly way, so that the uploads are deleted.
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-    if sys.platform != "win32":  # this signal says that the terminal window was closed
-        signal.signal(signal.SIGHUP, lambda *_: signal.raise_signal(signal.SIGTERM))
+    server: uvicorn.Server | None = None
 
-    with (
-        listener,
-        tempfile.TemporaryDirectory(prefix="pyrmcpv-", ignore_cleanup_errors=True) as folder,
-    ):
-        tempfile.tempdir = folder  # Shiny's uploads, and every temporary copy of them, go in here
-        app = App(page(), session_function(Path(folder).resolve()))
+    def stop() -> None:
+        if server:
+            server.should_exit = True
+
+    with listener, private_folder(stop) as folder:
+        app = App(page(), session_function(folder))
         app.sanitize_errors = True
         address = f"http://127.0.0.1:{port}/{token}/"
         print(f"The page is at {address}\nKeep this window open. Press Ctrl-C to stop.", flush=True)
@@ -52,4 +46,5 @@ def serve(port: int, *, open_browser: bool) -> None:
             access_log=False,
             timeout_graceful_shutdown=2,
         )
-        uvicorn.Server(settings).run([listener])
+        server = uvicorn.Server(settings)
+        server.run([listener])
