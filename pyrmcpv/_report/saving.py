@@ -57,8 +57,11 @@ def _beside(target: Target) -> Iterator[tuple[Path, Path | None]]:
         raise
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
+        advice = ""
+        if isinstance(error, PermissionError) and os.path.isfile(local_path(target)):
+            advice = "If the file is open in another program, such as Word or Excel, close it."
         raise InvalidInputError(
-            f"Cannot write {os.fspath(target)!r}: {cause}.", code="cannot-write"
+            f"Cannot write {os.fspath(target)!r}: {cause}.", advice, code="cannot-write"
         ) from None
     finally:
         if draft:
@@ -66,8 +69,9 @@ def _beside(target: Target) -> Iterator[tuple[Path, Path | None]]:
 
 
 def check_writable(target: Target) -> None:
-    with _beside(target):
-        pass
+    with _beside(target) as (path, draft):
+        if draft and path.exists():
+            path.open("r+b").close()  # on Windows this fails while Word has the file open
 
 
 def write_file(target: Target, content: bytes) -> None:

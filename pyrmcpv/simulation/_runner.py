@@ -20,6 +20,7 @@ DESIGNS = ("multinomial", "paper")
 MAX_SAMPLES = 10**9
 # A chunk has its own random stream, so this number is part of what a seed means.
 _PATTERNS_PER_CHUNK = 65536
+_MOST_PROCESSES_ON_WINDOWS = 61  # a limit of the system; the results do not depend on the number
 
 
 class Job(NamedTuple):
@@ -103,6 +104,8 @@ def _mapper(workers: Workers, chunks: int) -> Iterator[Callable[..., Iterable[An
             workers,
         )
     processes = min(chunks, (os.cpu_count() or 1) if workers == -1 else int(workers))
+    if sys.platform == "win32":
+        processes = min(processes, _MOST_PROCESSES_ON_WINDOWS)
     if processes == 1:
         yield map
         return

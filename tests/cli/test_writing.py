@@ -83,3 +83,14 @@ def test_standard_output_is_written_to_and_not_replaced(tmp_path, target):
 def test_a_folder_is_refused(cli, tmp_path, name):
     status, _, err = cli(*COMPARE, "--output", f"{tmp_path}{name}")
     assert (status, "is a folder" in err, list(tmp_path.iterdir())) == (2, True, [])
+
+
+def test_a_report_that_is_open_in_word(cli, tmp_path, monkeypatch):
+    def as_on_windows(*_):
+        raise PermissionError(13, "Access is denied")
+
+    (report := tmp_path / "report.txt").write_text("earlier")
+    monkeypatch.setattr("os.replace", as_on_windows)
+    status, _, error = cli("rmcpvdc", 41, 0, 40, 8, 5, 1, 24, 181, "--output", report)
+    assert (status, report.read_text()) == (2, "earlier")
+    assert "open in another program" in error
