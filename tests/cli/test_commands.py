@@ -57,10 +57,11 @@ def test_compare_does_not_import_scipy_stats(method):
 
 
 def test_names_that_a_console_cannot_show(tmp_path, patients):
-    patients.assign(Diabetes=patients.Diabetes.replace("yes", "sí")).to_csv(tmp_path / "t.csv")
+    patients.assign(Diabetes=patients.Diabetes.replace("yes", "да")).to_csv(tmp_path / "t.csv")
     words = ["-m", "pyrmcpv", "compare", tmp_path / "t.csv", *COLUMNS, "--covariate", "diabetes"]
-    assert rb"s\xed" in in_c_locale(*words).stdout
-    assert "sí".encode() in in_c_locale(*words, "--format", "markdown").stdout
+    # Neither ASCII nor the Western code page of Windows has these letters.
+    assert rb"\u0434\u0430" in in_c_locale(*words).stdout
+    assert "да".encode() in in_c_locale(*words, "--format", "markdown").stdout
 
 
 def test_warnings_go_to_standard_error(cli):

@@ -39,7 +39,8 @@ def pooled(study):
 
 
 def workbook(path, sheets, hidden=()):
-    with pd.ExcelWriter(path) as writer:
+    engine = "odf" if path.suffix == ".ods" else "openpyxl"
+    with pd.ExcelWriter(path, engine=engine) as writer:
         for name, frame in sheets.items():
             frame.to_excel(writer, sheet_name=name, index=False)
         for name in hidden:

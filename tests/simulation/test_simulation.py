@@ -6,8 +6,10 @@ import os
 import signal
 import subprocess
 import sys
+import time
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -141,4 +143,20 @@ def test_a_long_run_shows_progress_and_stops_on_ctrl_c(workers):
         os.close(screen)
     assert b"Traceback" not in shown
     with pytest.raises(ProcessLookupError):  # no worker is left
-        os.killpg(process.pid, 0)
+        wait_for_the_end_of(process.pid)
+
+
+def wait_for_the_end_of(group):
+    """Where workers are spawned, Python's own helper processes end just after their parent."""
+    for _ in range(600):
+        os.killpg(group, 0)
+        time.sleep(0.1)
+
+
+def test_windows_gets_no_more_processes_than_it_allows(monkeypatch):
+    from pyrmcpv.simulation import _runner
+
+    with mock.patch("concurrent.futures.ProcessPoolExecutor") as pool:
+        monkeypatch.setattr(_runner, "sys", mock.Mock(platform="win32"))
+        with _runner._mapper(128, chunks=1000):
+            assert pool.call_args.args == (61,)
