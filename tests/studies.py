@@ -38,3 +38,12 @@ def study_of(frame, **options):
     if "cluster" not in options:  # the rows are then meant to count as patients
         frame = frame.drop(columns="patient", errors="ignore")
     return Study.from_data(frame, **{"disease": disease, "tests": tests} | options)
+
+
+def words(result, **options):
+    return " ".join(result.summary(**options).split())
+
+
+def rows_of(result, table, **options):
+    frame = result.to_frame(**options)
+    return frame[frame.table == table].set_index(["measure", "term"])

@@ -7,6 +7,7 @@ import statsmodels.formula.api as smf
 from known import CASS, COLORECTAL, MALARIA
 from scipy.stats import norm
 from statsmodels.genmod.families import Binomial
+from studies import quiet
 
 from pyrmcpv import InvalidInputError, ModelWarning, Study, compare, datasets
 
@@ -141,3 +142,20 @@ def test_homogeneity_that_rests_on_tiny_subgroups_is_unconfirmed():
     assert (row.pvalue < 0.05, row.verdict) == (True, "unconfirmed")
     with pytest.warns(ModelWarning):
         assert "varies between subgroups" not in result.to_dict()["conclusion"]
+
+
+def test_simpsons_paradox_names_the_right_test():
+    # The PPVs are 82/122 and 52/110 overall, but 80/100 and 40/48, then 2/22 and 12/62.
+    with pytest.warns(
+        ModelWarning, match="Test 1 has the higher PPV over all patients, but Test 2"
+    ):
+        compare([[40, 40, 0, 5, 8, 12, 0, 15], [2, 0, 10, 4, 10, 10, 40, 200]], method="score")
+
+
+@quiet
+def test_an_odds_ratio_is_not_confirmed_by_a_difference_in_the_other_direction():
+    result = compare([[18, 74, 0, 4, 0, 6, 0, 18], [2, 0, 11, 6, 3, 9, 13, 54]], method="score")
+    odds = result.adjusted().loc["PPV", "odds ratio"]
+    assert odds.estimate < 1 < 1 + result.ppv.difference
+    assert max(odds.pvalue, result.ppv.pvalue) < 0.05
+    assert odds.verdict == "unconfirmed"

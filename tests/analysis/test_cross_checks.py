@@ -1,15 +1,12 @@
-"""The warnings, the checks that a regression result carries, and the options of compare."""
+"""The second tests that a regression result carries, and their warnings."""
 
-import pickle
 import warnings
 
 import numpy as np
 import pytest
 from known import COLORECTAL, CORRELATED_NULL, FALSE_ALARM, MALARIA
-from statsmodels.stats.multitest import multipletests
 
-from pyrmcpv import RMCPV, RMCPVDC, InvalidInputError, ModelWarning, NotEstimableError, compare
-from pyrmcpv._inference.multiplicity import ADJUSTMENTS
+from pyrmcpv import RMCPV, RMCPVDC, ModelWarning, compare
 
 
 def test_a_global_difference_that_wls_does_not_confirm(capsys):
@@ -63,43 +60,3 @@ def test_few_discordant_pairs(method):
         compare([30, 5, 5, 5, 4, 5, 4, 40], method=method)
     assert compare([30, 5, 5, 5, 4, 5, 5, 40], method=method).warnings == ()
     assert compare([30, 1, 0, 5, 4, 0, 0, 40], method="exact").warnings == ()
-
-
-@pytest.mark.parametrize("adjust", ["holm", "bonferroni", "sidak", "hommel", "fdr_bh", "fdr_by"])
-@pytest.mark.parametrize("counts", [COLORECTAL, [30, 9, 5, 5, 4, 8, 5, 40], FALSE_ALARM])
-def test_adjustments(adjust, counts):
-    result = compare(counts, method="wls", adjust=adjust)
-    expected = multipletests([result.ppv.pvalue, result.npv.pvalue], method=adjust)[1]
-    assert [result.ppv.adjusted_pvalue, result.npv.adjusted_pvalue] == pytest.approx(expected)
-
-
-def test_every_listed_adjustment_works():
-    for adjust in ADJUSTMENTS:
-        assert 0 < compare(COLORECTAL, adjust=adjust).npv.adjusted_pvalue < 1e-4
-
-
-@pytest.mark.parametrize(
-    "options",
-    [
-        {"method": "WLS"},
-        {"individual": "rao"},
-        {"adjust": "holms"},
-        {"alpha": 5},
-        {"main_effects": "no"},
-        {"main_effects": True, "method": "wu"},
-    ],
-)
-def test_bad_options(options):
-    with pytest.raises(InvalidInputError, match=f"(?i){next(iter(options)).replace('_', '.')}"):
-        compare(COLORECTAL, **options)
-
-
-def test_a_ratio_with_a_zero_is_refused():
-    with pytest.raises(NotEstimableError, match="PPVs is not defined"):
-        compare([0, 0, 20, 9, 5, 6, 7, 30], method="wu", individual="ratio")
-
-
-def test_results_can_be_pickled():
-    result = compare(COLORECTAL)
-    assert pickle.loads(pickle.dumps(result)).to_dict() == result.to_dict()
-    assert pickle.loads(pickle.dumps(result.summary())).to_html() == result.summary().to_html()

@@ -1,9 +1,11 @@
 """Case-control studies."""
 
+import numpy as np
 import pytest
 from known import CASE_CONTROL
+from studies import words
 
-from pyrmcpv import compare
+from pyrmcpv import NotEstimableError, compare
 
 
 @pytest.mark.filterwarnings("ignore:A useless test")
@@ -19,3 +21,24 @@ def test_case_control():
     assert record["conclusion"].startswith("At a prevalence of 2%")
     assert "is not shown to be non-inferior to Test 2 in PPV" in record["conclusion"]
     assert "Prevalence" not in {row["measure"] for row in record["rows"]}
+
+
+def test_a_case_control_study_with_no_prevalence():
+    result = compare(CASE_CONTROL, case_control=True)
+    assert result.statistic == pytest.approx(20**2 / 40 + 14**2 / 22)
+    assert set(result.to_frame().measure) == {
+        "Sensitivity",
+        "Specificity",
+        "LR+",
+        "LR-",
+        "Sensitivity and specificity",
+        "LR+ and LR-",
+    }
+    assert np.isnan(result.estimates).all()
+    assert "Per 1,000" not in words(result)
+    for refused in (
+        lambda: compare(CASE_CONTROL, case_control=True, measures=["ppv"]),
+        lambda: result.summary(goal={"npv": 0.9}),
+    ):
+        with pytest.raises(NotEstimableError, match="prevalence="):
+            refused()

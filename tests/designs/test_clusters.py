@@ -1,15 +1,18 @@
 """Several rows a patient."""
 
+import warnings
 from itertools import product
 
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import chi2, f
 from scipy.stats import f as fisher
 from scipy.stats import t as student
 from studies import lesions, quiet, study_of
 
 from pyrmcpv import ModelWarning, Study, compare
+from pyrmcpv._inference.measures import DIFFERENCES
 
 # Van Dyke et al. (1993), as in R's MRMCaov: five readers of two MRI sequences, positive from a
 # rating of 3. Each word is a patient's eight counts, with how many patients have them.
@@ -163,3 +166,35 @@ def test_the_design_effect_of_cases_and_controls_is_also_taken_with_the_tests_po
     plain = compare(Study.from_arrays(ill, tests), prevalence=prevalence)
     clustered = compare(Study.from_arrays(ill, tests, cluster=patient), prevalence=prevalence)
     assert plain.ppv.statistic / clustered.ppv.statistic == pytest.approx(pooled, rel=1e-6)
+
+
+def test_the_clustered_region_has_the_larger_design_effect_and_hotellings_f():
+    frame = lesions(3, patients=30, most=8)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ModelWarning)
+        result, plain = (
+            compare(study_of(frame, cluster="patient")),
+            compare(study_of(frame), method="score"),
+        )
+        region = result.confidence_region()
+    sample = result._analysis.pair.sample
+    effects, df = sample.dependence.scaling(sample, DIFFERENCES)
+    assert effects.max() > 1.05 * effects.min()
+    denominator = df.min() - 1
+    critical = effects.max() * 2 * f.isf(0.05, 2, denominator)
+    # The region is therefore that of independent rows, at the level of this critical value.
+    wider = plain.confidence_region(level=chi2.cdf(critical, 2))
+    for point in region.boundary(points=8):
+        step = point - region.center
+        assert wider.contains(*region.center + 0.999 * step)
+        assert not wider.contains(*region.center + 1.001 * step)
+
+
+def test_discordant_pairs_are_counted_in_patients():
+    frame = lesions(2, patients=52, most=1)
+    discordant = (frame.t1 != frame.t2).sum()
+    assert discordant < 20 < 5 * discordant
+    study = study_of(frame.loc[frame.index.repeat(5)], cluster="patient")
+    with pytest.warns(ModelWarning) as caught:
+        compare(study, method="wls")
+    assert any(f"disagree on only {discordant} of" in str(each.message) for each in caught)

@@ -5,9 +5,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from studies import quiet
+from populations import Population
+from studies import quiet, rows_of, words
 
 from pyrmcpv import InvalidInputError, ModelWarning, NotEstimableError, Study, compare, read_study
+
+FOLDER = Path(__file__).parents[1] / "data" / "inputs"
 
 # Van Dyke et al. (1993), as in R's MRMCaov: five readers of two MRI sequences, positive from a
 # rating of 3. A word is a case, with how many are alike: s if diseased, then a digit for each
@@ -114,3 +117,24 @@ def test_readings_do_not_turn_into_patients():
         read_study(FILE, **long, id=["reader", "case"])
     study = read_study(FILE, **long, id=["case"], cluster="case", reader="reader")
     assert (study.n, study.patients) == (300, 60)
+
+
+def test_each_readers_own_values():
+    tests = ["reader{reader}_A", "reader{reader}_B"]
+    result = compare(
+        read_study(FOLDER / "wide_readers.csv", disease="ref", tests=tests, reader="reader")
+    )
+    frame, rows = pd.read_csv(FOLDER / "wide_readers.csv"), rows_of(result, "by reader")
+    for row in rows.loc["Sensitivity"].itertuples():
+        assert row.numerator == frame[frame.ref == 1][row.label.format(reader=row.pattern)].sum()
+    assert len(rows.loc["Sensitivity"]) == 10
+    assert "Each reader's own values" in words(result)
+    assert "Obuchowski and Rockette 1995" in words(result)
+
+
+def test_readers_who_see_most_of_the_diseased():
+    population = Population(
+        1500, 0.2, (0.8, 0.8), (0.8, 0.8), readers=10, reads=1, sick_readers=True
+    )
+    with pytest.warns(ModelWarning, match="unequal shares of the diseased"):
+        compare(population.sample(np.random.default_rng(0)), measures=["sensitivity"])

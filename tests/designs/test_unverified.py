@@ -1,12 +1,16 @@
 """Unverified patients, and screen-positive studies."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from known import COLORECTAL, predictive_values
 from scipy.optimize import minimize
-from studies import PARTIAL, lesions, quiet, study_of
+from studies import PARTIAL, lesions, quiet, study_of, words
 
-from pyrmcpv import ModelWarning, NotEstimableError, Study, compare
+from pyrmcpv import ModelWarning, NotEstimableError, Study, compare, read_study
+
+FOLDER = Path(__file__).parents[1] / "data" / "inputs"
 
 SCREENED = Study([10, 21, 24, 0, 13, 95, 144, 0], unverified=True)  # Cheng and Macaluso (1997)
 
@@ -128,3 +132,26 @@ def test_a_corrected_estimate_has_no_fraction():
     rows = table.query("measure == 'PPV' and term in ['test1', 'test2']")
     assert rows.estimate.iloc[0] == pytest.approx(70 / 90)
     assert rows.n.isna().tolist() == [True, False]
+
+
+def test_yields_count_the_unverified_negatives_among_those_tested():
+    study = Study([10, 21, 24, 0, 13, 95, 144, 0], unverified=[0, 0, 0, 1693])
+    # Test 1 has 31 true and 108 false positives in 2,000 patients.
+    assert "Test 1 finds 16 cases and gives 54 false" in compare(study).to_dict()["conclusion"]
+
+
+def test_a_few_verified_among_the_concordant():
+    with pytest.warns(
+        ModelWarning, match="Fewer than 10 were verified among: Test 1 negative, Test 2 neg"
+    ):
+        compare(Study([100, 29, 40, 1, 22, 46, 44, 5], unverified=[0, 0, 0, 200]))
+
+
+@quiet
+def test_the_unverified_who_are_not_corrected_for_are_accounted_for():
+    roles = dict(zip(("disease", "test1", "test2"), ("ref", "a", "b"), strict=True))
+    study = read_study(
+        FOLDER / "unverified_young.csv", **roles, unverified=True, covariates=["age"]
+    )
+    assert "corrected for 5 of the 15 unverified" in words(compare(study))
+    assert "The other 10 were negative on every test" in words(compare(study))
