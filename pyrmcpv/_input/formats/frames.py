@@ -1,6 +1,8 @@
 """The requested columns of a pandas frame, a Polars frame or a mapping."""
 
 from collections.abc import Mapping
+from contextlib import suppress
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -25,10 +27,12 @@ def read_frame(data: Any, wanted: Wanted) -> Table:
             code="wrong-call",
         )
     header = list(data if isinstance(data, Mapping) else data.columns)
-    found = wanted.locate(_header(data, header), _index_hint(data, wanted))
+    names_of_data = _header(data, header)
+    found = wanted.locate(names_of_data, _index_hint(data, wanted))
     is_pandas = isinstance(data, pd.DataFrame)  # whose names may be repeated
-    given = [data.iloc[:, i] if is_pandas else data[header[i]] for i in found]
-    names = list(found.values())
+    columns = {i: data.iloc[:, i] if is_pandas else data[header[i]] for i in found}
+    needed = wanted._replace(identifiers=False, every_column=False).locate(names_of_data)
+    names, given = list(needed.values()), [columns[i] for i in needed]
     values = list(map(_series, given, names))
     if len(set(map(len, values))) > 1:
         lengths = ", ".join(f"{name!r} has {len(v)}" for name, v in zip(names, values, strict=True))
@@ -41,7 +45,16 @@ def read_frame(data: Any, wanted: Wanted) -> Table:
             "The columns have different indexes. Join them in one frame first.",
             code="columns-not-aligned",
         )
-    return Table(list(map(Raw, names, values)))
+    raws = dict(zip(needed, map(Raw, names, values), strict=True))
+    for i in found.keys() - needed.keys():  # what nobody asked for must not stop the work
+        with suppress(InvalidInputError):
+            other = _series(columns[i], found[i])
+            is_aligned = not isinstance(columns[i], pd.Series) or all(
+                other.index.equals(index) for index in indexes[:1]
+            )
+            if len(other) == len(values[0]) and is_aligned:
+                raws[i] = Raw(found[i], other)
+    return Table([raws[i] for i in found if i in raws])
 
 
 def is_arrow(thing: Any) -> bool:
@@ -55,6 +68,11 @@ def _header(data: Any, columns: list[Any]) -> Header:
     rows = [
         ["" if str(n).startswith("Unnamed: ") else spelt(n) for n in names] for names in columns
     ]
+    for left, names in pairwise(rows):  # a merged name is given only over its first column
+        for level in range(len(names) - 1):
+            if names[level] or not names[-1] or not left[level + 1]:
+                break
+            names[level] = left[level]
     joined = [" ".join(filter(None, names)) for names in rows]
     return Header(joined, aliases=[columns, *reversed(list(zip(*rows, strict=True)))])
 

@@ -1,4 +1,4 @@
-"""The names of a table's columns: repeated names, headers of two rows, and placeholders."""
+"""The names of a table's columns: repeated names, and the rows that hold them."""
 
 from __future__ import annotations
 
@@ -7,7 +7,6 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import zip_longest
 from typing import TypeAlias
 
 from ..values.words import fold, side_of, tidy
@@ -18,10 +17,6 @@ PLACEHOLDER = re.compile(r"\{([^\W\d]\w*)\}")
 Row: TypeAlias = tuple[int, Sequence[object]]  # its number, and its cells
 
 
-class AfterMergedCell(str):
-    """A blank cell that is known not to belong to the name on its left."""
-
-
 @dataclass(frozen=True)
 class Header:
     """The name of each column. A source with rows above or below them also gives those rows."""
@@ -30,6 +25,16 @@ class Header:
     line: int = 0  # the last row that holds names, or 0 if no row does
     nearby: Sequence[Row] = ()
     aliases: Sequence[Sequence[object]] = ()  # rows of other names that the columns answer to
+    top: int = 0  # the first row that holds names, if there are several
+
+    @property
+    def first_line(self) -> int:
+        return self.top or self.line
+
+    def values_below(self, column: int) -> list[str]:
+        """The first values of a column, with the blanks."""
+        rows = (cells for line, cells in self.nearby if line > self.line)
+        return [spelt(cells[column]) if column < len(cells) else "" for cells in rows]
 
     @cached_property
     def names(self) -> list[str]:
@@ -93,70 +98,4 @@ def with_names_from_above(above: Header, below: Header) -> Header:
     for i, cell in enumerate(above.cells[: len(cells)]):
         if not tidy(cells[i]):
             cells[i] = cell
-    return replace(below, cells=cells)
-
-
-def grouped_header(rows: Sequence[Row], first: int) -> Header | None:
-    """The header that starts at this place, if it has "CT" over "Right" and "Left"."""
-    if first + 1 >= len(rows):
-        return None
-    (top, above), (line, below) = rows[first : first + 2]
-    width = max(len(below), *(i + 1 for i, cell in enumerate(above) if tidy(cell)))
-    above, below = ([*cells, *[""] * width][:width] for cells in (above, below))
-    upper, lower = list(map(spelt, above)), list(map(spelt, below))
-    groups = _groups(above, upper, lower)
-    is_title = bool(upper[0]) and not any(upper[1:])
-    if not groups or is_title or not _are_subheadings(groups, upper, lower, rows[first + 2 :]):
-        return None
-    for group in groups:
-        upper[group.start : group.stop] = [upper[group.start]] * len(group)
-    joined = [
-        " ".join(dict.fromkeys(filter(None, pair))) for pair in zip(upper, lower, strict=True)
-    ]
-    may_be_title = upper[0] not in ("", lower[0]) or line > top + 1
-    if may_be_title and all(lower) and len(set(map(fold, lower))) == width:
-        return Header(lower, line, rows, aliases=[joined, upper])
-    return Header(joined, line, rows, aliases=[lower, upper])
-
-
-def _groups(above: Sequence[object], upper: Sequence[str], lower: Sequence[str]) -> list[range]:
-    """The runs of columns that have one name in the upper row, and different ones in the lower."""
-    groups, start = [], 0
-    while start < len(upper):
-        stop = start + 1
-        if upper[start] and lower[start] not in ("", upper[start]):
-            while stop < len(upper) and lower[stop] and upper[stop] in ("", upper[start]):
-                if isinstance(above[stop], AfterMergedCell):
-                    break
-                stop += 1
-        if len(set(lower[start:stop])) == stop - start > 1:
-            groups.append(range(start, stop))
-        start = stop
-    return groups
-
-
-def _are_subheadings(
-    groups: Sequence[range], upper: Sequence[str], lower: Sequence[str], later: Sequence[Row]
-) -> bool:
-    """Whether the lower row holds names. It could also be the first patient."""
-    grouped = {i for group in groups for i in group}
-    others = [name for i, name in enumerate(lower) if i not in grouped and name != upper[i]]
-    if _numbers_or_results(others):
-        return False
-    if not _numbers_or_results(lower):
-        for _, cells in later:
-            pairs = zip_longest(lower, map(spelt, cells))
-            if any(name and name == value for name, value in pairs):
-                return False
-        return True
-    # Names such as 1 and 2 look like data, so they need other evidence.
-    if any(upper[i] for group in groups for i in group[1:]):
-        return False
-    labels = {tuple(lower[group.start : group.stop]) for group in groups}
-    is_repeated = len(groups) > 1 and len(labels) == 1
-    return is_repeated or (len(grouped) < len(lower) and not any(others))
-
-
-def _numbers_or_results(names: Sequence[str]) -> int:
-    """A single letter, such as "n", is a result only if it occurs again further down."""
-    return data_cells([name for name in names if len(name) > 1 or not name.isalpha()])
+    return replace(below, cells=cells, top=above.first_line)

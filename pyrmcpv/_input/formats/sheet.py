@@ -12,9 +12,10 @@ from python_calamine import CalamineSheet
 from ..._common.notices import Notices
 from ..values.numerals import Percentage
 from .books import Book, Range, SheetFacts
-from .header import HEADER_WITHIN, AfterMergedCell, Header
+from .header import HEADER_WITHIN, Header
 from .table import Raw, Table, check_rows
-from .wanted import Wanted
+from .tall_header import AfterMergedCell
+from .wanted import Wanted, header_notices
 
 _UNCALCULATED = "#NOT CALCULATED!"  # a spelling that is missing, as errors are
 
@@ -49,6 +50,7 @@ class Sheet:
         grid: list[list[Any]] = self._sheet.to_python(skip_empty_area=False)
         check_rows(len(grid))
         start = self._end_of_header(found)
+        notices += header_notices(self.header.first_line, start)
         self._restore_cells(grid, found, start)
         self._fill_merged(grid, found, start)
         filled = [row for row in range(start, len(grid)) if _has_a_value(grid[row])]

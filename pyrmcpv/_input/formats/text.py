@@ -27,7 +27,7 @@ from .encoding import open_text
 from .header import HEADER_WITHIN
 from .table import Raw, Table
 from .text_rows import Layout, put_in_order
-from .wanted import Wanted
+from .wanted import Wanted, header_notices
 
 _DELIMITERS = ",;\t| "
 _HEAD = 1 << 22  # characters in which to look for the header
@@ -48,7 +48,7 @@ def _read(text: TextIO, marks: set[str], notes: Notices, wanted: Wanted) -> Tabl
     layout = _find_layout(text.read(_HEAD), wanted)
     hints = [sentence for note in notes for sentence in note.sentences]
     found, of_header = wanted.locate_in_rows(layout.header, *hints)
-    notes += of_header
+    notes += of_header + header_notices(layout.header.first_line, layout.header.line)
     places = list(found)
     # A column that is only checked for repeated identifiers is read fastest as numbers.
     optional = [i for i, name in found.items() if wanted.is_optional(name, layout.header)]

@@ -12,15 +12,8 @@ from ..._common.errors import InvalidInputError
 from ..._common.notices import Advice, Notice, Sentence
 from ..._common.options import Option
 from ..values.words import fold, may_name_patients, quoted, tidy
-from .header import (
-    PLACEHOLDER,
-    Header,
-    Row,
-    data_cells,
-    grouped_header,
-    spelt,
-    with_names_from_above,
-)
+from .header import PLACEHOLDER, Header, Row, data_cells, spelt, with_names_from_above
+from .tall_header import names_further_columns, tall_header
 
 SHEET = "sheet"  # the column that is added when the sheets are stacked
 _NO_HEADER = Advice(
@@ -88,14 +81,18 @@ class Wanted(NamedTuple):
             both = with_names_from_above(above, below)
             if not above.aliases and self.is_met_by(both) and not data_cells(below.cells):
                 return both
+        for i in range(len(rows) if self.needs else 0):
+            tall = tall_header(rows, i, is_stated=True)
+            if tall and self.is_met_by(tall):
+                return tall
+        parts = {line for h in candidates for line in range(h.first_line, h.line)}
+        candidates = [h for h in candidates if h.aliases or h.line not in parts]
         best = max(candidates, key=self.rank)
         place = candidates.index(best)
         if not self.needs and not best.aliases and place + 1 < len(candidates):
             below = candidates[place + 1]
-            both = with_names_from_above(best, below)
-            fills_gaps = both.names.count("") < best.names.count("")
-            if fills_gaps and not data_cells(below.cells):
-                return both
+            if names_further_columns(best, below):
+                return with_names_from_above(best, below)
         return best
 
     def locate(self, header: Header, *hints: Sentence) -> dict[int, str]:
@@ -155,14 +152,25 @@ class Wanted(NamedTuple):
         return " ".join(f"{own!r} is the label of {owners[fold(own)]!r}." for own in described)
 
 
+def header_notices(first: int, last: int) -> list[Notice]:
+    """Name the rows of a header, unless it is the first row alone."""
+    if last <= 1:
+        return []
+    rows = f"Row {last} was" if first == last else f"Rows {first} to {last} were"
+    if last == first + 1:
+        rows = f"Rows {first} and {last} were"
+    skipped = " The rows above were not read." if first > 1 else ""
+    return [Notice("header-rows", f"{rows} read as the header.{skipped}")]
+
+
 def _possible_headers(rows: Sequence[Row]) -> Iterator[Header]:
     """Each row by itself, or with the next if that divides its names into several columns."""
     for i, (line, cells) in enumerate(rows):
-        grouped = grouped_header(rows, i)
-        if grouped is None:
+        tall = tall_header(rows, i)
+        if tall is None:
             yield Header(cells, line, rows)
-        elif not grouped_header(rows, i + 1):  # of three rows, the last two name the columns
-            yield grouped
+        elif not tall_header(rows, i + 1):  # of three rows, the last two say if the first is needed
+            yield tall
 
 
 def _ambiguous(name: str, places: Sequence[int], header: Header) -> list[str]:
