@@ -145,10 +145,12 @@ def _regular(text: TextIO, layout: Layout, marks: set[str], values: Any) -> tupl
     if widths is None or not (whole := widths == layout.width).any():
         return None, None
     with suppress(ValueError):
-        frame = blank = values(text, layout)
+        frame = values(text, layout)
+        blank = np.arange(len(frame))  # the rows that have had no value so far
         for i in frame:
-            blank = blank[blank[i].isna() | (blank[i] == "")]
-        if len(frame) == whole.sum() and blank.empty:
+            cells = frame[i].iloc[blank]
+            blank = blank[(cells.isna() | (cells == "")).to_numpy()]
+        if len(frame) == whole.sum() and not blank.size:
             return frame, layout.header.line + 1 + np.flatnonzero(whole)
     return None, None
 
