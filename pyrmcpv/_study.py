@@ -459,7 +459,7 @@ def read_study(
     disease: str,
     test1: str | None = None,
     test2: str | None = None,
-    sheet: str | int | None = None,
+    sheet: str | int | Sequence[str | int] | None = None,
     all_sheets: bool = False,
     encoding: str | None = None,
     header: bool = True,
@@ -473,9 +473,9 @@ def read_study(
         The file, which may be gzipped. "-" is standard input.
     disease, test1, test2 : str
         The columns of the reference standard and of the two tests, as in `Study.from_data`.
-    sheet : str or int, optional
+    sheet : str, int or a sequence of them, optional
         A workbook's sheet or an .RData file's frame, by name or by position from 0. By default,
-        the first that has the columns.
+        the first that has the columns. Those in a list are stacked, which adds a column "sheet".
     all_sheets : bool
         Stack every visible sheet that has the columns. This adds a column "sheet".
     encoding : str, optional
@@ -509,7 +509,9 @@ def read_study(
     request = Request(disease=disease, test1=test1, test2=test2, **options)
     header = checks.flag(header, "header")
     if checks.flag(all_sheets, "all_sheets") and sheet is not None:
-        unsupported("Either name one sheet, or ask for all the sheets, but not both.")
+        unsupported("Either name the sheets, or ask for all the sheets, but not both.")
+    if np.iterable(sheet) and not isinstance(sheet, str):
+        sheet = tuple(checks.listed(sheet))
     request.wanted = request.wanted._replace(
         sheet=sheet, all_sheets=all_sheets, encoding=encoding, header=header
     )

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from .._common import checks
-from .._common.errors import warn
+from .._common.errors import unsupported, warn
 from .._common.notices import of_severity
 from .._input.request.definitions import possible_columns
 from .._study import Study, read_study
@@ -70,6 +70,9 @@ def add_input(parser: Parser) -> None:
 
     group = parser.add_argument_group("rows")
     group.add_argument(
+        "--stack", action="append", metavar="SHEET", help="stack these sheets; repeat it for each"
+    )
+    group.add_argument(
         "--all-sheets", action="store_true", help="stack every sheet that has the columns"
     )
     group.add_argument(
@@ -85,6 +88,8 @@ def add_input(parser: Parser) -> None:
 
 def read(arguments: Namespace) -> Study:
     a = arguments
+    if a.stack and a.sheet is not None:
+        unsupported("Either read one sheet, with --sheet, or several, with --stack, but not both.")
     long, ids = _names(a.long or ""), [name for text in a.id for name in _names(text)]
     cuts = _by_column(a.cut, "--cut", [])
     filtered = [re.split("[<>=!]", text)[0] for text in a.where]
@@ -123,7 +128,7 @@ def read(arguments: Namespace) -> Study:
         long=long,
         id=ids,
         header=not a.no_header,
-        sheet=a.sheet,
+        sheet=a.stack or a.sheet,
         all_sheets=a.all_sheets,
         names=_by_column(a.name, "--name", columns),
         encoding=a.encoding,

@@ -57,6 +57,8 @@ def in_python(options: Sequence[Option]) -> str:
 
 def _words(option: Option) -> list[str]:
     flag = _FLAGS.get(option.name, "--" + option.name.replace("_", "-"))
+    if option.name == "sheet" and isinstance(option.value, tuple):
+        flag = "--stack"
     if option.value is None or isinstance(option.value, bool):
         return [flag]
     if option.name in ("long", "id"):  # these take a list with commas, quoted as in a CSV file

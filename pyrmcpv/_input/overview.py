@@ -11,7 +11,6 @@ from .._common.errors import InvalidInputError
 from .._common.notices import Notice, Notices
 from .._inference.cells import Array
 from .formats.files import Reader
-from .formats.sheets import to_choose_from
 from .formats.table import Raw, Table
 from .formats.wanted import Wanted
 from .values.column import Column
@@ -41,17 +40,9 @@ class TableOverview(NamedTuple):
 
 def overview(read: Reader, wanted: Wanted, decimal: str | None) -> Iterator[TableOverview]:
     """Describe the columns of each sheet or frame, or only those of the `wanted` one."""
-    first = read(wanted)
-    names = to_choose_from(wanted, first.tables, "sheet") if any(first.tables) else []
-    if not names:
-        yield _of_table(None, first, decimal)
-    for name in names:
-        try:
-            table = read(wanted._replace(sheet=first.tables.index(name)))
-        except InvalidInputError as error:
-            yield TableOverview(name, 0, [], [error.notice])
-        else:
-            yield _of_table(name, table, decimal)
+    whole = read(wanted._replace(each_sheet=True))
+    for name, table in (whole.each or {"": whole}).items():
+        yield _of_table(name or None, table, decimal)
 
 
 def _of_table(name: str | None, table: Table, decimal: str | None) -> TableOverview:
@@ -60,8 +51,7 @@ def _of_table(name: str | None, table: Table, decimal: str | None) -> TableOverv
     rows = table.row_numbers() if table.columns else np.zeros(0)
     columns = [_of_column(raw, rows, mark) for raw in table.columns]
     columns = [column for column in columns if column.name or column.missing < len(rows)]
-    own = [notice for notice in table.notices if notice.code != "sheet-read"]
-    return TableOverview(name, len(rows), columns, [*own, *notices])
+    return TableOverview(name, len(rows), columns, [*table.notices, *notices])
 
 
 def _of_column(raw: Raw, rows: Array, mark: DecimalMark) -> ColumnOverview:

@@ -6,13 +6,12 @@ import os
 import re
 from collections import Counter
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from .._common.errors import InvalidInputError
-from .._common.notices import Notices
+from .._common.notices import Notices, of_severity
 from .formats.files import open_file
 from .formats.header import Header
 from .formats.table import Raw, Table, stacked_column
@@ -63,17 +62,16 @@ class Preview:
     """Every sheet of a file. A file that has no sheets has one, whose name is empty."""
 
     def __init__(self, path: os.PathLike[str], *, encoding: str | None, header: bool) -> None:
-        wanted = Wanted(encoding=encoding, header=header, every_column=True)
-        self.sheets: dict[str, Table] = {}
+        wanted = Wanted(encoding=encoding, header=header, every_column=True, each_sheet=True)
         with open_file(path) as read:
-            first = read(wanted)
-            if len(first.tables) < 2:
-                self.sheets[""] = first
-            else:
-                for i, name in enumerate(first.tables):
-                    with suppress(InvalidInputError):  # such as a sheet that is too large
-                        self.sheets[name] = read(wanted._replace(sheet=i))
-        self.sheets = {name: table for name, table in self.sheets.items() if _size(table)}
+            whole = read(wanted)
+        sheets = dict(whole.each or {"": whole})
+        if len(sheets) == 1:
+            sheets = {"": sheets.popitem()[1]}
+        self.sheets = {name: table for name, table in sheets.items() if _size(table)}
+        refusals = [n for table in sheets.values() for n in of_severity(table.notices, "error")]
+        if refusals and not self.sheets:
+            raise InvalidInputError(*refusals[0].sentences, code=refusals[0].code)
         if not self.sheets:
             raise InvalidInputError("There are no rows of data.", code="no-rows")
 

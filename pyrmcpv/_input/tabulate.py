@@ -16,6 +16,7 @@ from .._counts.provenance import Provenance
 from .._counts.records import DISEASED, HEALTHY, UNVERIFIED, Records, combination_of
 from .._inference.cells import Array
 from .formats.files import Reader
+from .formats.table import ROWS_OF_A_SHEET, Table
 from .request.options import Request
 from .rows import long_form, missing, repeats, stray_rows, wide_form
 from .rows.filters import apply_filter
@@ -45,12 +46,25 @@ def tabulate(read: Reader, request: Request) -> Tabulation:
         sentences = list(error.notice.sentences)
         if isinstance(error, Unreadable) and (advice := stray_rows.advice_on(rows, error.rows)):
             sentences[1:] = [advice]  # the usual advice would treat those rows as patients
+        if isinstance(error, Unreadable) and request.wanted.all_sheets:
+            sentences += _advice_on_sheets(rows.table, error.rows)
         for notice in of_severity(notices, "caution", "warning"):
             sentences += notice.sentences
         raise InvalidInputError(*sentences, code=error.code) from None
     for notice in of_severity(notices, "warning"):
         warn(notice)
     return found
+
+
+def _advice_on_sheets(table: Table, faulty: Array) -> list[Advice]:
+    """If one sheet alone has faults, in most of its rows, it may not be a sheet of patients."""
+    sheets, (first, *others) = table.stacked, np.unique(faulty // ROWS_OF_A_SHEET)
+    rest = tuple(name for name in sheets if name != sheets[first])
+    size = (table.row_numbers() // ROWS_OF_A_SHEET == first).sum()
+    if others or not rest or 2 * len(faulty) <= size:
+        return []
+    text = f"If {sheets[first]!r} does not hold patients, name the sheets that do"
+    return [Advice(text, Option("sheet", rest))]
 
 
 def _select(rows: Rows) -> None:

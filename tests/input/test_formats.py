@@ -20,7 +20,7 @@ from hypothesis import strategies as st
 from known import COLORECTAL, ROLES
 from odf import opendocument, table, text
 
-from pyrmcpv import InvalidInputError, Study, datasets, read_study
+from pyrmcpv import InvalidInputError, ModelWarning, Study, datasets, read_study
 from pyrmcpv._input.values import levels
 
 POOLED = [np.sum(COLORECTAL, axis=0).tolist()]
@@ -166,7 +166,8 @@ def test_merged_cells_in_opendocument(tmp_path):
 def test_a_visible_sheet_is_preferred_and_a_hidden_one_is_pointed_out():
     path = Path(__file__).parents[1] / "data" / "inputs" / "hidden_sheet.xlsx"
     roles = {"disease": "d", "test1": "t1", "test2": "t2"}
-    assert read_study(path, **roles).notes[0] == "Read from sheet 'final'."
+    with pytest.warns(ModelWarning, match="'old' was not read, because it is hidden"):
+        assert read_study(path, **roles).notes[0] == "Read from sheet 'final'."
     assert "is hidden" in read_study(path, **roles, sheet="old").provenance.doubts[0]
 
 

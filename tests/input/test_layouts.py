@@ -9,43 +9,11 @@ import pandas as pd
 import pyreadstat
 import pytest
 from studies import quiet
+from tables import ROLES, WIDE, counts, counts_of, patients, pooled, workbook
 
 from pyrmcpv import InvalidInputError, ModelWarning, NotEstimableError, Study, compare, read_study
 
 FOLDER = Path(__file__).parents[1] / "data" / "inputs"
-ROLES = {"disease": "ref", "tests": ["a", "b"]}
-WIDE = {"disease": "ref_{side}", "tests": ["ct_{side}", "us_{side}"]}
-
-
-def patients(seed, size=40, columns=("ref", "a", "b")):
-    results = np.random.RandomState(seed).randint(
-        0, 2, (size, len(columns))
-    )  # a stream that is fixed
-    return pd.DataFrame(results, columns=columns)
-
-
-def counts(*columns):
-    """s11 to r00, from the reference and the two tests, without the package."""
-    ref, a, b = (np.concatenate([np.ravel(part) for part in column]) for column in columns)
-    return np.bincount(7 - (4 * ref + 2 * a + b), minlength=8).tolist()
-
-
-def counts_of(*frames):
-    return counts(*([frame[name] for frame in frames] for name in ("ref", "a", "b")))
-
-
-def pooled(study):
-    return study.counts.sum(axis=0).tolist()
-
-
-def workbook(path, sheets, hidden=()):
-    engine = "odf" if path.suffix == ".ods" else "openpyxl"
-    with pd.ExcelWriter(path, engine=engine) as writer:
-        for name, frame in sheets.items():
-            frame.to_excel(writer, sheet_name=name, index=False)
-        for name in hidden:
-            writer.book[name].sheet_state = "hidden"
-    return path
 
 
 @pytest.mark.parametrize("ending", ["xlsx", "ods", "RData"])
@@ -75,10 +43,13 @@ def test_sheets_that_are_not_stacked_are_named(tmp_path):
         "typo": patients(3, columns=["ref", "a", "bb"]),
     }
     path = workbook(tmp_path / "t.xlsx", sheets | {"form": patients(4, 0)}, hidden=["old"])
-    with pytest.warns(ModelWarning, match="'typo' was not read, because it lacks 'b'"):
+    with pytest.warns(ModelWarning) as caught:
         study = read_study(path, **ROLES, all_sheets=True)
     assert pooled(study) == counts_of(sheets["one"])
-    assert "'old' has the same columns, but is hidden" in " ".join(study.notes)
+    hidden, mistyped = (each.message for each in caught)
+    assert (hidden.code, mistyped.code) == ("other-sheets", "sheet-lacks-column")
+    assert "'old' was not read, because it is hidden" in str(hidden)
+    assert "'typo' was not read, because it lacks 'b'" in str(mistyped)
     with pytest.raises(InvalidInputError, match="not both"):
         read_study(path, **ROLES, all_sheets=True, sheet="one")
     with pytest.raises(InvalidInputError, match="no sheets to stack"):

@@ -31,6 +31,11 @@ class Header:
     def first_line(self) -> int:
         return self.top or self.line
 
+    @property
+    def has_rows(self) -> bool:
+        """An empty form has a header and nothing under it."""
+        return bool(self.cells) and not (self.nearby and self.nearby[-1][0] == self.line)
+
     def values_below(self, column: int) -> list[str]:
         """The first values of a column, with the blanks."""
         rows = (cells for line, cells in self.nearby if line > self.line)

@@ -136,19 +136,23 @@ def read_r(path: Path, wanted: Wanted) -> Table:
         )
     headers = {name: Header(frames[name]) for name in to_choose_from(wanted, list(frames), "frame")}
 
-    def read(name: str, hint: str) -> Table:
-        columns = []
+    def read(name: str, wanted: Wanted, hint: str) -> Table:
+        columns, notes = [], Notices()
         for i, title in wanted.locate(headers[name], hint).items():
             text = f"Column {title!r} must have one value a row."
             if column := objects.column(title, nodes[name].value[i]):
                 columns.append(column)
             elif wanted.every_column:
-                objects.notes.add(
-                    "column-skipped", f"Column {title!r} has more than one value a row."
-                )
+                notes.add("column-skipped", f"Column {title!r} has more than one value a row.")
             elif not wanted.is_optional(title, headers[name]):
                 raise InvalidInputError(text, code="not-a-column")
-        return Table(columns)
+        return Table(columns, notices=notes)
 
     table = one_table(wanted, headers, read, list(frames), "frame")
+    if table.each:
+        noted = {
+            name: own._replace(notices=[*own.notices, *objects.notes])
+            for name, own in table.each.items()
+        }
+        return table._replace(each=noted)
     return table._replace(notices=[*table.notices, *objects.notes])

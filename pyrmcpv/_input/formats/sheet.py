@@ -45,8 +45,8 @@ class Sheet:
                     top[row][right + 1] = AfterMergedCell()
         return self._wanted.find_header(list(enumerate(top, 1)))
 
-    def table(self, hint: str) -> Table:
-        found, notices = self._wanted.locate_in_rows(self.header, hint)
+    def table(self, wanted: Wanted, hint: str) -> Table:
+        found, notices = wanted.locate_in_rows(self.header, hint)
         grid: list[list[Any]] = self._sheet.to_python(skip_empty_area=False)
         check_rows(len(grid))
         start = self._end_of_header(found)
@@ -96,21 +96,21 @@ class Sheet:
         """A merged range means its value in each of its cells."""
         for (top, left), (bottom, right) in self._merged:
             if start <= top < len(grid) and left < len(grid[top]):
-                for column in found:
-                    if left <= column <= right:
+                for column in range(left, right + 1):
+                    if column in found:
                         for cells in grid[top : bottom + 1]:
                             cells[column] = grid[top][left]
 
     def _formula_notices(self, found: Mapping[int, str], start: int) -> Notices:
         notices = Notices()
+        by_column: dict[int, list[str | None]] = {}
+        for (row, column), value in self._facts.formulas.items():
+            if row >= start:
+                by_column.setdefault(column, []).append(value)
         for i, name in found.items():
-            if self._wanted.is_optional(name, self.header):
+            if i not in by_column or self._wanted.is_optional(name, self.header):
                 continue
-            saved = [
-                value
-                for (row, column), value in self._facts.formulas.items()
-                if column == i and row >= start
-            ]
+            saved = by_column[i]
             if None in saved:
                 fault = f"{saved.count(None)} formulas with no saved value, which count as missing"
             elif set(saved) == {"0"}:

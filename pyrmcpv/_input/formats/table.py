@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
@@ -36,7 +36,10 @@ class Table(NamedTuple):
     hides_errors: bool = False  # whether a spreadsheet's errors arrive as blanks
     empty_rows: int = 0  # rows with no value at all, which are not in the columns
     tables: Sequence[str] = ()  # the names of the file's sheets or frames
-    stacked: Sequence[str] = ()  # those whose rows it holds, if all were asked for
+    read: Sequence[str] = ()  # those whose rows it holds
+    stacked: Sequence[str] = ()  # the same, if they were stacked
+    lacking: Sequence[Collection[str]] = ()  # for each of those, the folded names that it lacks
+    each: Mapping[str, Table] | None = None  # the sheets by themselves, if they were wanted so
 
     def row_numbers(self) -> Array:
         if self.rows is not None:

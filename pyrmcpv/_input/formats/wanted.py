@@ -29,16 +29,21 @@ class Wanted(NamedTuple):
     numeric: Sequence[str] = ()  # the columns that a reader of text may return as numbers
     skip_footer: int = 0
     identifiers: bool = False  # whether to add any column that seems to identify the patients
-    sheet: str | int | None = None
+    sheet: str | int | tuple[str | int, ...] | None = None  # those in a tuple are stacked
     all_sheets: bool = False
+    each_sheet: bool = False  # whether to give every sheet by itself
     encoding: str | None = None
     header: bool = True
     every_column: bool = False  # the others too, in the source's order
 
+    @property
+    def stacks(self) -> bool:
+        return self.all_sheets or isinstance(self.sheet, tuple)
+
     def names_for(self, header: Header) -> list[str]:
         """The columns to look for in this header. Those that will be made later are left out."""
         names = self.needs(header.has) if self.needs else []
-        made = {SHEET} if self.all_sheets else set()
+        made = {SHEET} if self.stacks else set()
         for name in names:
             if fold(name) not in header.places:
                 made.update(map(fold, PLACEHOLDER.findall(name)))

@@ -13,6 +13,7 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, Shee
 
 from ..._common.errors import InvalidInputError
 from .books import Book, packed, refuse_password, unpacked
+from .header import Header
 from .ods import Ods
 from .sheet import Sheet
 from .sheets import one_table, to_choose_from
@@ -28,19 +29,23 @@ def read_workbook(path: Path, wanted: Wanted) -> Table:
     with _opened(book) as workbook:
         listed = [s for s in workbook.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
         names = [sheet.name for sheet in listed]
-        hidden = [sheet.name for sheet in listed if sheet.visible != SheetVisibleEnum.Visible]
-        visible_first = sorted(
-            to_choose_from(wanted, names, "sheet"), key=lambda name: name in hidden
-        )
-        sheets, too_large = _load(book, workbook, visible_first, wanted)
+        hidden = {sheet.name for sheet in listed if sheet.visible != SheetVisibleEnum.Visible}
+        candidates = list(to_choose_from(wanted, names, "sheet"))
+        if wanted.sheet is None:
+            candidates.sort(key=lambda name: name in hidden)
+        sheets, too_large = _load(book, workbook, candidates, wanted)
         headers = {name: sheet.header for name, sheet in sheets.items()}
-        complete = [name for name, header in headers.items() if wanted.is_met_by(header)]
-        if too_large and (wanted.all_sheets or not complete):
-            raise too_large[0]
+        is_needed = wanted.stacks or not any(map(wanted.is_met_by, headers.values()))
+        if too_large and is_needed and not wanted.each_sheet:
+            raise next(iter(too_large.values()))
 
-        def read(name: str, hint: str) -> Table:
-            return sheets[name].table(hint)
+        def read(name: str, asked: Wanted, hint: str) -> Table:
+            if name in too_large:
+                raise too_large[name]
+            return sheets[name].table(asked, hint)
 
+        if wanted.each_sheet:
+            headers |= dict.fromkeys(too_large, Header([]))
         return one_table(wanted, headers, read, names, "sheet", hidden)
 
 
@@ -83,14 +88,14 @@ def _opened(book: Book) -> Iterator[CalamineWorkbook]:
 
 def _load(
     book: Book, workbook: CalamineWorkbook, names: list[str], wanted: Wanted
-) -> tuple[dict[str, Sheet], list[InvalidInputError]]:
+) -> tuple[dict[str, Sheet], dict[str, InvalidInputError]]:
     """The sheets that can be held, and the refusals of the others, which may not be needed."""
-    sheets, too_large = {}, []
+    sheets, too_large = {}, {}
     for name in names:
         try:
             book.check_extent(name)
         except InvalidInputError as error:
-            too_large.append(error)
+            too_large[name] = error
         else:
             sheets[name] = Sheet(book, workbook.get_sheet_by_name(name), wanted)
     return sheets, too_large

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import io
+from functools import cached_property
+from typing import Any
 
 import xlrd
 
@@ -16,11 +18,15 @@ class Xls(Book):
             refuse_password()
         super().__init__(".xls", data)
 
+    @cached_property
+    def _book(self) -> Any:
+        return xlrd.open_workbook(
+            file_contents=self.data, formatting_info=True, on_demand=True, logfile=io.StringIO()
+        )
+
     def facts(self, sheet: str) -> SheetFacts:
         try:
-            book = xlrd.open_workbook(
-                file_contents=self.data, formatting_info=True, on_demand=True, logfile=io.StringIO()
-            )
+            book = self._book
             rows = book.sheet_by_name(sheet).get_rows()
         except Exception:  # xlrd is the stricter reader, and the values do not depend on it
             return SheetFacts(hides_errors=True)

@@ -55,11 +55,15 @@ class Xlsx(Book):
         path = posixpath.normpath(posixpath.join(posixpath.dirname(self._part), target))
         return self._members.get(path.lstrip("/")) or self._members.get(target, b"")
 
-    def _xml(self, sheet: str) -> str:
+    @cached_property
+    def _sheet_links(self) -> dict[str | None, ElementTree.Element]:
+        links = {link.get("Id"): link for link in self._links}
         listed = ElementTree.fromstring(self._members[self._part]).iterfind("{*}sheets/*")
-        key = next(attribute(entry, "id") for entry in listed if entry.get("name") == sheet)
-        link = next(link for link in self._links if link.get("Id") == key)
-        return self._target(link).decode("utf-8", "replace")
+        keys = {entry.get("name"): attribute(entry, "id") for entry in listed}
+        return {name: links[key] for name, key in keys.items() if key in links}
+
+    def _xml(self, sheet: str) -> str:
+        return self._target(self._sheet_links[sheet]).decode("utf-8", "replace")
 
     @cached_property
     def _percent_styles(self) -> set[str]:
