@@ -244,7 +244,7 @@ class Study:
         cuts: Mapping[str, Sequence[float]] | None = None,
         continuous: Sequence[str] = (),
         count: str | None = None,
-        cluster: str | None = None,
+        cluster: str | Sequence[str] | None = None,
         reader: str | None = None,
         unverified: bool = False,
         positive: Mapping[str, Any] | None = None,
@@ -254,6 +254,8 @@ class Study:
         missing: str = "raise",
         missing_values: Sequence[Any] | Mapping[str, Any] = (),
         where: Sequence[str] = (),
+        exclude: Sequence[str] = (),
+        parts: Mapping[str, Sequence[Any]] | None = None,
         long: Sequence[str] = (),
         id: Sequence[str] = (),
         skip_footer: int = 0,
@@ -281,8 +283,9 @@ class Study:
             Covariates to keep as numbers. They are analysed as main effects.
         count : str, optional
             The column that says how many patients each row stands for.
-        cluster : str, optional
-            The column that names the patient, if patients have several rows.
+        cluster : str or sequence of str, optional
+            The column that names the patient, if patients have several rows. It may be several
+            columns together, such as the site and the patient's number there.
         reader : str, optional
             With `cluster`, the column that names the reader. The readers are then a sample too.
         unverified : bool
@@ -300,9 +303,16 @@ class Study:
             Further values that mean "missing", such as 99, in every column or in those named.
         where : sequence of str, optional
             Keep the rows where all of these hold, such as ``["site=north", "age>=18"]``.
+        exclude : sequence of str, optional
+            Leave out the rows where any of these holds, such as ``["remark=withdrew"]``. A row
+            with no value there is kept. The flow of patients gives each reason.
+        parts : mapping of placeholder to values, optional
+            The values that a placeholder takes, as in ``{"side": ["left", "right"]}``. A further
+            key such as ``"ct_{side}"`` lists that name's columns, if their names do not fit it.
         long, id : sequences of str, optional
             For a table with a row for each result: the columns of the test's name and of its
-            result, and the columns that say which rows belong together.
+            result, and the columns that say which rows belong together. The reference standard
+            may then be a column, or one of the names of tests.
         skip_footer : int
             The number of last rows that are not data, such as totals.
         decimal : {".", ","}, optional
@@ -357,7 +367,8 @@ class Study:
             - ``positive`` and ``negative`` can be one value, which is then the code in every array
               that has no threshold.
             - ``covariates`` and ``continuous`` map names to arrays.
-            - ``cluster``, ``reader`` and ``count`` are arrays.
+            - ``cluster``, ``reader`` and ``count`` are arrays. ``cluster`` may also map names to
+              several arrays.
 
         Returns
         -------

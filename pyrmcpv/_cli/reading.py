@@ -43,7 +43,9 @@ def add_input(parser: Parser) -> None:
     group.add_argument("--test1", metavar="COLUMN")
     group.add_argument("--test2", metavar="COLUMN")
     group.add_argument("--count", metavar="COLUMN", help="how many patients each row stands for")
-    group.add_argument("--cluster", metavar="COLUMN", help="the patient, if one has several rows")
+    group.add_argument(
+        "--cluster", metavar="COLUMN[,COLUMN]", help="the patient, if one has several rows"
+    )
     group.add_argument("--reader", metavar="COLUMN", help="with --cluster: readers are a sample")
     group.add_argument("--long", metavar="TEST,RESULT", help="if each result has its own row")
 
@@ -65,6 +67,8 @@ def add_input(parser: Parser) -> None:
             "the name that the report uses for a test, the reference or a covariate",
         ),
         ("--where", '"COLUMN=VALUE"', "keep these rows: =, !=, >, >=, < or <="),
+        ("--exclude", '"COLUMN=VALUE"', "leave out these rows, and keep those with no value"),
+        ("--parts", "NAME=A,B", "the values of the placeholder {NAME}"),
     ]:
         group.add_argument(flag, action="append", default=[], metavar=metavar, help=meaning)
 
@@ -92,11 +96,16 @@ def read(arguments: Namespace) -> Study:
         unsupported("Either read one sheet, with --sheet, or several, with --stack, but not both.")
     long, ids = _names(a.long or ""), [name for text in a.id for name in _names(text)]
     cuts = _by_column(a.cut, "--cut", [])
-    filtered = [re.split("[<>=!]", text)[0] for text in a.where]
+    filtered = [re.split("[<>=!]", text)[0] for text in [*a.where, *a.exclude]]
     defined = filter(None, [a.disease, a.test1, a.test2, *a.test])
     columns = [name for text in defined for name in possible_columns(text)]
     columns += [*a.covariate, *a.continuous, *cuts, *long]
-    columns = list(filter(None, [*columns, a.count, a.cluster, a.reader, *ids, *filtered]))
+    columns = list(
+        filter(
+            None,
+            [*columns, a.count, a.cluster, *_names(a.cluster or ""), a.reader, *ids, *filtered],
+        )
+    )
     thresholds: dict[str, list[str]] = {}
     for text in a.threshold:
         if not (parts := re.fullmatch("(.+?)([<>\u2264\u2265][^<>]+)", text)):
@@ -125,6 +134,8 @@ def read(arguments: Namespace) -> Study:
         others=_by_column(a.others, "--others", columns),
         missing_values=missing_values,
         where=a.where,
+        exclude=a.exclude,
+        parts=_parts(a.parts),
         long=long,
         id=ids,
         header=not a.no_header,
@@ -143,6 +154,16 @@ def read(arguments: Namespace) -> Study:
 def _names(text: str) -> list[str]:
     """Commas separate the names. One that has a comma is quoted, as in a CSV file."""
     return next(csv.reader([text]))
+
+
+def _parts(texts: Sequence[str]) -> dict[str, list[str]]:
+    parts: dict[str, list[str]] = {}
+    for text in texts:
+        name, sign, values = text.partition("=")
+        if not sign:
+            checks.refuse("--parts", "must be like side=left,right", text)
+        parts.setdefault(name, []).extend(_names(values))
+    return parts
 
 
 def _points(texts: Sequence[str]) -> str:

@@ -30,6 +30,7 @@ _FLAGS = {
     "tests": "--test",
     "thresholds": "--threshold",
 }
+_WITH_COMMAS = ("long", "id", "cluster", "parts")  # they take a list, quoted as in a CSV file
 
 
 def _literal(value: Any) -> str:
@@ -61,7 +62,7 @@ def _words(option: Option) -> list[str]:
         flag = "--stack"
     if option.value is None or isinstance(option.value, bool):
         return [flag]
-    if option.name in ("long", "id"):  # these take a list with commas, quoted as in a CSV file
+    if option.name in _WITH_COMMAS and isinstance(option.value, tuple):
         names = [
             '"' + n.replace('"', '""') + '"' if "," in n or '"' in n else n for n in option.value
         ]

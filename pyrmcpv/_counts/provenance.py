@@ -37,6 +37,10 @@ class Provenance(NamedTuple):
     no_false_positives: tuple[str, ...] = ()
     no_false_negatives: tuple[str, ...] = ()
     may_be_two_tables: bool = False  # whether typed counts look like each test's own 2 x 2 table
+    left_out: tuple[str, ...] = ()  # the lines of the flow that take rows away; others are totals
+    assumed_patient: str = ""  # what was taken to be one patient, if the user did not say
+    sheet_names: tuple[str, ...] = ()  # of those that were read
+    parts: tuple[tuple[str, tuple[str, ...]], ...] = ()  # the values of each placeholder
 
     # Earlier releases had these two as fields.
 

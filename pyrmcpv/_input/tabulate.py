@@ -10,6 +10,7 @@ import pandas as pd
 
 from .._common import checks
 from .._common.errors import InvalidInputError, unsupported, warn
+from .._common.format import in_words
 from .._common.notices import Advice, Notices, of_severity
 from .._common.options import Option
 from .._counts.provenance import Provenance
@@ -18,8 +19,8 @@ from .._inference.cells import Array
 from .formats.files import Reader
 from .formats.table import ROWS_OF_A_SHEET, Table
 from .request.options import Request
-from .rows import long_form, missing, repeats, stray_rows, wide_form
-from .rows.filters import apply_filter
+from .rows import long_form, long_names, missing, parts, repeats, stray_rows, wide_form
+from .rows.filters import apply_exclusion, apply_filter
 from .rows.outcomes import Variable, outcomes
 from .rows.selection import Rows
 from .rows.selective import Sampled
@@ -75,25 +76,31 @@ def _select(rows: Rows) -> None:
         raise InvalidInputError("There are no rows of data.", code="no-rows")
     if request.skip_footer:
         rows.skip_footer(request.skip_footer)
-    wide_form.lengthen(rows)
-    if request.reader and not request.cluster:
+    made = wide_form.lengthen(rows)
+    if request.long:
+        long_names.split_names(rows)
+    parts.check_stated(rows, [family.pattern for family in made.families])
+    if request.reader and not rows.patient:
         unsupported(
             "An analysis with readers needs to know which readings are of the same case.",
             Advice("Name the column that identifies the case", Option("cluster")),
         )
-    conditions = request.filters(rows.has)
-    for condition in conditions if request.long else ():
+    filters, exclusions = request.filters(rows.has), request.exclusions(rows.has)
+    for condition in [*filters, *exclusions] if request.long else ():
         long_form.spread(rows, condition.column)
-    for i, condition in enumerate(conditions):
+    for i, condition in enumerate(filters):
         apply_filter(rows, condition, is_first=i == 0)
-    wide_form.require_every_column(rows)
+    for condition in exclusions:
+        apply_exclusion(rows, condition)
+    wide_form.require_every_column(rows, made)
+    parts.doubt_parts(rows)
 
 
 def _tabulate(rows: Rows) -> Tabulation:
     request, notices = rows.request, rows.notices
-    (reference, *tests), codings = outcomes(rows)
+    (reference, *tests), codings, _ = outcomes(rows)
     covariates = [_covariate(rows, name) for name in request.covariates]
-    units = [levels.identities(rows.column(name), notices) for name in request.units]
+    units = [_unit(rows, names) for names in (rows.patient, checks.listed(request.reader)) if names]
     sizes = np.ones(len(rows.numbers), dtype=np.int64)
     if request.count:
         sizes = levels.weights(rows.column(request.count), notices)
@@ -103,7 +110,7 @@ def _tabulate(rows: Rows) -> Tabulation:
     if request.missing == "wrong":
         tests = missing.counted_as_wrong(rows, reference, tests)
     results = [reference, *tests]
-    needed = [*(tests if request.unverified else results), *map(Variable.of, [*covariates, *units])]
+    needed = [*(tests if request.unverified else results), *map(Variable.of, covariates), *units]
     patient = units[0].codes if units else None
     kept, dropped, exclusions = missing.complete_rows(
         rows, needed, results, Sampled(sizes, patient)
@@ -116,9 +123,9 @@ def _tabulate(rows: Rows) -> Tabulation:
     if request.missing == "wrong":
         missing.report_counted_as_wrong(rows, wrong)
     for sheet in rows.sheets():
-        if kept[sheet][-1]:
-            _point_out_footer(rows, reference, np.flatnonzero(sheet)[-1])
-    repeats.point_out_repeated_patients(rows, kept & (sizes > 0), reference.codes)
+        if kept[sheet[-1]]:
+            _point_out_footer(rows, reference, sheet[-1])
+    repeats.doubt_patients(rows, kept & (sizes > 0), patient)
     if request.count:
         rows.flow.append(("Rows of counts analysed", int(kept.sum())))
         kept &= sizes > 0
@@ -144,7 +151,11 @@ def _tabulate(rows: Rows) -> Tabulation:
         counted_wrong=tuple((short[name], number) for name, number in wrong),
         notices=tuple(notices),
         sheets=len(rows.table.stacked),
-        readers=tuple(units[1].levels) if request.reader else (),
+        left_out=(*(each.why for each in rows.left_out), *dict(exclusions)),
+        assumed_patient=_assumed_patient(rows),
+        sheet_names=tuple(filter(None, rows.table.read)),
+        parts=tuple((name, tuple(own)) for name, own in rows.parts.items()),
+        readers=tuple(units[1].parts[0].levels) if request.reader else (),
         no_false_positives=tuple(short[t.name] for t in as_defined if t.implies(reference)),
         no_false_negatives=tuple(short[t.name] for t in as_defined if reference.implies(t)),
     )
@@ -155,11 +166,27 @@ def _tabulate(rows: Rows) -> Tabulation:
         "covariates": {short[name]: own for name, own in values.items()},
         "continuous": [short[name] for name in continuous],
         "partially_verified": request.unverified,
-        **dict(zip(("cluster", "reader"), (unit.column.name for unit in units), strict=False)),
+        **dict(zip(("cluster", "reader"), (unit.name for unit in units), strict=False)),
         "dropped": dropped,
         "provenance": provenance,
     }
     return Tabulation(records, description)
+
+
+def _assumed_patient(rows: Rows) -> str:
+    request = rows.request
+    if request.cluster or request.count:
+        return ""
+    if request.long:
+        combination = "combination" if len(request.id) > 1 else "value"
+        return f"{combination} of {in_words(request.id)}"
+    return "row of the table" if rows.parts else "row"
+
+
+def _unit(rows: Rows, names: Sequence[str]) -> Variable:
+    """The patient or the reader, which these columns identify together."""
+    coded = [levels.identities(rows.column(name), rows.notices) for name in names]
+    return Variable(in_words([each.column.name for each in coded]), levels.together(coded), coded)
 
 
 def _report_names(
@@ -189,8 +216,8 @@ def _report_names(
 def _point_out_footer(rows: Rows, reference: Variable, last: int) -> None:
     """A row of means is refused for its reference result, unless an option gives that a meaning."""
     lenient = {*rows.request.thresholds, *rows.request.others}
-    parts = rows.reference.parts
-    takes_anything = any(part.condition or fold(part.column) in lenient for part in parts)
+    own = rows.reference.parts
+    takes_anything = any(part.condition or fold(part.column) in lenient for part in own)
     takes_anything |= reference.codes[last] < 0
     if takes_anything and (advice := stray_rows.advice_on(rows, rows.numbers[[last]])):
         rows.notices.add("footer-counted", "The last rows were counted as patients.", advice)

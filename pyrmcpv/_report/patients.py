@@ -25,6 +25,8 @@ _MOST_SPELT_OUT = 3  # tests whose results fit in a line as words
 
 def flow_blocks(design: Design, wording: Wording) -> list[Block]:
     notes = [notice.worded(wording) for notice in of_severity(design.study.notices, "note")]
+    if assumed := design.study.provenance.assumed_patient:
+        notes.append(f"Each {assumed} was taken to be a different patient.")
     notes += filter(None, [design.units.limitation])
     return [Heading("Patients"), *_flow(design), *map(Paragraph, notes)]
 

@@ -65,7 +65,8 @@ def test_three_rows(tmp_path, top):
     study = read(tmp_path, lines, disease="ref right upper", tests=["CT right upper"])
     assert study.counts.tolist() == [[0, 1, 1, 0]]
     assert header_notes(study) == ["Rows 1 to 3 were read as the header."]
-    lobes = read(tmp_path, lines, disease="ref {side} {lobe}", tests=["CT {side} {lobe}"])
+    roles = {"disease": "ref {side} {lobe}", "tests": ["CT {side} {lobe}"]}
+    lobes = read(tmp_path, lines, **roles, parts={"lobe": ["upper", "lower"]})
     assert lobes.counts.tolist() == [[3, 2, 1, 2]]
 
 

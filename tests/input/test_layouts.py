@@ -12,6 +12,7 @@ from studies import quiet
 from tables import ROLES, WIDE, counts, counts_of, patients, pooled, workbook
 
 from pyrmcpv import InvalidInputError, ModelWarning, NotEstimableError, Study, compare, read_study
+from pyrmcpv._common.options import as_keywords
 
 FOLDER = Path(__file__).parents[1] / "data" / "inputs"
 
@@ -46,7 +47,7 @@ def test_sheets_that_are_not_stacked_are_named(tmp_path):
     with pytest.warns(ModelWarning) as caught:
         study = read_study(path, **ROLES, all_sheets=True)
     assert pooled(study) == counts_of(sheets["one"])
-    hidden, mistyped = (each.message for each in caught)
+    mistyped, hidden = (each.message for each in caught)
     assert (hidden.code, mistyped.code) == ("other-sheets", "sheet-lacks-column")
     assert "'old' was not read, because it is hidden" in str(hidden)
     assert "'typo' was not read, because it lacks 'b'" in str(mistyped)
@@ -81,16 +82,14 @@ def test_a_refusal_of_the_analysis_names_the_other_sheet():
         compare(read_study(FOLDER / "sheets_agree.xlsx", **ROLES))
 
 
-def test_a_sheet_for_each_reader_and_identifiers_that_start_again(tmp_path):
+def test_a_sheet_for_each_reader(tmp_path):
     first = patients(0).assign(id=range(40))
     readers = {f"R{k}": patients(k).assign(id=first.id, ref=first.ref) for k in range(5)}
     path = workbook(tmp_path / "t.xlsx", readers)
     study = read_study(path, **ROLES, all_sheets=True, cluster="id", reader="sheet")
     assert (study.n, study.patients, study.reader) == (200, 40, "sheet")
-    with pytest.warns(ModelWarning, match="'id' has only 40"):
+    with pytest.warns(ModelWarning, match="same person, there are 40 patients"):
         read_study(path, **ROLES, all_sheets=True)
-    path = workbook(path, {f"site {k}": patients(k).assign(id=first.id) for k in range(2)})
-    assert "different patients" in " ".join(read_study(path, **ROLES, all_sheets=True).notes)
 
 
 def sides(seed=0):
@@ -153,8 +152,10 @@ def test_two_placeholders_and_a_name_that_fits_two():
 
 def test_a_value_that_one_test_lacks_is_refused_by_name_and_its_advice_works():
     frame = sides().assign(ct_date="2024-01-01")
-    with pytest.raises(InvalidInputError, match=r"no column '(us|ref)_date'.*side!=date"):
+    with pytest.raises(InvalidInputError, match=r"no column '(us|ref)_date'") as refusal:
         Study.from_data(frame, **WIDE)
+    advised = as_keywords(refusal.value.notice.remedies)
+    assert pooled(Study.from_data(frame, **WIDE, **advised)) == counts_of_sides(frame)
     assert pooled(Study.from_data(frame, **WIDE, where=["side!=date"])) == counts_of_sides(frame)
     with pytest.raises(InvalidInputError, match="same placeholder"):
         Study.from_data(sides(), disease="ref_{side}", tests=["ct_{side}", "us_{sides}"])
@@ -260,7 +261,8 @@ def test_a_patients_identifier_that_repeats(name):
         {"patient": ["yes", "no"] * 30},
         {"patient_age": np.arange(60) // 3},
         {"patient_id": [*range(50), *[None] * 10]},
-        {"patient_id": np.arange(60), "id": np.arange(60) // 3},
+        {"pT": np.arange(60) // 3},
+        {"PT": np.arange(60) // 3 + 10.5},
         {"id": [[1]] * 60},
     ],
 )

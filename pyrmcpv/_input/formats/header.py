@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -10,9 +9,9 @@ from functools import cached_property
 from typing import TypeAlias
 
 from ..values.words import fold, side_of, tidy
+from .placeholders import NO_PARTS, PLACEHOLDER, Parts
 
 HEADER_WITHIN = 100  # rows
-PLACEHOLDER = re.compile(r"\{([^\W\d]\w*)\}")
 
 Row: TypeAlias = tuple[int, Sequence[object]]  # its number, and its cells
 
@@ -65,26 +64,18 @@ class Header:
             places = own | places
         return places
 
-    def matching(self, pattern: str) -> dict[int, str]:
+    def matching(self, pattern: str, parts: Parts = NO_PARTS) -> dict[int, str]:
         """The columns that a name with a placeholder, such as "ct_{side}", stands for."""
         if not PLACEHOLDER.search(pattern):
             return {}
         for row in (self.names, *self.aliases):
             names = enumerate(map(spelt, row))
-            if found := {i: name for i, name in names if placeholder_values(pattern, name)}:
+            if found := {i: name for i, name in names if parts.fit(pattern, name)}:
                 return found
         return {}
 
-    def has(self, name: str) -> bool:
-        return fold(name) in self.places or bool(self.matching(name))
-
-
-def placeholder_values(pattern: str, name: str) -> dict[str, str]:
-    """What each placeholder stands for in this name. It is empty if the name does not fit."""
-    pieces = PLACEHOLDER.split(tidy(pattern))
-    texts, placeholders = pieces[::2], pieces[1::2]
-    fit = re.fullmatch("(.+?)".join(map(re.escape, texts)), name, re.IGNORECASE)
-    return dict(zip(placeholders, map(str.strip, fit.groups()), strict=True)) if fit else {}
+    def has(self, name: str, parts: Parts = NO_PARTS) -> bool:
+        return fold(name) in self.places or bool(self.matching(name, parts))
 
 
 def spelt(cell: object) -> str:

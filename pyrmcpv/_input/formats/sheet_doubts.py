@@ -43,7 +43,7 @@ def doubt_left_out(
     for name, header in headers.items():
         if name not in others or not header.has_rows or not columns:
             continue
-        absent = [column for column in columns if not header.has(column)]
+        absent = [column for column in columns if not header.has(column, wanted.parts)]
         why = f"it lacks {quoted(absent)}" if absent else "it is hidden"
         fact = f"The {kind} {name!r} was not read, because {why}."
         if not absent and name not in hidden:

@@ -95,8 +95,8 @@ def _found(wanted: Wanted, headers: Mapping[str, Header], hidden: Collection[str
         return [chosen]
     columns = wanted.names_for(headers[chosen])
     others = [name for name in headers if name != chosen and name not in hidden]
-    alike = [name for name in others if columns and all(map(headers[name].has, columns))]
-    return [chosen, *(name for name in alike if headers[name].has_rows)]
+    alike = [name for name in others if all(headers[name].has(c, wanted.parts) for c in columns)]
+    return [chosen, *(name for name in alike if columns and headers[name].has_rows)]
 
 
 def _hint(

@@ -5,14 +5,16 @@ from __future__ import annotations
 import difflib
 import re
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
 from ..._common.errors import InvalidInputError
 from ..._common.notices import Advice, Notice, Sentence
 from ..._common.options import Option
-from ..values.words import fold, may_name_patients, quoted, tidy
-from .header import PLACEHOLDER, Header, Row, data_cells, spelt, with_names_from_above
+from ..values.words import fold, may_name_patients, may_name_sites, quoted, tidy
+from .header import Header, Row, data_cells, spelt, with_names_from_above
+from .placeholders import NO_PARTS, PLACEHOLDER, Parts
 from .tall_header import names_further_columns, tall_header
 
 SHEET = "sheet"  # the column that is added when the sheets are stacked
@@ -28,7 +30,9 @@ class Wanted(NamedTuple):
     texts: Sequence[str] = ()  # as the user wrote the reference and the tests
     numeric: Sequence[str] = ()  # the columns that a reader of text may return as numbers
     skip_footer: int = 0
-    identifiers: bool = False  # whether to add any column that seems to identify the patients
+    identifiers: bool = False  # whether to add any column that seems to name patients or sites
+    parts: Parts = NO_PARTS
+    made: Sequence[str] = ()  # the placeholders in the names of tests, in long form
     sheet: str | int | tuple[str | int, ...] | None = None  # those in a tuple are stacked
     all_sheets: bool = False
     each_sheet: bool = False  # whether to give every sheet by itself
@@ -42,8 +46,8 @@ class Wanted(NamedTuple):
 
     def names_for(self, header: Header) -> list[str]:
         """The columns to look for in this header. Those that will be made later are left out."""
-        names = self.needs(header.has) if self.needs else []
-        made = {SHEET} if self.stacks else set()
+        names = self.needs(partial(header.has, parts=self.parts)) if self.needs else []
+        made = {*self.made, SHEET} if self.stacks else {*self.made}
         for name in names:
             if fold(name) not in header.places:
                 made.update(map(fold, PLACEHOLDER.findall(name)))
@@ -51,7 +55,7 @@ class Wanted(NamedTuple):
         return list({fold(name): name for name in names}.values())
 
     def absent_from(self, header: Header) -> list[str]:
-        return [name for name in self.names_for(header) if not header.has(name)]
+        return [name for name in self.names_for(header) if not header.has(name, self.parts)]
 
     def is_met_by(self, header: Header) -> bool:
         return bool(self.needs) and not self.absent_from(header)
@@ -104,7 +108,9 @@ class Wanted(NamedTuple):
         """The position of each column in this header, and its spelling there."""
         if absent := self.absent_from(header):
             known = quoted(list(filter(None, header.names)), 40) or "none"
-            faults = [_not_found(name, header) for name in absent]
+            faults = [
+                self._without_parts(name, header) or _not_found(name, header) for name in absent
+            ]
             raise InvalidInputError(
                 *faults, f"The columns are {known}.", *hints, code="no-such-column"
             )
@@ -126,15 +132,26 @@ class Wanted(NamedTuple):
             found |= own
         for name in names:
             if fold(name) not in header.places:
-                found = header.matching(name) | found
-        for i, name in enumerate(header.names):
-            if self.identifiers and may_name_patients(name):
-                found.setdefault(i, name)
+                found = header.matching(name, self.parts) | found
+        taken = set(map(fold, found.values()))
+        for row in (header.names, *header.aliases) if self.identifiers else ():
+            for i, name in enumerate(map(spelt, row)):
+                if i not in found and fold(name) not in taken and _may_identify(name):
+                    found[i] = name
+                    taken.add(fold(name))
         return found
+
+    def _without_parts(self, name: str, header: Header) -> str:
+        if not (fitting := header.matching(name)):
+            return ""
+        return (
+            f"No column fits {name!r} with the values that were given for its placeholder. With "
+            f"other values, it would fit {quoted(list(fitting.values()))}."
+        )
 
     def is_optional(self, name: str, header: Header) -> bool:
         """Whether a column that was located is one that nobody asked for."""
-        return may_name_patients(name) and fold(name) not in map(fold, self.names_for(header))
+        return _may_identify(name) and fold(name) not in map(fold, self.names_for(header))
 
     def locate_in_rows(
         self, header: Header, *hints: Sentence
@@ -155,6 +172,10 @@ class Wanted(NamedTuple):
         owners = {fold(title): name for name, title in zip(names, titles, strict=True)}
         described = [own for own in self.absent_from(Header(names)) if fold(own) in owners]
         return " ".join(f"{own!r} is the label of {owners[fold(own)]!r}." for own in described)
+
+
+def _may_identify(name: str) -> bool:
+    return may_name_patients(name) or may_name_sites(name)
 
 
 def header_notices(first: int, last: int) -> list[Notice]:

@@ -49,7 +49,11 @@ def as_table(y_true: Any, tests: Any, options: Mapping[str, Any]) -> tuple[Any, 
             columns += named
             options[role] = [name for name, _ in named]
     for role in ("count", "cluster", "reader"):
-        if options.get(role) is not None:
+        if role == "cluster" and _has_columns(options.get(role)):
+            named = _named(options[role], "")
+            columns += named
+            options[role] = [name for name, _ in named]
+        elif options.get(role) is not None:
             columns.append((role, options[role]))
             options[role] = role
     names = [fold(name) for name, _ in columns]

@@ -43,7 +43,7 @@ def readings_of(text: str) -> list[Condition]:
     return found
 
 
-def parse_filter(given: Any) -> list[Condition]:
+def parse_filter(given: Any, option: str) -> list[Condition]:
     if not isinstance(given, str) or not (readings := readings_of(given)):
-        checks.refuse("where", 'must be like "site=north" or "age>=18"', given)
+        checks.refuse(option, 'must be like "site=north" or "age>=18"', given)
     return readings

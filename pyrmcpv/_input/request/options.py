@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import csv
 import datetime
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -10,6 +11,8 @@ from ..._common import checks
 from ..._common.errors import InvalidInputError
 from ..._common.notices import Advice
 from ..._common.options import Option
+from ..formats.header import spelt
+from ..formats.placeholders import PLACEHOLDER, Parts
 from ..formats.wanted import Wanted
 from ..values.words import fold, tidy
 from .conditions import Condition, parse_filter, parse_threshold
@@ -30,7 +33,7 @@ class Request:
         cuts: Mapping[str, Sequence[float]] | None = None,
         continuous: Sequence[str] = (),
         count: str | None = None,
-        cluster: str | None = None,
+        cluster: str | Sequence[str] | None = None,
         reader: str | None = None,
         unverified: bool = False,
         positive: Mapping[str, Any] | None = None,
@@ -40,6 +43,8 @@ class Request:
         missing: str = "raise",
         missing_values: Sequence[Any] | Mapping[str, Any] = (),
         where: Sequence[str] = (),
+        exclude: Sequence[str] = (),
+        parts: Mapping[str, Sequence[Any]] | None = None,
         long: Sequence[str] = (),
         id: Sequence[str] = (),
         skip_footer: int = 0,
@@ -63,7 +68,9 @@ class Request:
             for key, side in _one_each(others, "others")
         }
         self.missing_anywhere, self.missing_in = _missing_codes(missing_values)
-        self._filters = list(map(parse_filter, checks.listed(where)))
+        self._filters = [parse_filter(text, "where") for text in checks.listed(where)]
+        self._exclusions = [parse_filter(text, "exclude") for text in checks.listed(exclude)]
+        self.parts = _parts(parts)
         self.cuts = _cuts(cuts)
         self.continuous = set(map(fold, checks.listed(continuous)))
         if both := self.continuous & set(self.cuts):
@@ -76,9 +83,8 @@ class Request:
         self.covariates = _names(covariates)
         implied = _names([*(cuts or ()), *checks.listed(continuous)])
         self.covariates += [n for n in implied if fold(n) not in map(fold, self.covariates)]
-        self.count, self.cluster, self.reader = (
-            None if name is None else str(name) for name in (count, cluster, reader)
-        )
+        self.count, self.reader = (None if name is None else str(name) for name in (count, reader))
+        self.cluster = _names(cluster)
         self.long, self.id = _names(long), _names(id)
         if len(self.long) not in (0, 2) or bool(self.long) != bool(self.id):
             raise InvalidInputError(
@@ -90,43 +96,59 @@ class Request:
                 Advice("Name the columns that say which rows belong together", Option("id")),
                 code="unsupported-combination",
             )
-        if self.long and self.reader and fold(self.reader) not in map(fold, self.id):
-            self.id.append(self.reader)  # each reader's results are joined by themselves
         self._check_roles()
         self.names = {column: tidy(name) for column, name in _one_each(names, "names")}
         texts = [self.disease, *self.tests]
         self._check_options_have_columns([name for t in texts for name in possible_columns(t)])
         self.skip_footer = checks.whole(skip_footer, "skip_footer")
-        self.identifiers = set(map(fold, [*self.id, *self.units]))
-        ranked = [c.column for ways in self._filters for c in ways if not c.is_equality]
+        units = [*self.cluster, *self.patient(lambda _: False), *checks.listed(self.reader)]
+        self.identifiers = set(map(fold, [*self.id, *units]))
+        ranked = [way.column for way in self._conditions() if not way.is_equality]
         defined = [self.disease] if self.long else texts  # by columns of the table
         numbers = [name for text in defined for name in possible_columns(text)]
         numbers += [*self.long[1:], *self.continuous, *self.cuts]
         # The columns whose values may be numbers that are compared by size.
         self.measured = set(map(fold, [*numbers, *ranked])) - self.identifiers
         numeric = [] if self.decimal == "," else [*set(map(fold, numbers)) - self.identifiers]
-        self.wanted = Wanted(self._needs, defined, numeric, self.skip_footer, not self.cluster)
+        in_names = PLACEHOLDER.findall(" ".join(texts)) if self.long else []
+        self.wanted = Wanted(
+            self._needs,
+            defined,
+            numeric,
+            self.skip_footer,
+            identifiers=True,
+            parts=self.parts,
+            made=list(map(fold, in_names)),
+        )
 
-    @property
-    def units(self) -> list[str]:
-        """The columns of the patient and of the reader, if they are named."""
-        return [name for name in (self.cluster, self.reader) if name is not None]
+    def patient(self, exists: Exists) -> list[str]:
+        """The columns that name the patient. Commas separate them, unless that is a name too."""
+        if len(self.cluster) == 1 and "," in self.cluster[0] and not exists(self.cluster[0]):
+            return [tidy(name) for name in next(csv.reader(self.cluster))]
+        return self.cluster
 
     def _needs(self, exists: Exists) -> list[str]:
         defined = self.wanted.texts
         names = [name for text in defined for name in best_reading(text, exists).columns]
-        names += [name for _, name in self._roles() if name not in defined]
-        return [*names, *self.id, *(condition.column for condition in self.filters(exists))]
+        if self.long:  # the reference may be among the rows instead
+            names = list(filter(exists, names))
+        names += [name for role, name in self._roles() if role != "cluster" and name not in defined]
+        conditions = [*self.filters(exists), *self.exclusions(exists)]
+        return [*names, *self.patient(exists), *self.id, *(each.column for each in conditions)]
 
     def filters(self, exists: Exists) -> list[Condition]:
-        """Each in its first reading whose column `exists`, or else in its first."""
-        return [
-            next((way for way in ways if exists(way.column)), ways[0]) for ways in self._filters
-        ]
+        return [_meant(ways, exists) for ways in self._filters]
+
+    def exclusions(self, exists: Exists) -> list[Condition]:
+        return [_meant(ways, exists) for ways in self._exclusions]
+
+    def _conditions(self) -> list[Condition]:
+        """Every reading of each filter and of each exclusion."""
+        return [way for ways in (*self._filters, *self._exclusions) for way in ways]
 
     @property
     def has_filters(self) -> bool:
-        return bool(self._filters)
+        return bool(self._conditions())
 
     def missing_codes(self, columns: Sequence[str] | None = None) -> list[Any]:
         """Those of a column with these names, or else those of any column."""
@@ -142,11 +164,15 @@ class Request:
         roles = [("disease", self.disease)]
         roles += [("long", name) for name in self.long] or self._test_roles()
         roles += [("a covariate", name) for name in self.covariates]
-        optional = {"count": self.count, "cluster": self.cluster, "reader": self.reader}
-        return roles + [(role, name) for role, name in optional.items() if name is not None]
+        roles += [("count", name) for name in checks.listed(self.count)]
+        if len(self.cluster) == 1:  # of several, one may be a covariate too, such as the site
+            roles.append(("cluster", self.cluster[0]))
+        return roles + [("reader", name) for name in checks.listed(self.reader)]
 
     def _check_roles(self) -> None:
-        for group in (self._roles(), self._test_roles()):
+        of_patient = [("cluster", name) for name in self.patient(lambda _: False)]
+        others = [role for role in self._roles() if role[0] not in ("a covariate", "cluster")]
+        for group in (self._roles(), self._test_roles(), others + of_patient):
             taken: dict[str, str] = {}
             for role, name in group:
                 if not fold(name):
@@ -171,7 +197,7 @@ class Request:
     def _check_options_have_columns(self, results: Sequence[str]) -> None:
         self.check_coded([*results, *self.long[1:]])
         others = [*results, *(name for _, name in self._roles()), *self.id]
-        others += [way.column for ways in self._filters for way in ways]
+        others += [*self.patient(lambda _: False), *(way.column for way in self._conditions())]
         if stray := set(self.missing_in) - set(map(fold, others)):
             raise InvalidInputError(
                 f"Missing values are given for {min(stray)!r}, which is not a column in use.",
@@ -181,6 +207,31 @@ class Request:
 
 def _names(given: Any) -> list[str]:
     return list(map(str, checks.listed(given)))
+
+
+def _meant(ways: Sequence[Condition], exists: Exists) -> Condition:
+    """The first reading whose column exists, or else the first."""
+    return next((way for way in ways if exists(way.column)), ways[0])
+
+
+def _parts(option: Mapping[str, Any] | None) -> Parts:
+    values, columns = {}, {}
+    for key, given in _by_column(option, "parts").items():
+        texts = list(map(spelt, given))
+        if not all(texts) or not 0 < len(set(map(fold, texts))) == len(texts):
+            checks.refuse(f"The parts of {key!r}", "must differ, and not be empty", given)
+        if key.startswith("{") and PLACEHOLDER.fullmatch(key):
+            values[key[1:-1]] = texts
+        elif PLACEHOLDER.search(key):
+            columns[key] = texts
+        else:
+            values[key] = texts
+    for key, names in columns.items():
+        first, *others = PLACEHOLDER.findall(key)
+        if others or len(values.get(first, ())) != len(names):
+            rule = f"must be one for each of the parts that are given for {first!r} alone"
+            checks.refuse(f"The columns of {key!r}", rule, names)
+    return Parts(values, columns)
 
 
 def _tests(test1: str | None, test2: str | None, tests: Sequence[str]) -> list[str]:

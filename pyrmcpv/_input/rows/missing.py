@@ -84,7 +84,7 @@ def complete_rows(
         raise Unreadable(fact, *(ticked or advice), code="missing-values", rows=faulty)
     if ticked:
         rows.notices.add("blank-may-be-a-result", *ticked)
-    dropped, unit = int(sizes[lost].sum()), "Rows" if request.cluster else "Patients"
+    dropped, unit = int(sizes[lost].sum()), "Rows" if rows.patient else "Patients"
     rows.notices.add(
         "rows-dropped", f"{unit} dropped for missing values: {dropped} (rows: {where})."
     )

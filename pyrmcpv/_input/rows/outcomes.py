@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ from ..values.levels import Coded
 from ..values.results import NEGATIVE, NO_SIDE, POSITIVE, Scheme, code_results
 from ..values.scales import can_compare
 from ..values.words import fold
-from . import long_form
+from . import long_form, long_names
 from .filters import check_sign
 from .selection import Rows
 
@@ -45,25 +46,46 @@ class Variable(NamedTuple):
         return cls(coded.column.name, coded.codes, [coded])
 
 
-def outcomes(rows: Rows) -> tuple[list[Variable], list[tuple[str, Coding]]]:
-    """The reference standard and then each test, and how each of their parts was coded."""
-    request, reference = rows.request, rows.reference
+class Outcomes(NamedTuple):
+    variables: list[Variable]  # the reference standard, and then each test
+    codings: list[tuple[str, Coding]]  # of each of their parts
+    origins: Array | None  # in long form, the numbers of the rows that were joined, or 0
+
+
+def outcomes(rows: Rows) -> Outcomes:
+    request, origins = rows.request, None
     if request.long:
         tests = [meant(text, long_form.test_names(rows)) for text in request.tests]
         own = list({fold(name): name for test in tests for name in test.columns}.values())
-        columns = dict(zip(map(fold, own), long_form.join(rows, own), strict=True))
+        sides = partial(_sides_of_reference, rows, tests)
+        long_names.lift_reference(rows, sides, own)
+        joined, origins = long_form.join(rows, own, sides)
+        columns = dict(zip(map(fold, own), joined, strict=True))
     else:
         tests = [meant(text, rows.has) for text in request.tests]
         columns = {fold(name): rows.column(name) for test in tests for name in test.columns}
+    reference = rows.reference
+    has_shared_names = not request.long or set(map(fold, reference.columns)) <= rows.from_results
+    if has_shared_names or rows.from_results:
         _warn_of_incorporation(rows, reference, tests)
     of_reference = {fold(name): rows.column(name) for name in reference.columns}
-    coder = _Coder(rows, reference, tests)
+    coder = _Coder(rows, reference, tests, rows.notices)
     found = [coder.variable(reference, of_reference, ())]
     found += [coder.variable(test, columns, request.long[1:]) for test in tests]
     coder.account_for_empty_rows(found)
-    if not request.long:
+    if has_shared_names:
         found = [v._replace(definition=d) for v, d in zip(found, [reference, *tests], strict=True)]
-    return found, list(coder.codings.items())
+    return Outcomes(found, list(coder.codings.items()), origins)
+
+
+def _sides_of_reference(rows: Rows, tests: Sequence[Definition], column: Column) -> Array:
+    """A code for each row, which is the same where this column means the same for the reference."""
+    coder, codes = _Coder(rows, rows.reference, tests, Notices()), np.zeros(len(column.places))
+    for part in rows.reference.parts:
+        if fold(part.column) == fold(column.name):
+            alone = Definition(part.text, [part])
+            codes = 3 * codes + coder.variable(alone, {fold(part.column): column}, ()).codes
+    return codes
 
 
 def _warn_of_incorporation(rows: Rows, reference: Definition, tests: Sequence[Definition]) -> None:
@@ -78,14 +100,18 @@ def _warn_of_incorporation(rows: Rows, reference: Definition, tests: Sequence[De
 
 
 class _Coder:
-    def __init__(self, rows: Rows, reference: Definition, tests: Sequence[Definition]) -> None:
-        self.rows, request = rows, rows.request
+    def __init__(
+        self, rows: Rows, reference: Definition, tests: Sequence[Definition], notices: Notices
+    ) -> None:
+        self.rows, self.notices, request = rows, notices, rows.request
         self.codings: dict[str, Coding] = {}
         self._names_blank: list[list[bool]] = []  # of each variable's parts
         parts = [part for each in (reference, *tests) for part in each.parts]
         # The names whose options serve a column that is read as it stands, with no condition.
         self._bare = {fold(part.column) for part in parts if not part.condition}
-        if any(not part.condition for test in tests for part in test.parts):
+        of_results = [part for test in tests for part in test.parts]
+        of_results += [part for part in reference.parts if fold(part.column) in rows.from_results]
+        if any(not part.condition for part in of_results):
             self._bare |= set(map(fold, request.long[1:]))
         request.check_coded([*(part.column for part in parts), *request.long[1:]])
         if idle := set(request.thresholds) - self._bare:
@@ -108,7 +134,8 @@ class _Coder:
         return Variable.of(parts[0])
 
     def _part(self, part: Part, column: Column, also: Sequence[str]) -> Coded:
-        keys, notices = [fold(name) for name in (part.column, *also)], self.rows.notices
+        names = [part.column, *also] if also else self.rows.names_of(part.column)
+        keys, notices = list(map(fold, names)), self.notices
         scheme = _scheme(self.rows.request, keys)
         if part.condition:
             scheme = _with_condition(scheme, part, column, is_shared=bool(self._bare & set(keys)))
@@ -134,7 +161,7 @@ class _Coder:
         cases = [positive >= needed, positive + unknown < needed]
         sides = np.select(cases, [POSITIVE, NEGATIVE], NO_SIDE).astype(np.int8)
         if decided := int(((unknown > 0) & (sides != NO_SIDE)).sum()):
-            self.rows.notices.add(
+            self.notices.add(
                 "part-missing",
                 f"Rows in which a part of {definition.text!r} is missing, but could not have "
                 f"changed the result: {decided}.",

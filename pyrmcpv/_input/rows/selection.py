@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 from collections.abc import Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,6 +22,12 @@ from ..values.decimal_mark import DecimalMark
 from ..values.words import fold
 
 
+class LeftOut(NamedTuple):
+    why: str  # its line in the flow of patients
+    numbers: Array
+    raw: dict[str, Raw]
+
+
 class Rows:
     def __init__(self, read: Reader, request: Request, notices: Notices) -> None:
         self._read, self.request, self.notices = read, request, notices
@@ -28,6 +35,13 @@ class Rows:
         self.raw = {fold(raw.name): raw for raw in self.table.columns}
         self.numbers = self.table.row_numbers()
         self.flow = [("Rows read", len(self.numbers))]
+        self.left_out: list[LeftOut] = []
+        self.patient = request.patient(self.has)  # the columns that name the patient
+        self.ids = list(request.id)  # in long form, those of the rows that are joined
+        if request.long and request.reader:
+            self.identify_by(request.reader)  # each reader's results are joined by themselves
+        self.parts: dict[str, list[str]] = {}  # the values of each placeholder
+        self.from_results: set[str] = set()  # columns that were made from rows of long form
         self.seen: list[Column] = []  # every column that was interpreted
         self.decimal = DecimalMark(
             request.decimal,
@@ -60,6 +74,10 @@ class Rows:
     def has(self, name: str) -> bool:
         return fold(name) in self.raw
 
+    def identify_by(self, name: str) -> None:
+        if fold(name) not in map(fold, self.ids):
+            self.ids.append(name)
+
     def result_columns(self) -> list[str]:
         """In a table with a row for each patient, those that every row should fill."""
         tests = [name for text in self.request.tests for name in meant(text, self.has).columns]
@@ -69,14 +87,17 @@ class Rows:
     def shared_columns(self) -> list[str]:
         """In long form, those that have one value for all the rows that are joined."""
         request = self.request
-        count = checks.listed(request.count)
-        return [*self.reference.columns, *request.covariates, *count, *request.units]
+        named = [*checks.listed(request.count), *self.patient, *checks.listed(request.reader)]
+        return [*self.reference.columns, *request.covariates, *named]
 
     def column(self, name: str) -> Column:
-        return self.interpret(self.raw[fold(name)], self.numbers, [name])
+        return self.interpret(self.raw[fold(name)], self.numbers, self.names_of(name))
+
+    def names_of(self, name: str) -> list[str]:
+        """The names under which options may speak of a column."""
+        return [name, *self.request.long[1:]] if fold(name) in self.from_results else [name]
 
     def interpret(self, raw: Raw, numbers: Array, names: Sequence[str]) -> Column:
-        """`names` are those under which options may speak of it."""
         is_count = fold(names[0]) == fold(self.request.count)
         codes = self.request.missing_codes(names)
         self.seen.append(
@@ -84,27 +105,30 @@ class Rows:
         )
         return self.seen[-1]
 
+    def leave_out(self, lost: Array, why: str) -> None:
+        """Account for rows that will not be analysed."""
+        self.flow.append((why, int(lost.sum())))
+        self.left_out.append(LeftOut(why, self.numbers[lost], _taken(self.raw, lost)))
+
     def keep(self, kept: Array, why: str) -> None:
-        self.flow.append((why, int((~kept).sum())))
-        self.numbers = self.numbers[kept]
-        self.raw = {key: raw._replace(values=raw.values[kept]) for key, raw in self.raw.items()}
+        self.leave_out(~kept, why)
+        self.numbers, self.raw = self.numbers[kept], _taken(self.raw, kept)
 
     def sheets(self) -> list[Array]:
-        """For each sheet that still has rows, which of the rows are its own."""
+        """For each sheet that still has rows, the places of those rows."""
         sheet = self.numbers // ROWS_OF_A_SHEET
-        return [sheet == each for each in range(sheet.max() + 1) if (sheet == each).any()]
+        return np.split(np.arange(len(sheet)), np.flatnonzero(np.diff(sheet)) + 1)
 
     def only(self, kept: Array) -> Rows:
         """A copy that has only these rows, for a check that must change nothing."""
         part = copy.copy(self)
-        part.flow, part.seen = [], []
-        part.keep(kept, "")
+        part.numbers, part.raw, part.seen = self.numbers[kept], _taken(self.raw, kept), []
         return part
 
     def skip_footer(self, size: int) -> None:
         """Leave out the last rows of each sheet."""
         kept = np.ones(len(self.numbers), dtype=bool)
-        for own in map(np.flatnonzero, self.sheets()):
+        for own in self.sheets():
             if size >= len(own):
                 text = f"Skipping the last {size} rows leaves no rows of data."
                 raise InvalidInputError(text, code="no-rows")
@@ -112,3 +136,7 @@ class Rows:
             self.notices.add("footer-skipped", f"Skipped as a footer: {first} onwards.")
             kept[own[-size:]] = False
         self.keep(kept, "Rows skipped as a footer")
+
+
+def _taken(columns: dict[str, Raw], rows: Array) -> dict[str, Raw]:
+    return {key: raw._replace(values=raw.values[rows]) for key, raw in columns.items()}

@@ -11,6 +11,7 @@ import numpy as np
 from ..._common import checks
 from ..._common.notices import Advice, Notices
 from ..._common.options import Option
+from ..._counts.records import cross
 from ..._inference.cells import Array
 from . import dates
 from .column import Column
@@ -86,6 +87,15 @@ def identities(column: Column, notices: Notices) -> Coded:
                 "If leading zeros were lost, correct the file.",
             )
     return _grouped(column, keys, notices, "identifier")
+
+
+def together(identifiers: Sequence[Coded]) -> Array:
+    """One code for each combination of these identifiers, or -1 where any is missing."""
+    codes = identifiers[0].codes
+    for coded in identifiers[1:]:
+        _, crossed = cross(codes + 1, coded.codes + 1)
+        codes = np.where((codes < 0) | (coded.codes < 0), -1, crossed)
+    return codes
 
 
 def continuous(column: Column, notices: Notices) -> Coded:

@@ -15,7 +15,7 @@ _POSITIVE = """1 1.000 1,000 + true yes y positive pos detected reactive present
     positivo positiva positif positiv si sim oui ja verdadero verdadeiro vrai wahr vero"""
 _NEGATIVE = """0 false no n negative neg notdetected undetected nonreactive notreactive absent
     unchecked negativo negativa negatif negativ nao non nein falso faux falsch"""
-_SIDES = dict.fromkeys(_POSITIVE.split(), True) | dict.fromkeys(_NEGATIVE.split(), False)
+_MEANINGS = dict.fromkeys(_POSITIVE.split(), True) | dict.fromkeys(_NEGATIVE.split(), False)
 # These are certain only in a column that has nothing else: P may be "pending", a dash "not done".
 _PAIRS = (
     {"p": True, "n": False},
@@ -27,6 +27,9 @@ _MISSING = re.compile(
     r"|na|n/a|\?|\.|nan|<na>|null"
     r"|#[^\d\s][^#]*[!?]|#\w/\w|#nv|#yok|#hiányzik|#není_k_dispozici|#getting_data|#{3,}|err:\d{3}"
 )
+_LEFT = "left l lt os le links li gauche g izquierdo izquierda izq esquerdo sinistro sx"
+_RIGHT = "right r rt od re rechts droite droit d derecho derecha der direito destro dx"
+SIDES = dict.fromkeys(_LEFT.split(), "left") | dict.fromkeys(_RIGHT.split(), "right")
 NO_VALUE = re.compile(
     r"unknown|missing|refus|don.?t know|not (known|done|applicable|available|recorded|tested)"
     r"|no (answer|data|response|result)|indetermin|inconclusive|invalid"
@@ -45,20 +48,31 @@ _NO_RESULT = re.compile(
 _NUMBER = "(id|ident|identifier|no|nr|num|number|code|#)"
 _PERSON = "(patient(en)?|paciente|paziente|pat|pt|subject|subj|participant|person|individual)"
 _PATIENTS = re.compile(
-    rf"{_PERSON}s?{_NUMBER}?|(id|no|nr){_PERSON}|mrn|u?subjid|pt?id|nhs(no|number)"
+    rf"(?!pt$){_PERSON}s?{_NUMBER}?|(id|no|nr){_PERSON}|mrn|u?subjid|pt?id|nhs(no|number)"
 )
 _PERHAPS_PATIENTS = re.compile(
-    r"id|case|(case|record|study|hospital|chart)(no|nr|number)|(case|record|study)id"
+    r"id|pt|case|(case|record|study|hospital|chart)(no|nr|number)|(case|record|study)id"
 )
+_SITES = re.compile(rf"(study)?(site|cent(re|er)|hospital|clinic)({_NUMBER}|name)?")
+
+
+def _bare(name: str) -> str:
+    """A column's name without its separators, and without a remark in brackets."""
+    return re.sub(r"[\s_.-]|\(.*\)|\[.*\]", "", name.casefold())
 
 
 def surely_names_patients(name: str) -> bool:
-    return bool(_PATIENTS.fullmatch(re.sub(r"[\s_.-]", "", name.casefold())))
+    return bool(_PATIENTS.fullmatch(_bare(name)))
 
 
 def may_name_patients(name: str) -> bool:
-    bare = re.sub(r"[\s_.-]", "", name.casefold())
-    return bool(_PATIENTS.fullmatch(bare) or _PERHAPS_PATIENTS.fullmatch(bare))
+    if name.startswith("pT") and _bare(name) == "pt":  # the pathological stage of a tumour
+        return False
+    return surely_names_patients(name) or bool(_PERHAPS_PATIENTS.fullmatch(_bare(name)))
+
+
+def may_name_sites(name: str) -> bool:
+    return bool(_SITES.fullmatch(_bare(name))) and not may_name_patients(name)
 
 
 def tidy(value: object) -> str:
@@ -98,4 +112,4 @@ def side_of(folded: str, column: Collection[str] = ("", "any")) -> bool | None:
         if folded in pair and all(word in pair for word in column):
             return pair[folded]
     bare = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFD", folded))
-    return _SIDES.get(re.sub(r"^(no[nt])[-_ ]", r"\1", bare))
+    return _MEANINGS.get(re.sub(r"^(no[nt])[-_ ]", r"\1", bare))
