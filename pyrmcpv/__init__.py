@@ -11,7 +11,7 @@ from ._api.results import Comparison, MultipleComparison, SingleTest
 from ._common.errors import InvalidInputError, ModelWarning, NotEstimableError
 from ._paper import RMCPV, RMCPVDC
 from ._regression.dummy import RandomStream
-from ._study import Study, read_study
+from ._study import Study, read_rows, read_study
 from ._version import __version__
 
 __all__ = [
@@ -30,5 +30,6 @@ __all__ = [
     "compare_many",
     "compare_seeds",
     "datasets",
+    "read_rows",
     "read_study",
 ]

@@ -5,13 +5,13 @@ from __future__ import annotations
 import copy
 import os
 from collections.abc import Mapping, Sequence
-from functools import cached_property, partial
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ._common import checks
-from ._common.errors import InvalidInputError, WrongCall, unsupported
+from ._common.errors import InvalidInputError, WrongCall
 from ._common.keywords import check_keywords, keywords_checked
 from ._common.notices import Notice
 from ._counts.covariates import checked_covariates, pattern_labels
@@ -24,6 +24,7 @@ from ._input.request.wrong_calls import check_not_data, may_be_two_tables
 from ._regression.dummy import RandomStream, as_stream, draw_ones
 
 if TYPE_CHECKING:
+    import pandas as pd
     from numpy.typing import ArrayLike
 
     from ._input.tabulate import Tabulation
@@ -338,12 +339,9 @@ class Study:
         [[1, 0, 1, 0, 0, 0, 0, 1]]
         """
         options = {name: value for name, value in locals().items() if name not in ("cls", "data")}
-        from ._input.formats.frames import read_frame
-        from ._input.request.options import Request
-        from ._input.tabulate import tabulate
+        from ._input.sources import tabulate_frame
 
-        request = Request(**options)
-        return cls._from_tabulation(tabulate(partial(read_frame, data), request))
+        return cls._from_tabulation(tabulate_frame(data, **options))
 
     @classmethod
     def from_arrays(
@@ -512,22 +510,51 @@ def read_study(
     >>> read_study(datasets.example_file(), disease="biopsy", test1="fit", test2="fobt")
     Study(n=168, patterns=1, tests=('FIT', 'FOBT'))
     """
-    from ._input.formats.files import open_file
     from ._input.request.options import Request
-    from ._input.tabulate import tabulate
+    from ._input.sources import tabulate_file
 
     check_keywords(options, read_study, Request)
-    request = Request(disease=disease, test1=test1, test2=test2, **options)
-    header = checks.flag(header, "header")
-    if checks.flag(all_sheets, "all_sheets") and sheet is not None:
-        unsupported("Either name the sheets, or ask for all the sheets, but not both.")
-    if np.iterable(sheet) and not isinstance(sheet, str):
-        sheet = tuple(checks.listed(sheet))
-    request.wanted = request.wanted._replace(
-        sheet=sheet, all_sheets=all_sheets, encoding=encoding, header=header
-    )
-    with open_file(path) as read:
-        return Study._from_tabulation(tabulate(read, request))
+    options |= {"disease": disease, "test1": test1, "test2": test2}
+    options |= {"sheet": sheet, "all_sheets": all_sheets, "encoding": encoding, "header": header}
+    return Study._from_tabulation(tabulate_file(path, **options))
+
+
+def read_rows(path_or_frame: Any, **options: Any) -> pd.DataFrame:
+    """List every row of the data, with how it was read and why it was left out.
+
+    The list identifies patients, so it is never part of a report.
+
+    Parameters
+    ----------
+    path_or_frame : path-like, frame, or mapping of columns
+        The data.
+    **options
+        The options of `read_study` for a file, or else those of `Study.from_data`. Rows with a
+        missing value are listed as left out, even if the study would refuse them.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The columns are "sheet", "row" and "patient", any identifiers, and "repeated". Then come
+        each result's "(value)" and "(read as)", "tests disagree", "count" and "left out", which is
+        empty for a row that is analysed. In wide form there is a line for each side or reader. In
+        long form the rows that were joined share a line, and "joined rows" lists them.
+
+    Examples
+    --------
+    >>> from pyrmcpv import datasets, read_rows
+    >>> rows = read_rows(datasets.example_file(), disease="biopsy", tests=["fit", "fobt"])
+    >>> int(rows["tests disagree"].sum())
+    22
+    """
+    from ._input.request.options import Request
+    from ._input.sources import tabulate_file, tabulate_frame
+
+    is_file = isinstance(path_or_frame, str | os.PathLike)
+    check_keywords(options, read_rows, Request, read_study if is_file else Request)
+    if options.get("missing", "raise") == "raise":
+        options["missing"] = "drop"
+    return (tabulate_file if is_file else tabulate_frame)(path_or_frame, **options).list_rows()
 
 
 def as_study(study: Study | ArrayLike) -> Study:

@@ -14,7 +14,7 @@ from .._common.errors import InvalidInputError
 from .._inference.multiplicity import ADJUSTMENTS
 from .._study import Study
 from .measures import add_goal, add_margin, add_measures, by_measure
-from .output import add_output, check_output, emit
+from .output import add_output, check_output, emit, ending_of
 from .paper import add_dummy
 from .parsing import add_command, given, number
 from .reading import add_input, read
@@ -86,7 +86,9 @@ def add_commands(commands: Any) -> None:
 
 
 def _compare(arguments: Namespace) -> None:
-    check_output(arguments, arguments.path)
+    check_output(arguments, arguments.path, arguments.rows)
+    if arguments.rows is not None and ending_of(arguments.rows) != ".csv":
+        checks.refuse("--rows", "must name a file that ends in .csv", arguments.rows)
     study = read(arguments)
     if arguments.dummy or given(seed=arguments.seed, gamma=arguments.gamma, seeds=arguments.seeds):
         study = _split(study, arguments)

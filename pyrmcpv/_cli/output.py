@@ -41,7 +41,7 @@ def format_of(arguments: Namespace) -> str:
     return arguments.format or _FORMATS.get(ending_of(arguments.output), "text")
 
 
-def check_output(arguments: Namespace, source: str | None = None) -> None:
+def check_output(arguments: Namespace, source: str | None = None, *others: str | None) -> None:
     """Before any work is done, refuse what could not be written at its end."""
     ending = ending_of(arguments.output)
     if not arguments.format and ending in (".xlsx", ".xls", ".pdf"):
@@ -69,7 +69,7 @@ def check_output(arguments: Namespace, source: str | None = None) -> None:
             raise InvalidInputError("A Word file needs --output.", code="unsupported-combination")
         optional_module("docx", "docx")
     check_plot(arguments.plot)
-    check_targets(source, arguments.output, arguments.plot)
+    check_targets(source, arguments.output, arguments.plot, *others)
 
 
 def check_plot(name: str | None) -> None:

@@ -12,7 +12,9 @@ from .._common import checks
 from .._common.errors import unsupported, warn
 from .._common.notices import of_severity
 from .._input.request.definitions import possible_columns
-from .._study import Study, read_study
+from .._report.export import rows_csv
+from .._study import Study
+from .output import write
 from .parsing import Parser, given, number
 
 
@@ -88,9 +90,14 @@ def add_input(parser: Parser) -> None:
         "--unverified", action="store_true", help="a missing reference means not verified"
     )
     group.add_argument("--skip-footer", type=number, metavar="N", help="leave out the last N rows")
+    group.add_argument(
+        "--rows", metavar="FILE.csv", help="list every row, with how it was read and its fate"
+    )
 
 
 def read(arguments: Namespace) -> Study:
+    from .._input.sources import tabulate_file
+
     a = arguments
     if a.stack and a.sheet is not None:
         unsupported("Either read one sheet, with --sheet, or several, with --stack, but not both.")
@@ -115,7 +122,7 @@ def read(arguments: Namespace) -> Study:
         _by_column([text], "", columns) if _column_in(text, columns) else text
         for text in a.missing_value
     ]
-    study = read_study(
+    table = tabulate_file(
         a.path,
         disease=a.disease,
         test1=a.test1,
@@ -146,6 +153,9 @@ def read(arguments: Namespace) -> Study:
         decimal=a.decimal,
         **given(missing=a.missing, skip_footer=a.skip_footer),
     )
+    study = Study._from_tabulation(table)
+    if a.rows is not None:
+        write(rows_csv(table.list_rows()), a.rows)
     for notice in of_severity(study.notices, "caution"):  # the warnings were issued on reading
         warn(notice)
     return study

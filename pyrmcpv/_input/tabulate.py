@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ from .._inference.cells import Array
 from .formats.files import Reader
 from .formats.table import ROWS_OF_A_SHEET, Table
 from .request.options import Request
-from .rows import long_form, long_names, missing, parts, repeats, stray_rows, wide_form
+from .rows import listing, long_form, long_names, missing, parts, repeats, stray_rows, wide_form
 from .rows.filters import apply_exclusion, apply_filter
 from .rows.outcomes import Variable, outcomes
 from .rows.selection import Rows
@@ -35,6 +36,7 @@ MANY_LEVELS = 20
 class Tabulation(NamedTuple):
     records: Records
     description: dict[str, Any]  # the other arguments of `Study`
+    list_rows: Callable[[], pd.DataFrame]
 
 
 def tabulate(read: Reader, request: Request) -> Tabulation:
@@ -98,7 +100,7 @@ def _select(rows: Rows) -> None:
 
 def _tabulate(rows: Rows) -> Tabulation:
     request, notices = rows.request, rows.notices
-    (reference, *tests), codings, _ = outcomes(rows)
+    (reference, *tests), codings, origins = outcomes(rows)
     covariates = [_covariate(rows, name) for name in request.covariates]
     units = [_unit(rows, names) for names in (rows.patient, checks.listed(request.reader)) if names]
     sizes = np.ones(len(rows.numbers), dtype=np.int64)
@@ -112,7 +114,7 @@ def _tabulate(rows: Rows) -> Tabulation:
     results = [reference, *tests]
     needed = [*(tests if request.unverified else results), *map(Variable.of, covariates), *units]
     patient = units[0].codes if units else None
-    kept, dropped, exclusions = missing.complete_rows(
+    kept, dropped, exclusions, reasons = missing.complete_rows(
         rows, needed, results, Sampled(sizes, patient)
     )
     wrong = [
@@ -170,7 +172,8 @@ def _tabulate(rows: Rows) -> Tabulation:
         "dropped": dropped,
         "provenance": provenance,
     }
-    return Tabulation(records, description)
+    fates = listing.Fates(results, short, sizes, reasons, origins)
+    return Tabulation(records, description, partial(listing.list_rows, rows, fates))
 
 
 def _assumed_patient(rows: Rows) -> str:

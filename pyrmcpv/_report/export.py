@@ -233,3 +233,14 @@ def to_csv(table: Sequence[dict[str, Any]]) -> str:
     rows = [table[0].keys(), *(map(inert, row.values()) for row in table)]
     csv.writer(text, lineterminator="\n").writerows(rows)
     return text.getvalue().removesuffix("\n")
+
+
+def for_spreadsheet(text: str) -> bytes:
+    """CSV with a byte-order mark, without which Excel garbles letters such as β."""
+    return f"{text}\n".encode("utf-8-sig", "backslashreplace")
+
+
+def rows_csv(rows: Any) -> bytes:
+    """The frame of `read_rows`, as a file."""
+    cells = rows.astype(object).where(rows.notna(), None)
+    return for_spreadsheet(to_csv(cells.to_dict("records")))

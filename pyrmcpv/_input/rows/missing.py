@@ -48,6 +48,7 @@ class Complete(NamedTuple):
     kept: Array  # which rows have every value that is needed
     dropped: int  # the patients in the others
     exclusions: list[tuple[str, Exclusion]]  # by their lines in the flow
+    reasons: dict[str, Array]  # which rows each of those lines stands for
 
 
 def complete_rows(
@@ -57,9 +58,10 @@ def complete_rows(
     request, reference, sizes = rows.request, results[0], sampled.sizes
     incomplete = [variable for variable in needed if (variable.codes < 0).any()]
     if not incomplete:
-        return Complete(np.ones(len(rows.numbers), dtype=bool), 0, [])
+        return Complete(np.ones(len(rows.numbers), dtype=bool), 0, [], {})
     lost, exclusions = np.any([variable.codes < 0 for variable in incomplete], axis=0), []
-    for why, own in _by_reason(incomplete).items():
+    reasons = _by_reason(incomplete)
+    for why, own in reasons.items():
         rows.flow.append((why, int(own.sum())))
         by_reference = (int(sizes[own & (reference.codes == side)].sum()) for side in (1, 0, -1))
         exclusions.append((why, Exclusion(*by_reference)))
@@ -89,7 +91,7 @@ def complete_rows(
         "rows-dropped", f"{unit} dropped for missing values: {dropped} (rows: {where})."
     )
     rows.notices.extend(warnings)
-    return Complete(~lost, dropped, exclusions)
+    return Complete(~lost, dropped, exclusions, reasons)
 
 
 def counted_as_wrong(rows: Rows, reference: Variable, tests: Sequence[Variable]) -> list[Variable]:

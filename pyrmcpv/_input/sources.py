@@ -1,0 +1,42 @@
+"""The two ways in: a file, or a frame."""
+
+from __future__ import annotations
+
+import os
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .._common import checks
+from .._common.errors import unsupported
+from .formats.files import open_file
+from .formats.frames import read_frame
+from .request.options import Request
+from .tabulate import Tabulation, tabulate
+
+
+def tabulate_frame(data: Any, **options: Any) -> Tabulation:
+    return tabulate(partial(read_frame, data), Request(**options))
+
+
+def tabulate_file(
+    path: str | os.PathLike[str],
+    *,
+    sheet: Any = None,
+    all_sheets: bool = False,
+    encoding: str | None = None,
+    header: bool = True,
+    **options: Any,
+) -> Tabulation:
+    request = Request(**options)
+    header = checks.flag(header, "header")
+    if checks.flag(all_sheets, "all_sheets") and sheet is not None:
+        unsupported("Either name the sheets, or ask for all the sheets, but not both.")
+    if np.iterable(sheet) and not isinstance(sheet, str):
+        sheet = tuple(checks.listed(sheet))
+    request.wanted = request.wanted._replace(
+        sheet=sheet, all_sheets=all_sheets, encoding=encoding, header=header
+    )
+    with open_file(path) as read:
+        return tabulate(read, request)
