@@ -101,17 +101,12 @@ def _set_apart(rows: Rows, size: int) -> Array:
 
 
 def _oddness(column: Column, size: int) -> Array:
-    """For each of the last rows: 1 for a value unlike those above, and 2 for one far above them."""
+    """Whether each of the last rows has a new category, or a word among measurements."""
     body, end = column.places[:-size], column.places[-size:]
-    numbers = column.number[np.unique(body)]
-    numbers = numbers[~np.isnan(numbers)]
     usual = np.isin(end, body) | column.missing[end]
-    if numbers.size > MOST_CATEGORIES:  # a measurement may be new, but is in range
-        usual |= (numbers.min() <= column.number[end]) & (column.number[end] <= numbers.max())
-    odd = (~usual).astype(int)
-    if 0 < numbers.size <= MOST_CATEGORIES:
-        odd += column.number[end] > 2 * numbers.max()
-    return odd
+    if np.isfinite(column.number[np.unique(body)]).sum() > MOST_CATEGORIES:
+        usual |= np.isfinite(column.number[end])  # in a sorted file it is the least or the greatest
+    return (~usual).astype(int)
 
 
 def _summarises(columns: Sequence[Column], size: int) -> Array:
