@@ -106,7 +106,7 @@ def _tabulate(rows: Rows) -> Tabulation:
     sizes = np.ones(len(rows.numbers), dtype=np.int64)
     if request.count:
         sizes = levels.weights(rows.column(request.count), notices)
-    missing.report_unused_codes(rows)
+    missing.report_missing_codes(rows)
 
     unusable = [test.codes < 0 for test in tests]
     if request.missing == "wrong":

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import Any
 
 from ..._common.errors import optional_module
 from .header import Header
@@ -16,5 +17,11 @@ def read_parquet(path: Path, wanted: Wanted) -> Table:
         header = file.schema_arrow.names
         found = wanted.locate(Header(header))
         table = file.read(columns=[header[i] for i in found])
-    frame = table.to_pandas(ignore_metadata=True, integer_object_nulls=True)
-    return Table([Raw(name, frame[header[i]]) for i, name in found.items()])
+    return Table([Raw(name, _series(table.column(header[i]))) for i, name in found.items()])
+
+
+def _series(column: Any) -> Any:
+    try:
+        return column.to_pandas(integer_object_nulls=True)
+    except (ValueError, OverflowError):  # a mistyped year, which Python's dates cannot hold
+        return column.cast("string").to_pandas()

@@ -6,6 +6,7 @@ repeated name in a column that nobody asked for would stop it, and it loses have
 
 from __future__ import annotations
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -95,13 +96,13 @@ class _Objects:
             return _moments(np.floor(np.array(values, dtype=float)) * _SECONDS_A_DAY)
         elif "POSIXct" in classes:
             zone = next(iter(self.vector(attributes.get("tzone"))), "")
-            if not zone:
-                self.notes.add(
-                    "time-zone-assumed",
-                    f"The times in {name} name no time zone, and were read in UTC.",
-                )
             moments = _moments(np.array(values, dtype=float))
-            return moments.dt.tz_localize("UTC").dt.tz_convert(zone or "UTC")
+            if zone:
+                with suppress(KeyError, ValueError):  # for a zone such as "CEST"
+                    return _on_the_clock(moments, zone)
+            text = f"The times in {name} name no known time zone, and were read in UTC."
+            self.notes.add("time-zone-assumed", text)
+            return moments
         return values
 
 
@@ -110,6 +111,13 @@ def _moments(seconds: Any) -> Any:
     known = np.isfinite(seconds)
     moments = np.where(known, seconds, 0).round().astype("datetime64[s]")
     return pd.Series(moments).where(known)
+
+
+def _on_the_clock(moments: Any, zone: str) -> Any:
+    """The times in this zone. No zone is defined for a mistyped year, so that stays in UTC."""
+    usual = moments.dt.year.between(2, 9998)
+    local = moments.where(usual).dt.tz_localize("UTC").dt.tz_convert(zone).dt.tz_localize(None)
+    return local.where(usual, moments)
 
 
 def _parse(data: bytes, is_workspace: bool) -> Any:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -29,7 +30,7 @@ def read_sas_transport(path: Path, wanted: Wanted) -> Table:
 
 def _read(read: Any, path: Path, wanted: Wanted, **options: Any) -> Table:
     if wanted.encoding:
-        options["encoding"] = wanted.encoding
+        options["encoding"] = _for_iconv(wanted.encoding)
     _, about = read(str(path), metadataonly=True, **options)
     check_rows(max(0, about.number_rows or 0))
     header = about.column_names
@@ -51,6 +52,16 @@ def _read(read: Any, path: Path, wanted: Wanted, **options: Any) -> Table:
         labels = about.variable_value_labels.get(header[i])
         columns.append(Raw(name, values, labels, missing, titles[i]))
     return Table(columns)
+
+
+def _for_iconv(encoding: str) -> str:
+    """pyreadstat does not know Python's spellings, such as latin-1."""
+    try:
+        name = codecs.lookup(encoding).name
+    except LookupError:
+        return encoding
+    others = {"utf-8-sig": "utf-8", "mac-roman": "macintosh", "shift_jis": "shift_jis"}
+    return others.get(name) or name.replace("iso8859", "iso-8859").replace("_", "-")
 
 
 def _with_wild_dates(read_columns: Any, name: str, about: Any) -> Any:

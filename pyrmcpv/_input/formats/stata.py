@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -39,7 +40,7 @@ def read_stata(path: Path, wanted: Wanted) -> Table:
     header = list(titles)
     names = list(map(recoded, header))
     found = wanted.locate(Header(names), wanted.title_hint(names, list(titles.values())))
-    frame = pd.read_stata(path, columns=[header[i] for i in found], convert_categoricals=False)
+    frame = _columns(path, [header[i] for i in found])
     columns = []
     for i, name in found.items():
         values = frame[header[i]]
@@ -52,3 +53,15 @@ def read_stata(path: Path, wanted: Wanted) -> Table:
         title = recoded(titles[header[i]]) if wanted.every_column else ""
         columns.append(Raw(name, values, labels, title=title))
     return Table(columns, notices=notes)
+
+
+def _columns(path: Path, names: list[str]) -> Any:
+    """A column with a date that pandas cannot hold is left as Stata's numbers."""
+    read = partial(pd.read_stata, path, columns=names, convert_categoricals=False)
+    try:
+        return read()
+    except (ValueError, OverflowError):
+        if len(names) == 1:
+            return read(convert_dates=False)
+    half = len(names) // 2
+    return pd.concat([_columns(path, names[:half]), _columns(path, names[half:])], axis=1)

@@ -12,7 +12,7 @@ from ..._common.notices import Advice, Sentence
 from ..._common.options import Option
 from ..._counts.provenance import Exclusion
 from ..._inference.cells import Array
-from ..values.column import ABSENT, Column, Unreadable
+from ..values.column import ABSENT, R_MISSING_INTEGER, Column, Unreadable
 from ..values.levels import Coded
 from ..values.words import fold
 from .outcomes import Variable
@@ -25,8 +25,15 @@ _WRONG_ADVICE = Advice(
 )
 
 
-def report_unused_codes(rows: Rows) -> None:
+def report_missing_codes(rows: Rows) -> None:
     request, columns = rows.request, rows.seen
+    for column in columns:
+        if (column.number == R_MISSING_INTEGER).any():
+            rows.notices.add(
+                "r-missing-integer",
+                f"In {column.name}, {R_MISSING_INTEGER} was read as missing, because that is how R "
+                "stores NA among whole numbers.",
+            )
     for code in request.missing_anywhere:
         if not any(column.named([code]).any() for column in columns):
             rows.notices.add(

@@ -25,6 +25,7 @@ from .numerals import Percentage, Spans, marks_that_fit, read_numbers, spelling
 from .words import fold, is_missing, quoted
 
 ABSENT = "#NO ROW!"  # in long form; a spelling that is missing and is no user's
+R_MISSING_INTEGER = -(2**31)  # how R stores NA, which rpy2 passes on as a number
 _THOUSANDS_DOT = re.compile(r"[1-9]\d{0,2}(\.\d{3})+(?!\d)")
 _MOST_EXAMINED = 10_000  # of a column's distinct values
 
@@ -80,6 +81,8 @@ def _plain(value: Any) -> Any:
         return float(value)
     if isinstance(value, np.datetime64):
         value = pd.Timestamp(value)
+    if isinstance(value, pd.Timestamp) and not dt.MINYEAR <= value.year <= dt.MAXYEAR:
+        return str(value.asm8)  # a mistyped year, which Python's dates cannot hold
     return date_spelling(value) if isinstance(value, dt.date) else str(value)
 
 
@@ -203,7 +206,7 @@ class Column:
 
     @cached_property
     def missing(self) -> Array:
-        found = self.named(self._missing_codes)
+        found = self.named(self._missing_codes) | (self.number == R_MISSING_INTEGER)
         found[[i for i, word in self.words.items() if is_missing(word)]] = True
         for low, high in self.raw.missing:
             if isinstance(low, str):

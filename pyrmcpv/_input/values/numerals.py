@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -48,8 +49,16 @@ _NOTATIONS = {".": _Notation(".", ","), ",": _Notation(",", ".")}
 
 
 def to_15_digits(value: float) -> float:
-    """So that 0.69 - 0.34 reaches 0.35. Whole numbers keep all their digits."""
-    return value if value % 1 == 0 else float(f"{value:.{_DIGITS}g}")
+    """So that 0.69 - 0.34 reaches 0.35. Whole numbers keep all their digits.
+
+    It rounds exactly as `_all_to_15_digits` does, so that a bound equals the value it came from.
+    """
+    if value % 1 == 0 or not math.isfinite(value):
+        return value
+    decimals = _DIGITS - 1 - math.floor(math.log10(abs(value)))
+    if not 0 <= decimals <= _EXACT_POWERS:
+        return float(f"{value:.{_DIGITS}g}")
+    return round(value * 10.0**decimals) / 10.0**decimals
 
 
 def _all_to_15_digits(values: Array) -> Array:
