@@ -6,6 +6,8 @@ It needs Rscript with nnet, and openpyxl to write and read a workbook. The two s
 timed in turn, and the best time of each is used, so that a busy moment does not favour either.
 """
 
+import contextlib
+import io
 import os
 import platform
 import subprocess
@@ -23,6 +25,7 @@ import openpyxl
 import pandas as pd
 
 from pyrmcpv import RMCPV, Study, compare, compare_many, datasets, read_study
+from pyrmcpv._cli import main
 from pyrmcpv._inference import score
 from pyrmcpv._inference.measures import DIFFERENCES
 from pyrmcpv._inference.sample import Sample
@@ -246,6 +249,30 @@ def reading(folder: Path) -> None:
     )
 
 
+def wide_files(folder: Path) -> None:
+    """Listing every column, as the command and the page do, and stacking every sheet."""
+
+    def table(columns: int) -> pd.DataFrame:
+        return pd.DataFrame(rng.integers(0, 2, (50, columns))).add_prefix("x")
+
+    def listed(path: Path) -> None:
+        with contextlib.redirect_stdout(io.StringIO()):
+            main(["columns", str(path)])
+
+    for size in (200, 2000):
+        table(size).to_csv(folder / f"{size}.csv", index=False)
+        with pd.ExcelWriter(folder / f"{size}.xlsx") as book:
+            for sheet in range(size // 10):
+                table(5).to_excel(book, sheet_name=f"site {sheet}", index=False)
+    stacked = partial(read_study, disease="x0", tests=["x1", "x2"], all_sheets=True)
+    for name, task, ending in [
+        ("listing 2,000 columns / 200", listed, "csv"),
+        ("listing 200 sheets / 20", listed, "xlsx"),
+        ("stacking 200 sheets / 20", stacked, "xlsx"),
+    ]:
+        growth(name, *(partial(task, folder / f"{size}.{ending}") for size in (2000, 200)))
+
+
 if __name__ == "__main__":
     if os.environ.get("OPENBLAS_NUM_THREADS") != "1":  # it is read when NumPy is imported
         single = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}
@@ -266,3 +293,4 @@ if __name__ == "__main__":
     designs()
     with tempfile.TemporaryDirectory() as temporary:
         reading(Path(temporary))
+        wide_files(Path(temporary))
