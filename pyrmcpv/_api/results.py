@@ -329,7 +329,9 @@ class Result:
             and ``to_docx(path)``.
         """
         check_keywords(options, Result.summary, ReportOptions)
-        return Summary(summary_blocks(findings_of(self, every_pattern=False, **options)))
+        blocks = summary_blocks(findings_of(self, every_pattern=False, **options))
+        source = self.study.provenance.source
+        return Summary(blocks, source.path if source else "")
 
     def to_frame(self, **options: Unpack[ReportOptions]) -> DataFrame:
         """Give every number of the report in one table.

@@ -32,7 +32,7 @@ def _columns(arguments: Namespace) -> None:
         header=not arguments.no_header,
         every_column=True,
     )
-    with open_file(arguments.path) as read:
+    with open_file(arguments.path) as (read, _):
         tables = list(overview(read, wanted, arguments.decimal))
     write("\n\n".join("\n".join(_table_lines(table)) for table in tables), None)
 

@@ -16,7 +16,7 @@ from .._common.notices import Notice, of_severity
 from .._common.options import in_python, on_command_line
 from .._report.figure import figure_bytes
 from .._report.formats import WITH_EVERY_PATTERN, rendered
-from .._report.saving import check_writable, local_path, write_file
+from .._report.saving import check_differs, check_writable, write_file
 from .parsing import Parser
 
 _FORMATS = {".txt": "text", ".json": "json", ".csv": "csv", ".md": "markdown", ".html": "html"}
@@ -80,21 +80,14 @@ def check_plot(name: str | None) -> None:
 
 def check_targets(source: str | None, *targets: str | None) -> None:
     """Refuse to write over the input, or where nothing can be written."""
-    taken = [local_path(source)] if source else []
+    taken = [source] if source else []
     if source == "-":
-        taken = [Path("/dev/stdin")] if os.path.isfile("/dev/stdin") else []
+        taken = ["/dev/stdin"] if os.path.isfile("/dev/stdin") else []
     for target in targets:
-        if target is None or target == STANDARD_OUTPUT:
-            continue
-        check_writable(target)
-        path = local_path(target)
-        for other in taken:
-            linked = os.path.isfile(path) and os.path.exists(other) and path.samefile(other)
-            if linked or os.path.realpath(path) == os.path.realpath(other):
-                raise InvalidInputError(
-                    f"Writing {target!r} would overwrite {str(other)!r}.", code="cannot-write"
-                )
-        taken.append(path)
+        if target is not None and target != STANDARD_OUTPUT:
+            check_writable(target)
+            check_differs(target, *taken)
+            taken.append(target)
 
 
 def write(content: str | bytes, target: str | None, *, utf8: bool = False) -> None:

@@ -25,6 +25,12 @@ class Exclusion(NamedTuple):
     unknown: int
 
 
+class SourceFile(NamedTuple):
+    name: str  # without its folder
+    sha256: str
+    path: str = ""  # so that no report is written over it; it is never shown
+
+
 class Provenance(NamedTuple):
     coding: tuple[tuple[str, Coding], ...] = ()  # of the reference standard and of each test
     flow: tuple[tuple[str, int], ...] = ()  # from the rows read to those analysed
@@ -41,6 +47,7 @@ class Provenance(NamedTuple):
     assumed_patient: str = ""  # what was taken to be one patient, if the user did not say
     sheet_names: tuple[str, ...] = ()  # of those that were read
     parts: tuple[tuple[str, tuple[str, ...]], ...] = ()  # the values of each placeholder
+    source: SourceFile | None = None
 
     # Earlier releases had these two as fields.
 

@@ -63,7 +63,7 @@ class Preview:
 
     def __init__(self, path: os.PathLike[str], *, encoding: str | None, header: bool) -> None:
         wanted = Wanted(encoding=encoding, header=header, every_column=True, each_sheet=True)
-        with open_file(path) as read:
+        with open_file(path) as (read, self.source):
             whole = read(wanted)
         sheets = dict(whole.each or {"": whole})
         if len(sheets) == 1:

@@ -38,5 +38,5 @@ def tabulate_file(
     request.wanted = request.wanted._replace(
         sheet=sheet, all_sheets=all_sheets, encoding=encoding, header=header
     )
-    with open_file(path) as read:
-        return tabulate(read, request)
+    with open_file(path) as (read, source):
+        return tabulate(read, request, source)

@@ -14,7 +14,7 @@ from .._common.errors import InvalidInputError, unsupported, warn
 from .._common.format import in_words
 from .._common.notices import Advice, Notices, of_severity
 from .._common.options import Option
-from .._counts.provenance import Provenance
+from .._counts.provenance import Provenance, SourceFile
 from .._counts.records import DISEASED, HEALTHY, UNVERIFIED, Records, combination_of
 from .._inference.cells import Array
 from .formats.files import Reader
@@ -39,12 +39,12 @@ class Tabulation(NamedTuple):
     list_rows: Callable[[], pd.DataFrame]
 
 
-def tabulate(read: Reader, request: Request) -> Tabulation:
+def tabulate(read: Reader, request: Request, source: SourceFile | None = None) -> Tabulation:
     notices = Notices()
     rows = Rows(read, request, notices)
     try:
         _select(rows)
-        found = _tabulate(rows)
+        found = _tabulate(rows, source)
     except InvalidInputError as error:
         sentences = list(error.notice.sentences)
         if isinstance(error, Unreadable) and (advice := stray_rows.advice_on(rows, error.rows)):
@@ -98,7 +98,7 @@ def _select(rows: Rows) -> None:
     parts.doubt_parts(rows)
 
 
-def _tabulate(rows: Rows) -> Tabulation:
+def _tabulate(rows: Rows, source: SourceFile | None) -> Tabulation:
     request, notices = rows.request, rows.notices
     (reference, *tests), codings, origins = outcomes(rows)
     covariates = [_covariate(rows, name) for name in request.covariates]
@@ -152,6 +152,7 @@ def _tabulate(rows: Rows) -> Tabulation:
         exclusions=tuple(exclusions),
         counted_wrong=tuple((short[name], number) for name, number in wrong),
         notices=tuple(notices),
+        source=source,
         sheets=len(rows.table.stacked),
         left_out=(*(each.why for each in rows.left_out), *dict(exclusions)),
         assumed_patient=_assumed_patient(rows),

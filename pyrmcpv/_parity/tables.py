@@ -67,7 +67,7 @@ def own_tables() -> list[Case]:
 
 def read_tables(path: str) -> list[Case]:
     """Read a file that has a row for each table, under the names of the paper's arguments."""
-    with open_file(path) as read:
+    with open_file(path) as (read, _):
         table = read(Wanted(every_column=True))
     by_name = {raw.name: raw for raw in table.columns}
     names = argument_columns(list(by_name))

@@ -55,7 +55,7 @@ class Table(NamedTuple):
 
 class Paragraph(NamedTuple):
     text: str
-    style: str = "body"  # or "note", in small type, or "warning"
+    style: str = "body"  # or "warning"; "note", in small type; or "source", which is one line
 
 
 class Figure(NamedTuple):
@@ -80,7 +80,7 @@ body { font: 15px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff;
 h1 { font-size: 1.5em; line-height: 1.25; } h2 { font-size: 1.15em; margin: 1.8em 0 .5em; }
 h3 { font-size: 1em; margin: 1.6em 0 .4em; }
 p { margin: .5em 0; overflow-wrap: break-word; }
-.note, figcaption { font-size: .87em; color: #444; } .note { margin: .3em 0; }
+.note, .source, figcaption { font-size: .87em; color: #444; } .note { margin: .3em 0; }
 .title { font-weight: 600; font-size: .93em; margin: 1.4em 0 0; break-after: avoid; }
 .warning { border-left: 4px solid #b35900; background: #fdf5ec; padding: .4em .8em; }
 table { display: block; width: fit-content; max-width: 100%; overflow-x: auto; margin: .3em 0 .5em;
@@ -118,6 +118,8 @@ def to_text(blocks: Sequence[Block]) -> str:
             lines += table_lines(
                 [[as_ascii(printable(c)) for c in row] for row in block.rows], block.labels
             )
+        elif isinstance(block, Paragraph) and block.style == "source":
+            lines.append(f"  {printable(block.text)}")
         elif isinstance(block, Paragraph):
             lines += wrapped(block.text, "  ")
     return as_ascii("\n".join(lines).lstrip("\n"))

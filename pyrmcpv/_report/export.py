@@ -196,11 +196,13 @@ def _results(findings: Findings) -> dict[str, Any]:
 
 def record(findings: Findings) -> dict[str, Any]:
     study, options = findings.study, findings.options._asdict()
+    source = study.provenance.source
     del options["measures"]  # that key is for their tests
     of_figure = region_notices(findings.analysis, findings.extras)
     notices = [*without_repetition([*findings.notices, *of_figure]), *study.notices]
     return {
         "version": __version__,
+        "source": source and {"name": source.name, "sha256": source.sha256},
         "tests": list(study.tests),
         **options,
         "own_measures": [measure.name.lower() for measure in findings.analysis.measures],

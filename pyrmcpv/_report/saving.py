@@ -87,3 +87,13 @@ def write_file(target: Target, content: bytes) -> None:
             file.flush()
             os.fsync(file.fileno())
         os.replace(draft, path)
+
+
+def check_differs(target: Target, *others: Target) -> None:
+    """Refuse to write over any of these files, under whatever name."""
+    path = local_path(target)
+    for other in map(local_path, filter(None, others)):
+        linked = os.path.isfile(path) and os.path.exists(other) and path.samefile(other)
+        if linked or os.path.realpath(path) == os.path.realpath(other):
+            text = f"Writing {os.fspath(target)!r} would overwrite {str(other)!r}."
+            raise InvalidInputError(text, code="cannot-write")

@@ -10,6 +10,8 @@ from itertools import count
 from .._analysis.findings import Findings
 from .._common.format import capitalised, names_in_words
 from .._common.notices import of_severity
+from .._study import Study
+from .._version import __version__
 from . import document
 from .conclusion import conclusion, worded
 from .document import Block, Figure, Heading, Paragraph, Table
@@ -18,7 +20,7 @@ from .main_table import main_tables
 from .methods import methods_blocks
 from .numbers import measures_phrase
 from .patients import flow_blocks
-from .saving import write_file
+from .saving import check_differs, write_file
 from .supplement import supplement
 from .word import to_word
 
@@ -27,10 +29,11 @@ class Summary(str):
     """A report's text, which a prompt shows unquoted and a notebook shows as tables."""
 
     blocks: Sequence[Block]
+    _data_file: str
 
-    def __new__(cls, blocks: Sequence[Block]) -> Summary:
+    def __new__(cls, blocks: Sequence[Block], data_file: str = "") -> Summary:
         summary = super().__new__(cls, document.to_text(blocks))
-        summary.blocks = blocks
+        summary.blocks, summary._data_file = blocks, data_file
         return summary
 
     def __getnewargs__(self) -> tuple[Sequence[Block]]:  # type: ignore[override]
@@ -67,8 +70,9 @@ class Summary(str):
         Parameters
         ----------
         path : path-like
-            The file to write. It is replaced if it exists.
+            The file to write. It is replaced if it exists, unless it is the study's data file.
         """
+        check_differs(path, self._data_file)
         write_file(path, to_word(self.blocks))
 
 
@@ -81,6 +85,7 @@ def summary_blocks(findings: Findings) -> list[Block]:
         Heading(
             f"{capitalised(subject)} of {names_in_words(study.tests)} against {study.disease}", 1
         ),
+        *_source(study),
         Heading("Conclusion"),
         *map(Paragraph, conclusion(findings)),
         *_warnings(findings),
@@ -91,6 +96,12 @@ def summary_blocks(findings: Findings) -> list[Block]:
         *methods_blocks(findings),
     ]
     return _numbered(blocks, "") + _numbered(supplement(findings), "S")
+
+
+def _source(study: Study) -> Iterator[Block]:
+    if source := study.provenance.source:
+        text = f"Data: {source.name}, SHA-256 {source.sha256}, pyrmcpv {__version__}."
+        yield Paragraph(text, "source")
 
 
 def _numbered(blocks: Iterable[Block], prefix: str) -> list[Block]:

@@ -13,6 +13,7 @@ from .document import Block, Figure, Heading, Paragraph, Table, lines_of, typese
 _FONT, _TABLE_POINTS = "Times New Roman", 9
 _TEXT_WIDTH = 470  # points; it fits both A4 and Letter
 _LETTER_WIDTH, _PADDING = 4.4, 12  # points, in a table
+_STYLES = {"note": "Table note", "source": "Table note", "warning": "Warning"}
 
 
 def to_word(blocks: Sequence[Block]) -> bytes:
@@ -27,7 +28,7 @@ def to_word(blocks: Sequence[Block]) -> bytes:
         if isinstance(block, Heading):
             document.add_heading(typeset(block.text), block.rank)
         elif isinstance(block, Paragraph):
-            style = {"note": "Table note", "warning": "Warning"}.get(block.style)
+            style = _STYLES.get(block.style)
             paragraph = document.add_paragraph(typeset(block.text), style)
             if isinstance(before, Table):
                 paragraph.paragraph_format.space_before = Pt(4)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import bz2
 import gzip
+import hashlib
 import lzma
 import os
 import sys
@@ -20,6 +21,7 @@ from typing import IO, Any, NamedTuple, TypeAlias
 
 from ..._common.errors import InvalidInputError, unsupported
 from ..._common.notices import Notice
+from ..._counts.provenance import SourceFile
 from .parquet import read_parquet
 from .r_data import read_r
 from .readstat import read_sas, read_sas_transport, read_spss
@@ -92,8 +94,13 @@ class CopiedFile(os.PathLike[str]):
         return self.path
 
 
+class OpenFile(NamedTuple):
+    read: Reader
+    source: SourceFile
+
+
 @contextmanager
-def open_file(path: str | os.PathLike[str]) -> Iterator[Reader]:
+def open_file(path: str | os.PathLike[str]) -> Iterator[OpenFile]:
     if not isinstance(path, str | os.PathLike):
         raise InvalidInputError(
             f"path must name a file, not be a {type(path).__name__}. For a frame, use "
@@ -103,9 +110,12 @@ def open_file(path: str | os.PathLike[str]) -> Iterator[Reader]:
     name = path.name if isinstance(path, CopiedFile) else os.fspath(path)
     with ExitStack() as stack:
         with _failures_explained(name, "a compressed file"):
-            file = stack.enter_context(_on_disk(path))
+            file, checksum = stack.enter_context(_on_disk(path))
             form = _format_of(file, name)
-        yield partial(_read, form, file, name)
+        source = SourceFile(Path(name).name, checksum, os.path.abspath(os.path.expanduser(path)))
+        if path == "-":
+            source = SourceFile("standard input", checksum)
+        yield OpenFile(partial(_read, form, file, name), source)
 
 
 @contextmanager
@@ -156,6 +166,14 @@ def _head(path: Path) -> bytes:
         return file.read(64)
 
 
+def _sha256(path: Path) -> str:
+    checksum = hashlib.sha256()
+    with path.open("rb") as file:
+        while block := file.read(1 << 20):
+            checksum.update(block)
+    return checksum.hexdigest()
+
+
 def _format_of(file: Path, name: str) -> _Format:
     head, name = _head(file), name.lower().removesuffix(".gz")
     for form in _FORMATS:
@@ -168,8 +186,8 @@ def _format_of(file: Path, name: str) -> _Format:
 
 
 @contextmanager
-def _on_disk(path: str | os.PathLike[str]) -> Iterator[Path]:
-    """The file itself, or a private temporary copy if it is piped or compressed."""
+def _on_disk(path: str | os.PathLike[str]) -> Iterator[tuple[Path, str]]:
+    """The file itself, or a private copy if it is piped or compressed, and its checksum."""
     with ExitStack() as stack:
 
         def copied(source: IO[bytes]) -> Path:
@@ -191,9 +209,9 @@ def _on_disk(path: str | os.PathLike[str]) -> Iterator[Path]:
             with file.open("rb") as source:
                 file = copied(source)
         check_bytes(file.stat().st_size)
-        head = _head(file)
+        head, checksum = _head(file), _sha256(file)
         for start, unpack in _PACKED.items():
             if head.startswith(start):
                 with unpack(file) as source:
                     file = copied(source)
-        yield file
+        yield file, checksum
