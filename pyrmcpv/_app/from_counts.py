@@ -8,8 +8,8 @@ from itertools import product
 from htmltools import Tag, TagChild, tags
 
 from .. import datasets
-from .._api.recipe import Source, TypedCounts
 from .controls import Form, Unanswered, hint, row, slot
+from .recipe import Source, TypedCounts
 
 _COLORECTAL = datasets.colorectal()
 EXAMPLE = TypedCounts(

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 from htmltools import Tag, TagChild, tags
 from shiny import reactive, ui
 
-from .._api.recipe import Source
 from .._common.format import counted, in_words
 from .._common.options import Option
 from .._input.formats.files import CopiedFile
@@ -16,6 +15,7 @@ from .._input.preview import ColumnGroup, ColumnValues, Preview, column_groups
 from . import coding
 from .controls import Form, Unanswered, hint, if_answered, on_demand, progress, row, slot
 from .jobs import Job
+from .recipe import Source
 
 TESTS = [f"test{k}" for k in range(1, 7)]
 ROLES = ["reference", "result", *TESTS]  # "result" is the one column of results in long form

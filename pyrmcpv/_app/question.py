@@ -5,11 +5,11 @@ from __future__ import annotations
 from htmltools import TagChild
 from shiny import ui
 
-from .._api.recipe import Recipe, Source
 from .._common.format import capitalised
 from .._common.options import Option
 from .._inference.measures import ENDPOINTS
 from .controls import Form, Unanswered, hint, on_demand, row, slot
+from .recipe import Recipe, Source
 
 ONE_SIDED_ALPHA = 0.025
 SLOTS = ("measures", "margin", "goal", "prevalence", "method", "interval")

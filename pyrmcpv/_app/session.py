@@ -12,7 +12,6 @@ from shiny import Inputs, Outputs, Session, reactive, render, ui
 
 from .. import datasets
 from .._analysis.findings import Findings
-from .._api.recipe import Recipe, Source
 from .._common.notices import Notice, of_severity
 from .._common.options import Option
 from .._input.formats.files import CopiedFile
@@ -37,6 +36,7 @@ from .controls import (
 )
 from .from_file import ROLES, FromFile
 from .jobs import Job, in_background
+from .recipe import Recipe, Source
 
 _DOWNLOADS = {"docx": "Word", "html": "HTML", "csv": "CSV", "png": "the figure"}
 # The slots that are named after the option that their controls set, and then the others.

@@ -7,12 +7,12 @@ from itertools import product
 from typing import NamedTuple
 
 from .._analysis.findings import Findings
+from .._api.compare import compare
+from .._api.results import findings_of
 from .._common.options import Option, Wording, as_keywords, in_python, on_command_line
 from .._common.shell import quoted_word
 from .._input.formats.files import CopiedFile
 from .._study import Study, read_study
-from .compare import compare
-from .results import findings_of
 
 
 class TypedCounts(NamedTuple):
