@@ -242,7 +242,7 @@ class Study:
         test2: str | None = None,
         tests: Sequence[str] = (),
         covariates: Sequence[str] = (),
-        cuts: Mapping[str, Sequence[float]] | None = None,
+        cuts: Mapping[str, Sequence[Any] | str] | None = None,
         continuous: Sequence[str] = (),
         count: str | None = None,
         cluster: str | Sequence[str] | None = None,

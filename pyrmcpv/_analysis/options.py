@@ -326,7 +326,9 @@ def checked_extras(
     if prevalence is not None:
         design.sampling.check_stated_prevalence()
         prevalence = checks.probability(prevalence, "prevalence")
-    outside = options.alpha if level is None else 1 - checks.probability(level, "level")
+    outside = options.alpha
+    if level is not None and checks.probability(level, "level") != 1 - options.alpha:
+        outside = 1 - level
     return Extras(
         1 - options.alpha if level is None else float(level),
         outside / 2,

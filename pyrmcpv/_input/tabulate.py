@@ -49,7 +49,7 @@ def tabulate(read: Reader, request: Request, source: SourceFile | None = None) -
         sentences = list(error.notice.sentences)
         if isinstance(error, Unreadable) and (advice := stray_rows.advice_on(rows, error.rows)):
             sentences[1:] = [advice]  # the usual advice would treat those rows as patients
-        if isinstance(error, Unreadable) and request.wanted.all_sheets:
+        if isinstance(error, Unreadable) and request.wanted.stacks_unstated:
             sentences += _advice_on_sheets(rows.table, error.rows)
         for notice in of_severity(notices, "caution", "warning"):
             sentences += notice.sentences

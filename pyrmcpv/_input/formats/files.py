@@ -142,7 +142,7 @@ def _failures_explained(name: str, kind: str) -> Iterator[None]:
 def _read(form: _Format, file: Path, name: str, wanted: Wanted) -> Table:
     if wanted.stacks and "sheet" not in form.options:
         unsupported(f"{name!r} is not a workbook, so it has no sheets to stack.")
-    if wanted.sheet is not None and "sheet" not in form.options:
+    if wanted.states_sheets and "sheet" not in form.options:
         raise InvalidInputError(
             f"{name!r} is not a workbook, so it has no sheet {wanted.sheet!r}.",
             code="unsupported-combination",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ..values.words import fold, tidy
@@ -18,6 +18,10 @@ class Parts:
     values: Mapping[str, Sequence[str]] = field(default_factory=dict)  # of a placeholder
     # For a name with one placeholder, its column for each value, if their names have no pattern.
     columns: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    guessed: Collection[str] = ()  # the placeholders whose values an earlier run found
+
+    def is_stated(self, placeholder: str) -> bool:
+        return fold(placeholder) in self.values and fold(placeholder) not in self.guessed
 
     def fit(self, pattern: str, name: str) -> dict[str, str]:
         """What each placeholder stands for in this name. It is empty if the name does not fit."""

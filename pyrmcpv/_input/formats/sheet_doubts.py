@@ -54,9 +54,12 @@ def doubt_left_out(
         elif 2 * len(absent) <= len(columns) or _looks_like(header, model, columns):
             advice = "If it holds patients, correct its header."
             notices.add("sheet-lacks-column", fact, advice, name_the_sheets(kind, used))
-        elif wanted.all_sheets:
+        elif wanted.stacks:
             notices.add("sheet-skipped", fact)
-    if alike:
+    if alike and wanted.stacks:
+        text = f"The same columns are in {quoted(alike, 40)}, which the saved analysis leaves out."
+        notices.add("other-sheets", text, name_the_sheets(kind))
+    elif alike:
         notices.add(
             "other-sheets",
             f"Only {kind} {used[0]!r} was read. The same columns in {quoted(alike, 40)} were not.",
@@ -100,7 +103,7 @@ def doubt_names(
             text = f"Sheet {name!r}, which was read, is hidden. It may be out of date."
             notices.add("hidden-sheet", text)
     odd = [name for name in used if _NOT_PATIENTS.search(fold(name).replace("_", " "))]
-    if wanted.all_sheets and 0 < len(odd) < len(used):
+    if wanted.stacks_unstated and 0 < len(odd) < len(used):
         notices.add(
             "doubtful-sheet",
             f"The rows of {quoted(odd, 40)} were counted as patients, but the name suggests that "

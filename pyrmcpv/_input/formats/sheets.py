@@ -23,8 +23,10 @@ SheetReader: TypeAlias = Callable[[str, Wanted, str], Table]
 
 def to_choose_from(wanted: Wanted, names: Sequence[str], kind: str) -> Sequence[str]:
     """The sheets that were asked for, or else all of them. `kind` is "sheet" or "frame"."""
-    if wanted.sheet is None:
-        return names
+    return _stated(wanted, names, kind) if wanted.states_sheets else names
+
+
+def _stated(wanted: Wanted, names: Sequence[str], kind: str) -> list[str]:
     found = [_named(sheet, names, kind) for sheet in checks.listed(wanted.sheet)]
     if not found or len(set(found)) < len(found):
         checks.refuse(f"The {kind}s to stack", "must be one or more different ones", found)
@@ -61,13 +63,15 @@ def one_table(
     if wanted.each_sheet:
         each = {name: _by_itself(name, wanted, read, hidden) for name in headers}
         return Table([], tables=names, each={name: each[name] for name in names if name in each})
-    used, notices = list(headers), Notices()
-    if wanted.sheet is None:
+    notices = Notices()
+    if wanted.sheet is None or (wanted.is_guessed and not wanted.stacks and len(names) == 1):
         used = _found(wanted, headers, hidden)
+    else:
+        used = _stated(wanted, list(headers) if wanted.is_guessed else names, kind)
     if len(names) > 1:
         plural = "s" if len(used) > 1 else ""
         notices.add("sheet-read", f"Read from {kind}{plural} {quoted(used, 40)}.")
-    if wanted.sheet is None:
+    if not wanted.states_sheets:
         doubt_left_out(wanted, headers, used, hidden, kind, notices)
     doubt_names(wanted, used, names, hidden, kind, notices)
 

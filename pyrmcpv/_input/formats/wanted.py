@@ -35,6 +35,7 @@ class Wanted(NamedTuple):
     made: Sequence[str] = ()  # the placeholders in the names of tests, in long form
     sheet: str | int | tuple[str | int, ...] | None = None  # those in a tuple are stacked
     all_sheets: bool = False
+    is_guessed: bool = False  # whether `sheet` is what an earlier run found, and nobody stated it
     each_sheet: bool = False  # whether to give every sheet by itself
     encoding: str | None = None
     header: bool = True
@@ -43,6 +44,14 @@ class Wanted(NamedTuple):
     @property
     def stacks(self) -> bool:
         return self.all_sheets or isinstance(self.sheet, tuple)
+
+    @property
+    def states_sheets(self) -> bool:
+        return self.sheet is not None and not self.is_guessed
+
+    @property
+    def stacks_unstated(self) -> bool:
+        return self.stacks and not self.states_sheets
 
     def names_for(self, header: Header) -> list[str]:
         """The columns to look for in this header. Those that will be made later are left out."""

@@ -31,7 +31,7 @@ def read_workbook(path: Path, wanted: Wanted) -> Table:
         names = [sheet.name for sheet in listed]
         hidden = {sheet.name for sheet in listed if sheet.visible != SheetVisibleEnum.Visible}
         candidates = list(to_choose_from(wanted, names, "sheet"))
-        if wanted.sheet is None:
+        if not wanted.states_sheets:
             candidates.sort(key=lambda name: name in hidden)
         sheets, too_large = _load(book, workbook, candidates, wanted)
         headers = {name: sheet.header for name, sheet in sheets.items()}

@@ -30,7 +30,7 @@ class Request:
         test2: str | None = None,
         tests: Sequence[str] = (),
         covariates: Sequence[str] = (),
-        cuts: Mapping[str, Sequence[float]] | None = None,
+        cuts: Mapping[str, Sequence[Any] | str] | None = None,
         continuous: Sequence[str] = (),
         count: str | None = None,
         cluster: str | Sequence[str] | None = None,

@@ -41,7 +41,7 @@ def check_stated(rows: Rows, patterns: Collection[str]) -> None:
 def doubt_parts(rows: Rows) -> None:
     """Warn unless the values that were found, or those that filters left, are one family."""
     for placeholder, found in rows.parts.items():
-        if fold(placeholder) in rows.request.parts.values or is_one_family(found):
+        if rows.request.parts.is_stated(placeholder) or is_one_family(found):
             continue
         column = rows.column(placeholder)
         left = [value for value in found if column.named([value]).any()]
