@@ -5,6 +5,7 @@ Simulation and study planning are in `pyrmcpv.simulation`.
 """
 
 from . import datasets
+from ._api.analysis_file import load_analysis
 from ._api.batch import compare_many, compare_seeds
 from ._api.compare import compare
 from ._api.results import Comparison, MultipleComparison, SingleTest
@@ -30,6 +31,7 @@ __all__ = [
     "compare_many",
     "compare_seeds",
     "datasets",
+    "load_analysis",
     "read_rows",
     "read_study",
 ]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, NoReturn
 
@@ -69,6 +69,7 @@ class Result:
         self.adjust, self.main_effects = options.adjust, options.main_effects
         self.alpha, self.prevalence = options.alpha, options.prevalence
         self.case_control = options.case_control
+        self._saved: Mapping[str, Any] = {}  # the report's options, from an analysis file
         self._notices = without_repetition(analysis.notices) if notices is None else notices
         self.notices = (*self._notices, *self.study.notices)
         self.warnings = tuple(notice.text for notice in of_severity(self.notices, "warning"))
@@ -586,7 +587,8 @@ def findings_of(
     result: Result, wording: Wording = in_python, /, *, every_pattern: bool, **options: Any
 ) -> Findings:
     """What a report with these options says. Any warnings that they add are issued."""
-    extras, known = result._extras(**options), result._notices
+    given = {name: value for name, value in options.items() if value is not None}
+    extras, known = result._extras(**{**result._saved, **given}), result._notices
     found = gather.gather(result._analysis, extras, known, wording, every_pattern=every_pattern)
     for notice in of_severity(found.notices, "warning"):
         if notice not in known:

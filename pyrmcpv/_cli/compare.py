@@ -2,23 +2,33 @@
 
 from __future__ import annotations
 
+import os
 from argparse import Namespace
+from dataclasses import replace
 from typing import Any
 
 from .._analysis.global_tests import METHODS
 from .._analysis.options import ALTERNATIVES, INDIVIDUAL_NAMES, INTERVALS
-from .._api.batch import compare_seeds
-from .._api.compare import compare
+from .._api.analysis_file import load_analysis, save_analysis
+from .._api.defaults import completed, without_defaults
+from .._api.recipe import DataFile, Recipe, analysed, read, with_options
+from .._api.recipe_options import keywords, merged, steps
 from .._common import checks
-from .._common.errors import InvalidInputError
+from .._common.errors import InvalidInputError, unsupported, warn
+from .._common.notices import Advice, of_severity
+from .._common.options import Option
 from .._inference.multiplicity import ADJUSTMENTS
-from .._study import Study
+from .._report.export import rows_csv
+from .._report.saving import check_differs
 from .measures import add_goal, add_margin, add_measures, by_measure
-from .output import add_output, check_output, emit, ending_of
+from .output import add_output, add_saving, check_output, check_saving, emit, ending_of, write
 from .paper import add_dummy
 from .parsing import add_command, given, number
-from .reading import add_input, read
+from .reading import add_input, reading_options
 
+_AS_THEY_ARE = """method measures individual adjust against case_control main_effects alpha level
+    interval prevalence alternative one_sided_alpha adjusted logistic dummy seed gamma
+    seeds""".split()
 _COLUMNS = "trial.csv --disease biopsy --test1 fit --test2 fobt"
 
 
@@ -34,6 +44,7 @@ def add_commands(commands: Any) -> None:
         "trial.csv --disease biopsy --test fit --test fobt --test cholesterol "
         '--threshold "cholesterol<180" --where diabetes=yes',
         f"{_COLUMNS} --measure sensitivity --measure specificity --margin sensitivity=0.05",
+        "--analysis study.toml --output report.docx",
     )
     add_input(parser)
 
@@ -82,51 +93,65 @@ def add_commands(commands: Any) -> None:
     group.add_argument("--dummy", action="store_true", help="split the patients at random")
     add_dummy(group)
     group.add_argument("--seeds", type=number, metavar="N", help="also try the seeds 1 to N")
-    add_output(parser)
+    add_output(parser).add_argument(
+        "--rows", metavar="FILE.csv", help="list every row, with how it was read and its fate"
+    )
+
+    group = parser.add_argument_group("the analysis file")
+    group.add_argument(
+        "--analysis", metavar="FILE.toml", help="run it; FILE and other flags change what it says"
+    )
+    add_saving(group, "save every choice, to run or to open it again")
 
 
 def _compare(arguments: Namespace) -> None:
-    check_output(arguments, arguments.path, arguments.rows)
+    recipe = _recipe(arguments)
+    _check_targets(arguments, recipe)
+    study, list_rows = read(recipe, arguments.path)
+    if arguments.rows is not None:
+        if list_rows is None:
+            unsupported("Typed counts have no rows to list.")
+        write(rows_csv(list_rows()), arguments.rows)
+    for notice in of_severity(study.notices, "caution"):  # the warnings were issued on reading
+        warn(notice)
+    result = analysed(recipe, study)
+    if arguments.save_analysis is not None:
+        save_analysis(completed(recipe, result), arguments.save_analysis)
+    emit(result, arguments)
+
+
+def _recipe(arguments: Namespace) -> Recipe:
+    if arguments.analysis is None and None in (arguments.path, arguments.disease):
+        raise InvalidInputError(
+            "These are required: FILE and --disease, or else --analysis.", code="no-data"
+        )
+    saved = Recipe() if arguments.analysis is None else load_analysis(arguments.analysis)
+    new = reading_options(arguments, saved.options)
+    new |= given(**{name: getattr(arguments, name) for name in _AS_THEY_ARE})
+    new |= given(
+        margin=by_measure(arguments.margin, "--margin"), goal=by_measure(arguments.goal, "--goal")
+    )
+    for name in new.keys() - keywords(*steps(saved.options)).keys():
+        unsupported("This analysis holds typed counts.", Advice("Leave out the flag", Option(name)))
+    options = without_defaults(saved.options, new)
+    if {"sheet", "all_sheets"} & new.keys():
+        options = {k: value for k, value in options.items() if k not in ("sheet", "all_sheets")}
+        saved = replace(saved, guessed=tuple(name for name in saved.guessed if name != "sheet"))
+    if "test1" in options:
+        options["tests"] = [options.pop(name) for name in ("test1", "test2") if name in options]
+    if options.get("tests") and {"test1", "test2"} & new.keys():
+        earlier = dict(zip(("test1", "test2"), checks.listed(options.pop("tests")), strict=False))
+        options |= earlier
+    return with_options(saved, merged(options, new))
+
+
+def _check_targets(arguments: Namespace, recipe: Recipe) -> None:
+    data = arguments.path or os.fspath((recipe.data or DataFile("")).path)
     if arguments.rows is not None and ending_of(arguments.rows) != ".csv":
         checks.refuse("--rows", "must name a file that ends in .csv", arguments.rows)
-    study = read(arguments)
-    if arguments.dummy or given(seed=arguments.seed, gamma=arguments.gamma, seeds=arguments.seeds):
-        study = _split(study, arguments)
-    result = compare(
-        study,
-        method=arguments.method,
-        individual=arguments.individual,
-        main_effects=arguments.main_effects,
-        prevalence=arguments.prevalence if arguments.case_control else None,
-        against=arguments.against,
-        case_control=arguments.case_control,
-        measures=arguments.measures,
-        **given(adjust=arguments.adjust, alpha=arguments.alpha),
-    )
-    emit(
-        result,
-        arguments,
-        level=arguments.level,
-        interval=arguments.interval,
-        prevalence=None if arguments.case_control else arguments.prevalence,
-        margin=by_measure(arguments.margin, "--margin"),
-        goal=by_measure(arguments.goal, "--goal"),
-        one_sided_alpha=arguments.one_sided_alpha,
-        alternative=arguments.alternative,
-        adjusted=arguments.adjusted,
-        logistic=arguments.logistic,
-    )
-
-
-def _split(study: Study, arguments: Namespace) -> Study:
-    if arguments.method not in (None, "regression") or arguments.case_control or arguments.measures:
-        raise InvalidInputError(
-            "A dummy covariate matters only to --method regression.", code="unsupported-combination"
-        )
-    split = study.with_dummy(**given(seed=arguments.seed, gamma=arguments.gamma))
-    if arguments.seeds is not None:
-        seeds = range(1, checks.whole(arguments.seeds, "--seeds", 1, 10**6) + 1)
-        options = given(gamma=arguments.gamma, alpha=arguments.alpha)
-        spread = compare_seeds(study, seeds=seeds, main_effects=arguments.main_effects, **options)
-        split.notes += (repr(spread),)
-    return split
+    check_saving(arguments.save_analysis)
+    if data == "-" and arguments.save_analysis is not None:
+        unsupported("A saved analysis names its data file, so it cannot read standard input.")
+    check_output(arguments, data, arguments.rows, arguments.save_analysis)
+    for target in filter(None, [arguments.output, arguments.plot, arguments.rows]):
+        check_differs(target, arguments.analysis or "")

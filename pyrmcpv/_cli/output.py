@@ -25,12 +25,23 @@ STANDARD_OUTPUT = "-"
 _FIGURES = (".png", ".pdf", ".svg", ".eps", ".tif", ".tiff", ".jpg", ".jpeg")
 
 
-def add_output(parser: Parser) -> None:
+def add_output(parser: Parser) -> Any:
     group = parser.add_argument_group("output")
     formats = list(_FORMATS.values())
     group.add_argument("--format", choices=formats, help="default: by --output's ending, or text")
     group.add_argument("--output", metavar="FILE", help="write here; - is standard output")
     group.add_argument("--plot", metavar="FILE", help=f"save the figure ({', '.join(_FIGURES)})")
+    return group
+
+
+def add_saving(group: Any, purpose: str) -> None:
+    group.add_argument("--save-analysis", metavar="FILE.toml", help=purpose)
+
+
+def check_saving(target: str | None) -> None:
+    """The ending keeps a slip of typing from replacing a data file or a report."""
+    if target is not None and ending_of(target) != ".toml":
+        checks.refuse("--save-analysis", "must name a file that ends in .toml", target)
 
 
 def ending_of(name: str | None) -> str:
@@ -108,13 +119,13 @@ def write(content: str | bytes, target: str | None, *, utf8: bool = False) -> No
         print(content)
 
 
-def emit(result: Result, arguments: Namespace, text: str | None = None, **extras: Any) -> None:
+def emit(result: Result, arguments: Namespace, text: str | None = None) -> None:
     """Write the result and its figure. A `text` takes the place of the summary in that format."""
     kind = format_of(arguments)
     if text and kind == "text" and arguments.plot is None:
         return write(text, arguments.output)
     wording = in_python if kind == "json" else on_command_line  # JSON is the same as to_dict()
-    findings = findings_of(result, wording, every_pattern=kind in WITH_EVERY_PATTERN, **extras)
+    findings = findings_of(result, wording, every_pattern=kind in WITH_EVERY_PATTERN)
     content = text if text and kind == "text" else rendered(findings, kind)
     if kind == "csv":
         for note in of_severity(findings.all_notices, "note"):  # CSV has no place for them

@@ -62,5 +62,5 @@ def number(text: str) -> float | str:
 
 
 def given(**options: Any) -> dict[str, Any]:
-    """The options that are not None."""
-    return {name: value for name, value in options.items() if value is not None}
+    """The options that are neither None nor a switch that was left off."""
+    return {name: each for name, each in options.items() if each is not None and each is not False}

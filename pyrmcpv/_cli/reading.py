@@ -5,22 +5,21 @@ from __future__ import annotations
 import csv
 import re
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from .._common import checks
-from .._common.errors import unsupported, warn
-from .._common.notices import of_severity
+from .._common.errors import unsupported
 from .._input.request.definitions import possible_columns
-from .._report.export import rows_csv
-from .._study import Study
-from .output import write
 from .parsing import Parser, given, number
 
+_AS_THEY_ARE = """disease test1 test2 continuous count cluster reader unverified where exclude
+    all_sheets encoding decimal missing skip_footer""".split()
 
-def add_file(parser: Parser) -> None:
+
+def add_file(parser: Parser, nargs: str | None = None) -> None:
     formats = "text, a workbook, or SPSS, Stata, SAS, R or Parquet data; - is standard input"
-    parser.add_argument("path", metavar="FILE", help=formats)
+    parser.add_argument("path", nargs=nargs, metavar="FILE", help=formats)
     group = parser.add_argument_group("the file")
     group.add_argument("--no-header", action="store_true", help="the columns are named 1, 2, ...")
     group.add_argument("--sheet", metavar="NAME", help="the sheet, or R data frame, to read")
@@ -33,7 +32,7 @@ def add_file(parser: Parser) -> None:
 
 
 def add_input(parser: Parser) -> None:
-    add_file(parser)
+    add_file(parser, "?")
 
     group = parser.add_argument_group(
         "columns",
@@ -41,7 +40,7 @@ def add_input(parser: Parser) -> None:
         '"psa>=4", "fit or fobt", "fit and psa>=4", "2 of a, b, c".\n'
         'For columns such as ct_left and ct_right, write a placeholder: "ct_{side}".',
     )
-    group.add_argument("--disease", metavar="COLUMN", required=True, help="the reference standard")
+    group.add_argument("--disease", metavar="COLUMN", help="the reference standard")
     group.add_argument("--test1", metavar="COLUMN")
     group.add_argument("--test2", metavar="COLUMN")
     group.add_argument("--count", metavar="COLUMN", help="how many patients each row stands for")
@@ -90,75 +89,64 @@ def add_input(parser: Parser) -> None:
         "--unverified", action="store_true", help="a missing reference means not verified"
     )
     group.add_argument("--skip-footer", type=number, metavar="N", help="leave out the last N rows")
-    group.add_argument(
-        "--rows", metavar="FILE.csv", help="list every row, with how it was read and its fate"
-    )
 
 
-def read(arguments: Namespace) -> Study:
-    from .._input.sources import tabulate_file
-
+def reading_options(arguments: Namespace, saved: Mapping[str, Any]) -> dict[str, Any]:
+    """Those that were given, under Python's names. The `saved` ones say which columns there are."""
     a = arguments
     if a.stack and a.sheet is not None:
         unsupported("Either read one sheet, with --sheet, or several, with --stack, but not both.")
-    long, ids = _names(a.long or ""), [name for text in a.id for name in _names(text)]
-    cuts = _by_column(a.cut, "--cut", [])
-    filtered = [re.split("[<>=!]", text)[0] for text in [*a.where, *a.exclude]]
-    defined = filter(None, [a.disease, a.test1, a.test2, *a.test])
+    options = {name: getattr(a, name) for name in _AS_THEY_ARE}
+    options |= {
+        "tests": a.test,
+        "covariates": a.covariate,
+        "cuts": {name: _points(texts) for name, texts in _by_column(a.cut, "--cut", []).items()},
+        "parts": _parts(a.parts),
+        "long": _names(a.long or ""),
+        "id": [name for text in a.id for name in _names(text)],
+        "sheet": a.stack or a.sheet,
+    }
+    columns = [*_columns(options), *_columns(saved)]
+    options |= {
+        "positive": _by_column(a.positive, "--positive", columns),
+        "negative": _by_column(a.negative, "--negative", columns),
+        "thresholds": _one_each(_thresholds(a.threshold)),
+        "others": _one_each(_by_column(a.others, "--others", columns)),
+        "names": _one_each(_by_column(a.name, "--name", columns)),
+        "missing_values": [
+            _by_column([text], "", columns) if _column_in(text, columns) else text
+            for text in a.missing_value
+        ],
+    }
+    options = {name: value for name, value in given(**options).items() if value not in ([], {})}
+    return options | {"header": False} if a.no_header else options
+
+
+def _columns(options: Mapping[str, Any]) -> list[str]:
+    """Every name that may be that of a column in use."""
+
+    def texts(*names: str) -> list[str]:
+        return [text for name in names for text in checks.listed(options.get(name))]
+
+    defined = texts("disease", "test1", "test2", "tests")
     columns = [name for text in defined for name in possible_columns(text)]
-    columns += [*a.covariate, *a.continuous, *cuts, *long]
-    columns = list(
-        filter(
-            None,
-            [*columns, a.count, a.cluster, *_names(a.cluster or ""), a.reader, *ids, *filtered],
-        )
-    )
+    columns += texts("covariates", "continuous", "cuts", "long", "id", "count", "cluster", "reader")
+    columns += [name for text in texts("cluster") for name in _names(text)]
+    return columns + [re.split("[<>=!]", text)[0] for text in texts("where", "exclude")]
+
+
+def _thresholds(texts: Sequence[str]) -> dict[str, list[str]]:
     thresholds: dict[str, list[str]] = {}
-    for text in a.threshold:
+    for text in texts:
         if not (parts := re.fullmatch("(.+?)([<>\u2264\u2265][^<>]+)", text)):
             checks.refuse("--threshold", 'must be like "COLUMN>=VALUE", in double quotes', text)
         thresholds.setdefault(parts[1], []).append(parts[2])
-    missing_values: list[Any] = [
-        _by_column([text], "", columns) if _column_in(text, columns) else text
-        for text in a.missing_value
-    ]
-    table = tabulate_file(
-        a.path,
-        disease=a.disease,
-        test1=a.test1,
-        test2=a.test2,
-        tests=a.test,
-        covariates=a.covariate,
-        continuous=a.continuous,
-        cuts={name: _points(texts) for name, texts in cuts.items()},
-        count=a.count,
-        cluster=a.cluster,
-        reader=a.reader,
-        unverified=a.unverified,
-        positive=_by_column(a.positive, "--positive", columns),
-        negative=_by_column(a.negative, "--negative", columns),
-        thresholds=thresholds,
-        others=_by_column(a.others, "--others", columns),
-        missing_values=missing_values,
-        where=a.where,
-        exclude=a.exclude,
-        parts=_parts(a.parts),
-        long=long,
-        id=ids,
-        header=not a.no_header,
-        sheet=a.stack or a.sheet,
-        all_sheets=a.all_sheets,
-        names=_by_column(a.name, "--name", columns),
-        encoding=a.encoding,
-        decimal=a.decimal,
-        **given(missing=a.missing, skip_footer=a.skip_footer),
-    )
-    study = Study._from_tabulation(table)
-    if a.rows is not None:
-        write(rows_csv(table.list_rows()), a.rows)
-    for notice in of_severity(study.notices, "caution"):  # the warnings were issued on reading
-        warn(notice)
-    return study
+    return thresholds
+
+
+def _one_each(by_column: Mapping[str, list[str]]) -> dict[str, Any]:
+    """Several values for one column stay a list, which the package refuses by name."""
+    return {column: own[0] if len(own) == 1 else own for column, own in by_column.items()}
 
 
 def _names(text: str) -> list[str]:
