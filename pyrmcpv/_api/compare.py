@@ -10,13 +10,20 @@ from .._analysis.gather import result_notices
 from .._analysis.options import checked_options
 from .._common.errors import NotEstimableError, warn
 from .._common.keywords import keywords_checked
-from .._common.notices import of_severity
+from .._common.notices import Advice, of_severity
+from .._common.options import Option
 from .._input.request.wrong_calls import takes_one_study
 from .._study import Study, as_study
 from .results import Comparison, MultipleComparison, SingleTest
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
+
+_SAME_RESULTS = Advice(
+    "You can still get their values, and limits for how much they could differ, by choosing only "
+    "the sensitivity and the specificity as the measures",
+    Option("measures", ("sensitivity", "specificity")),
+)
 
 
 @takes_one_study
@@ -111,7 +118,9 @@ def compare(
         unread = [
             s for each in study.notices if each.code == "other-sheets" for s in each.sentences
         ]
-        raise NotEstimableError(*error.notice.sentences, *unread, code=error.code) from None
+        remedy = _SAME_RESULTS if error.code == "tests-never-disagree" else ""
+        sentences = *error.notice.sentences, *unread, remedy
+        raise NotEstimableError(*sentences, code=error.code) from None
     notices = result_notices(analysis)
     for notice in of_severity(notices, "warning"):
         warn(notice)

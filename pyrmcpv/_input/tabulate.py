@@ -28,7 +28,7 @@ from .rows.selective import Sampled
 from .values import levels
 from .values.column import Unreadable
 from .values.levels import Coded
-from .values.words import fold
+from .values.words import fold, quoted
 
 MANY_LEVELS = 20
 
@@ -213,7 +213,9 @@ def _report_names(
             checks.refuse(
                 f"The name of {old!r}", "must differ from the others, and not be empty", new
             )
-        rows.notices.add("short-name", f"{new} is the name that this report gives to {old!r}.")
+        columns = rows.columns_of.get(fold(old), [old])
+        text = f"{new} is the name that this report gives to {quoted(columns, 40)}."
+        rows.notices.add("short-name", text)
     return names
 
 

@@ -6,7 +6,15 @@ from collections.abc import Iterator
 from functools import partial
 
 from .._analysis.findings import Estimate, Findings, Measured
-from .._common.format import capitalised, counted, in_words, journal_p, names_in_words, percent
+from .._common.format import (
+    capitalised,
+    counted,
+    fixed,
+    in_words,
+    journal_p,
+    names_in_words,
+    percent,
+)
 from .._common.notices import Notice, of_severity
 from .._counts.covariates import subgroup_name
 from .._inference.hypothesis import HypothesisTest, Verdict
@@ -134,7 +142,8 @@ def _global(findings: Findings, test: HypothesisTest) -> str:
     alpha = findings.options.alpha
     tests = names_in_words(findings.study.tests)
     subject = f"the {measures_phrase(findings.analysis.measures)} of {tests}"
-    result = f"({journal_p(test.pvalue, alpha)}, alpha = {alpha:g})"
+    statistic = f"Q = {fixed(test.statistic, 4)}, " if test.name == "Regression" else ""
+    result = f"({statistic}{journal_p(test.pvalue, alpha)}, alpha = {alpha:g})"
     if test.verdict is Verdict.SHOWN:
         text = f"{subject} differ significantly {result}."
         if len(findings.analysis.measures) > 1 and findings.analysis.measures != PREDICTIVE:

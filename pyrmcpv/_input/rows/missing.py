@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -67,12 +67,15 @@ def complete_rows(
     if not incomplete:
         return Complete(np.ones(len(rows.numbers), dtype=bool), 0, [], {})
     lost, exclusions = np.any([variable.codes < 0 for variable in incomplete], axis=0), []
-    reasons = _by_reason(incomplete)
+    reasons = _by_reason(incomplete, request.names)
     for why, own in reasons.items():
         rows.flow.append((why, int(own.sum())))
         by_reference = (int(sizes[own & (reference.codes == side)].sum()) for side in (1, 0, -1))
         exclusions.append((why, Exclusion(*by_reference)))
-    where = ", ".join(f"{(each.codes < 0).sum()} in {each.name!r}" for each in incomplete)
+    where = ", ".join(
+        f"{(each.codes < 0).sum()} in {request.names.get(fold(each.name), each.name)!r}"
+        for each in incomplete
+    )
     ticked = _on_ticks(results)
     if lost.all():
         raise InvalidInputError(
@@ -124,26 +127,27 @@ def report_counted_as_wrong(rows: Rows, counts: Sequence[tuple[str, int]]) -> No
     rows.notices.add("counted-as-wrong", f"Missing results that count as wrong: {each or 'none'}.")
 
 
-def _by_reason(incomplete: Sequence[Variable]) -> dict[str, Array]:
+def _by_reason(incomplete: Sequence[Variable], names: Mapping[str, str]) -> dict[str, Array]:
     """Each row is counted once, under the first of its missing values that matters."""
     found: dict[str, Array] = {}
     counted = np.zeros(len(incomplete[0].codes), dtype=bool)
     for variable in incomplete:
         for part in variable.parts:
             new = (variable.codes < 0) & (part.codes < 0) & ~counted
-            for why, own in _by_value(part.column, new).items():
+            name = names.get(fold(part.column.name), part.column.name)
+            for why, own in _by_value(part.column, name, new).items():
                 found[why] = found.get(why, False) | own
             counted |= new
     return found
 
 
-def _by_value(column: Column, dropped: Array) -> dict[str, Array]:
+def _by_value(column: Column, name: str, dropped: Array) -> dict[str, Array]:
     """These rows, by the way that their value is missing."""
     found: dict[str, Array] = {}
     for place in np.unique(column.places[dropped]).tolist():
         text = column.shown(place)
         value = {"": "blank", ABSENT: "in no row"}.get(text, repr(text))
-        why = f"Rows dropped: {column.name} is {value}"
+        why = f"Rows dropped: {name} is {value}"
         found[why] = found.get(why, False) | (dropped & (column.places == place))
     return found
 

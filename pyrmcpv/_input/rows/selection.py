@@ -41,6 +41,7 @@ class Rows:
         if request.long and request.reader:
             self.identify_by(request.reader)  # each reader's results are joined by themselves
         self.parts: dict[str, list[str]] = {}  # the values of each placeholder
+        self.columns_of: dict[str, list[str]] = {}  # each name that has a placeholder
         self.from_results: set[str] = set()  # columns that were made from rows of long form
         self.seen: list[Column] = []  # every column that was interpreted
         self.decimal = DecimalMark(

@@ -80,6 +80,7 @@ def lengthen(rows: Rows) -> Lengthened:
     new = {key: raw for key, raw in new.items() if key not in used}
     for family in families:
         parts = list(map(family.column_for, made.cases))
+        rows.columns_of[fold(family.pattern)] = [raw.name for raw in family.columns.values()]
         stacked = stacked_column(family.pattern, parts, [size] * repeats)
         new[fold(family.pattern)] = stacked._replace(values=stacked.values.iloc[place * size + row])
     for key, name in placeholders.items():
