@@ -70,7 +70,7 @@ class Request:
         self.missing_anywhere, self.missing_in = _missing_codes(missing_values)
         self._filters = [parse_filter(text, "where") for text in checks.listed(where)]
         self._exclusions = [parse_filter(text, "exclude") for text in checks.listed(exclude)]
-        self.parts = _parts(parts)
+        self.parts = checked_parts(parts)
         self.cuts = _cuts(cuts)
         self.continuous = set(map(fold, checks.listed(continuous)))
         if both := self.continuous & set(self.cuts):
@@ -214,7 +214,7 @@ def _meant(ways: Sequence[Condition], exists: Exists) -> Condition:
     return next((way for way in ways if exists(way.column)), ways[0])
 
 
-def _parts(option: Mapping[str, Any] | None) -> Parts:
+def checked_parts(option: Mapping[str, Any] | None) -> Parts:
     values, columns = {}, {}
     for key, given in _by_column(option, "parts").items():
         texts = list(map(spelt, given))
