@@ -2,19 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from functools import partial
 from itertools import product
+from typing import Any
 
 from htmltools import Tag, TagChild, tags
 
 from .. import datasets
-from .controls import Form, Unanswered, hint, row, slot
-from .recipe import Source, TypedCounts
+from .answers import Answers
+from .form import Form
+from .markup import hint, row
+from .numbers import COUNT
 
 _COLORECTAL = datasets.colorectal()
-EXAMPLE = TypedCounts(
-    tuple(map(tuple, _COLORECTAL.counts.tolist())), _COLORECTAL.tests, ("Diabetes", "No diabetes")
-)
+PAPER = {
+    "counts": _COLORECTAL.counts.tolist(),
+    "tests": list(_COLORECTAL.tests),
+    "covariates": {"Subgroup": ["Diabetes", "No diabetes"]},
+    "method": "regression",
+}
+EMPTY = [[None] * 8]
+_NUMBERS_OF_TESTS = {"2": "Two tests, in the same patients", "1": "One test"}
 _MOST_SUBGROUPS = 6
 _GROUPS = ("With the disease", "Without the disease")
 _WHY_PAIRED = (
@@ -27,42 +35,104 @@ _WHY_PAIRED = (
 )
 
 
-def questions(form: Form, example: TypedCounts | None) -> list[TagChild]:
-    names = example.tests if example else ("Test 1", "Test 2")
-    labels = example.subgroups if example else ()
-    numbers = {str(k): str(k) for k in range(2, _MOST_SUBGROUPS + 1)}
-    parts: list[TagChild] = [
-        row(
-            form.radios(
-                "tests",
-                "How many tests?",
-                {"2": "Two tests, in the same patients", "1": "One test"},
-                "2",
-            ),
-            form.select("subgroups", "Subgroups", numbers, "None", selected=str(len(labels) or "")),
-        ),
-        row(
-            form.text("name1", "Name of the first test", names[0]),
-            form.shown_if(
-                "tests", "=== '2'", form.text("name2", "Name of the second test", names[1])
-            ),
-        ),
-    ]
-    for k in range(_MOST_SUBGROUPS):
-        counts = example.rows[k] if example and k < len(labels) else [None] * 8
-        name = form.text(
-            f"subgroup{k}", f"Name of subgroup {k + 1}", labels[k] if k < len(labels) else ""
-        )
-        grids = [
-            form.shown_if("subgroups", "", name),
-            form.shown_if("tests", "=== '2'", _grid(form, k, 2, counts)),
-            form.shown_if("tests", "=== '1'", _grid(form, k, 1, [None] * 4)),
+class TypedCounts:
+    def __init__(self, answers: Answers) -> None:
+        self._answers, counts = answers, answers.peek("counts")
+        self._rows = counts if counts and isinstance(counts[0], list) else [counts]
+        self._tests = answers.peek("tests") or ["Test 1", "Test 2"]
+        covariates = answers.peek("covariates", {"Subgroup": []})
+        self._factor, labels = next(iter(covariates.items()))
+        self._labels = labels or [str(k + 1) for k in range(len(self._rows))]
+        is_even = all(len(own) == 2 * 2 ** len(self._tests) for own in self._rows)
+        self._fits = is_even and len(self._tests) <= 2 and len(covariates) == 1
+        self._fits &= len(self._rows) == len(self._labels) <= _MOST_SUBGROUPS
+
+    def questions(self, form: Form) -> list[TagChild]:
+        slot = form.slot("counts")
+        if not self._fits:
+            return [hint("The counts come from the analysis file, and are listed below."), slot]
+        for name in ("counts", "tests", "covariates"):
+            self._answers.get(name)
+        tests, subgroups = len(self._tests), len(self._rows)
+        numbers = {str(k): str(k) for k in range(2, _MOST_SUBGROUPS + 1)}
+        chosen = str(subgroups) if subgroups > 1 else ""
+        names = [
+            form.text(("test", i), f"Name of the {order} test", name, partial(self._name_test, i))
+            for i, (order, name) in enumerate(zip(("first", "second"), self._tests, strict=False))
         ]
-        parts.append(form.shown_if("subgroups", f"> {k}", *grids) if k else grids)
-    separate = tags.details(
-        tags.summary("I have only a separate 2 x 2 table for each test"), hint(_WHY_PAIRED)
-    )
-    return [*parts, slot("counts"), form.shown_if("tests", "=== '2'", separate)]
+        parts: list[TagChild] = [
+            row(
+                form.radios(
+                    "tests", "How many tests?", _NUMBERS_OF_TESTS, str(tests), self._set_tests
+                ),
+                form.select("subgroups", "Subgroups", numbers, chosen, self._set_subgroups, "None"),
+            ),
+            row(*names),
+        ]
+        for k, label in enumerate(self._labels):
+            if subgroups > 1:
+                change = partial(self._name_subgroup, k)
+                parts.append(form.text(("subgroup", k), f"Name of subgroup {k + 1}", label, change))
+            parts.append(self._grid(form, k))
+        typed = [count for own in self._rows for count in own]
+        if None in typed:
+            is_begun = any(count is not None for count in typed) and not form.unanswered
+            form.ask("counts", "Fill in every box. Type 0 where there are no patients." * is_begun)
+        elif len(set(self._tests)) < tests or len(set(self._labels)) < subgroups:
+            form.ask("counts", "Give each test, and each subgroup, a different name.")
+        title = tags.summary("I have only a separate 2 x 2 table for each test")
+        return [*parts, slot, tags.details(title, hint(_WHY_PAIRED)) if tests == 2 else None]
+
+    def _write(self) -> None:
+        self._answers.set("counts", self._rows)
+        self._answers.set("tests", self._tests)
+        self._answers.set("covariates", {self._factor: self._labels} if self._rows[1:] else None)
+
+    def _set_tests(self, number: str) -> None:
+        if int(number) != len(self._tests):
+            self._tests = [*self._tests, "Test 2"][: int(number)]
+            self._rows = [[None] * 2 * 2 ** int(number) for _ in self._rows]
+            self._write()
+
+    def _set_subgroups(self, number: str) -> None:
+        size, cells = int(number or 1), len(self._rows[0])
+        self._rows = [*self._rows, *([None] * cells for _ in range(size))][:size]
+        self._labels = [*self._labels, *map(str, range(len(self._labels) + 1, size + 1))][:size]
+        self._write()
+
+    def _name_test(self, place: int, name: str) -> None:
+        self._tests[place] = name or f"Test {place + 1}"
+        self._write()
+
+    def _name_subgroup(self, place: int, name: str) -> None:
+        self._labels[place] = name or str(place + 1)
+        self._write()
+
+    def _set_count(self, subgroup: int, place: int, count: Any) -> None:
+        self._rows[subgroup][place] = count
+        self._write()
+
+    def _grid(self, form: Form, subgroup: int) -> Tag:
+        results, lines = _results(len(self._tests)), []
+        for i, result in enumerate(results):
+            cells = []
+            for j, group in enumerate(_GROUPS):
+                place = j * len(results) + i
+                text = f"{group}: {result.lower()} (subgroup {subgroup + 1})"
+                number = form.number(
+                    ("count", len(results), subgroup, place),
+                    tags.span(text, class_="visually-hidden"),
+                    COUNT,
+                    self._rows[subgroup][place],
+                    partial(self._set_count, subgroup, place),
+                )
+                cells.append(tags.td(number))
+            lines.append(tags.tr(tags.th(result, scope="row"), *cells))
+        titles = (tags.th(group, scope="col") for group in _GROUPS)
+        header = tags.tr(tags.th("Number of patients"), *titles)
+        return tags.table(
+            tags.thead(header), tags.tbody(*lines), class_="counts", id=f"grid{subgroup}"
+        )
 
 
 def _results(tests: int) -> list[str]:
@@ -70,42 +140,3 @@ def _results(tests: int) -> list[str]:
         return ["Test positive", "Test negative"]
     sides = product(("positive", "negative"), repeat=2)
     return [f"First test {first}, second test {second}" for first, second in sides]
-
-
-def _grid(form: Form, subgroup: int, tests: int, counts: Sequence[int | None]) -> Tag:
-    results, lines = _results(tests), []
-    for i, result in enumerate(results):
-        cells = []
-        for j, group in enumerate(_GROUPS):
-            place = j * len(results) + i
-            label = tags.span(
-                f"{group}: {result.lower()} (subgroup {subgroup + 1})", class_="visually-hidden"
-            )
-            cells.append(tags.td(form.number(f"n{tests}_{subgroup}_{place}", label, counts[place])))
-        lines.append(tags.tr(tags.th(result, scope="row"), *cells))
-    header = tags.tr(
-        tags.th("Number of patients"), *(tags.th(group, scope="col") for group in _GROUPS)
-    )
-    return tags.table(tags.thead(header), tags.tbody(*lines), class_="counts")
-
-
-def source(form: Form) -> Source:
-    tests, subgroups = int(form["tests"]), int(form["subgroups"] or 1)
-    cells = range(2 * 2**tests)
-    rows = [[form[f"n{tests}_{k}_{place}"] for place in cells] for k in range(subgroups)]
-    typed = [count for own in rows for count in own]
-    if all(count is None for count in typed):
-        raise Unanswered
-    if None in typed:
-        raise Unanswered("counts", "Fill in every box. Type 0 where there are no patients.")
-    if any(count < 0 or count % 1 for count in typed):
-        raise Unanswered(
-            "counts",
-            "Each count must be a whole number of patients. Do not round weights or percentages.",
-        )
-    names = tuple(form[f"name{k}"].strip() or f"Test {k}" for k in range(1, tests + 1))
-    labels = tuple(form[f"subgroup{k}"].strip() or str(k + 1) for k in range(subgroups))
-    if len(set(names)) < tests or len(set(labels)) < subgroups:
-        raise Unanswered("counts", "Give each test, and each subgroup, a different name.")
-    counts = tuple(tuple(map(int, own)) for own in rows)
-    return Source(TypedCounts(counts, names, labels if subgroups > 1 else ()))

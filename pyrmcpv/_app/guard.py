@@ -5,7 +5,7 @@ from __future__ import annotations
 import secrets
 
 from starlette.datastructures import Headers, MutableHeaders
-from starlette.responses import PlainTextResponse
+from starlette.responses import PlainTextResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 UPLOAD_MEGABYTES = 200
@@ -48,13 +48,17 @@ class Guard:
 
         await self._app({**scope, "root_path": f"/{self._token}"}, receive, send_with_headers)
 
-    def _refusal(self, scope: Scope) -> PlainTextResponse | None:
+    def _refusal(self, scope: Scope) -> Response | None:
         headers, start = Headers(scope=scope), f"/{self._token}/"
-        has_token = secrets.compare_digest(scope["path"][: len(start)].encode(), start.encode())
+        has_token = secrets.compare_digest(
+            f"{scope['path']}/"[: len(start)].encode(), start.encode()
+        )
         host = headers.get("host")
         is_own = host in self._hosts and headers.get("origin") in (None, f"http://{host}")
         if not (has_token and is_own):
             return PlainTextResponse("Open the whole address that pyrmcpv printed.", 403)
+        if len(scope["path"]) < len(start):  # it lacks only the last slash
+            return RedirectResponse(start, headers=_HEADERS)
         if scope.get("method") == "POST":
             size = headers.get("content-length", "")
             if not size.isdigit() or "transfer-encoding" in headers:

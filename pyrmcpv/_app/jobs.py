@@ -2,31 +2,36 @@
 
 from __future__ import annotations
 
-import asyncio
 import importlib
+import threading
 import traceback
 import warnings
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
-from typing import Generic, TypeVar
-
-from shiny import reactive
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any, NamedTuple
 
 from .._common.errors import InvalidInputError, ModelWarning, NotEstimableError
 from .._common.notices import Notice
 
-Question = TypeVar("Question")
-Answer = TypeVar("Answer")
-
 # One thread does all the work, because Matplotlib and the warning filters are shared.
 _WORKER = ThreadPoolExecutor(max_workers=1)
+_RUNNING = threading.local()  # its `unwanted` is that of the job in hand
+_UNFINISHED: set[threading.Event] = set()
 
 
-@dataclass(frozen=True)
-class Done(Generic[Answer]):
-    answer: Answer | None  # None after a refusal
+class Done(NamedTuple):
+    answer: Any  # None after a refusal
     notices: list[Notice]  # the refusal, or the warnings that were issued
+
+
+class _Abandoned(Exception):
+    pass
+
+
+class _Job(NamedTuple):
+    question: object
+    future: Future[Done]
+    unwanted: threading.Event
 
 
 def load_libraries() -> None:
@@ -35,16 +40,29 @@ def load_libraries() -> None:
         _WORKER.submit(importlib.import_module, name)
 
 
-def finish_work() -> None:
+def finish_work(*, abandon: bool = False) -> None:
     """Wait until the worker has nothing left to do."""
+    for unwanted in list(_UNFINISHED) if abandon else ():
+        unwanted.set()
     _WORKER.submit(lambda: None).result()
 
 
-def _attempt(work: Callable[[], Answer]) -> Done[Answer]:
+def while_wanted(function: Callable[[Any], Any], pieces: Iterable[Any]) -> Iterator[Any]:
+    """As `map`, for a long job. It stops between two pieces if nobody waits for the answer."""
+    for piece in pieces:
+        if _RUNNING.unwanted.is_set():
+            raise _Abandoned
+        yield function(piece)
+
+
+def _attempt(work: Callable[[], Any], unwanted: threading.Event) -> Done:
+    _RUNNING.unwanted = unwanted
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", ModelWarning)
-            answer = work()
+            answer = None if unwanted.is_set() else work()
+    except _Abandoned:
+        return Done(None, [])
     except (InvalidInputError, NotEstimableError) as error:
         return Done(None, [error.notice])
     except Exception:  # the page must go on, and the terminal gets the details
@@ -53,52 +71,38 @@ def _attempt(work: Callable[[], Answer]) -> Done[Answer]:
         return Done(
             None, [Notice("unexpected-error", text, "The terminal window has the details.")]
         )
+    finally:
+        _UNFINISHED.discard(unwanted)
     return Done(answer, [w.message.notice for w in caught if isinstance(w.message, ModelWarning)])
 
 
-async def in_background(work: Callable[[], Answer]) -> Done[Answer]:
-    return await asyncio.get_running_loop().run_in_executor(_WORKER, _attempt, work)
+class Jobs:
+    """Those of one page. `when_done` is called, by the worker, each time that one has finished."""
 
+    def __init__(self, when_done: Callable[[], object]) -> None:
+        self._when_done = when_done
+        self._jobs: dict[str, _Job] = {}
+        self._asked: set[str] = set()
 
-class Job(Generic[Question, Answer]):
-    """It answers the current `question` whenever that changes. None means that there is none."""
+    def outcome(self, name: str, question: object, work: Callable[[], Any]) -> Done | None:
+        """None while it is being worked out. One for an earlier question is never given."""
+        self._asked.add(name)
+        job = self._jobs.get(name)
+        if job is None or job.question != question:
+            self._abandon(name)
+            _UNFINISHED.add(unwanted := threading.Event())
+            job = self._jobs[name] = _Job(
+                question, _WORKER.submit(_attempt, work, unwanted), unwanted
+            )
+            job.future.add_done_callback(lambda _: unwanted.is_set() or self._when_done())
+        return job.future.result() if job.future.done() else None
 
-    def __init__(
-        self, question: Callable[[], Question | None], answer: Callable[[Question], Answer]
-    ) -> None:
-        self.question = reactive.calc(question)
-        self._started: Question | None = None
-        self._last: reactive.Value[tuple[Question, Done[Answer]] | None] = reactive.value(None)
+    def _abandon(self, name: str) -> None:
+        if name in self._jobs:
+            self._jobs.pop(name).unwanted.set()
 
-        @reactive.extended_task
-        async def task(asked: Question) -> tuple[Question, Done[Answer]]:
-            return asked, await in_background(lambda: answer(asked))
-
-        @reactive.effect
-        def start() -> None:
-            asked = self.question()
-            if asked is not None and asked != self._started:
-                self._started = asked
-                task.cancel()
-                task.invoke(asked)
-
-        @reactive.effect
-        def keep() -> None:
-            if task.status() == "success":
-                self._last.set(task.result())
-
-    def done(self) -> Done[Answer] | None:
-        """The outcome for the current question. One for an earlier question is never given."""
-        last = self._last()
-        return last[1] if last and last[0] == self.question() else None
-
-    def answer(self) -> Answer | None:
-        done = self.done()
-        return done.answer if done else None
-
-    def notices(self) -> list[Notice]:
-        done = self.done()
-        return done.notices if done else []
-
-    def is_running(self) -> bool:
-        return self.question() is not None and self.done() is None
+    def abandon_others(self) -> None:
+        """Stop the work that nobody has asked for since this was last called."""
+        for name in self._jobs.keys() - self._asked:
+            self._abandon(name)
+        self._asked.clear()

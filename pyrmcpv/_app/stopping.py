@@ -58,7 +58,7 @@ def _handle_endings(on_console_event: Callable[[int], bool]) -> None:
 
 def _remove(folder: Path) -> None:
     shutil.rmtree(folder, ignore_errors=True)
-    finish_work()  # Windows cannot delete a file that the worker still has open
+    finish_work(abandon=True)  # Windows cannot delete a file that the worker still has open
     shutil.rmtree(folder, ignore_errors=True)
     if folder.exists():
         print(

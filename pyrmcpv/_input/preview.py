@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import os
-import re
 from collections import Counter
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,48 +13,48 @@ from .._common.errors import InvalidInputError
 from .._common.notices import Notices, of_severity
 from .formats.files import open_file
 from .formats.header import Header
+from .formats.placeholders import NO_PARTS, Parts
 from .formats.table import Raw, Table, stacked_column
 from .formats.wanted import SHEET, Wanted
 from .values.column import Column
 from .values.decimal_mark import DecimalMark
 from .values.levels import in_order
 from .values.scales import MOST_CATEGORIES, can_compare
-from .values.words import fold, side_of
+from .values.words import fold, is_missing, side_of
 
 MOST_VALUES = 40  # of one column
-_SIDES = set(
-    "left right l r lt rt od os le re links rechts gauche droite izquierdo derecho".split()
-)
-_WORD = re.compile(r"\d+|[A-Z]+(?![a-z])|[A-Z]?[^\W\d_A-Z]+")  # ctLeft2 has three
+_SMALLEST_TABLE = 10  # rows; a sheet with fewer is more likely to hold notes
 
 
 class Value(NamedTuple):
     text: str
     rows: int
     is_positive: bool | None  # by its usual meaning, if it has one
+    is_missing: bool = False  # whether the file declares that it is
 
 
 class ColumnValues(NamedTuple):
-    values: list[Value]  # those that are not missing, and that no threshold could place
+    values: list[Value]  # those that no threshold could place, apart from blanks, NA and the like
     unlisted: int  # how many more such values there are
     scale: str  # the range of a measurement, such as "0.1 to 35"; otherwise empty
     blanks: int  # rows
     missing: int  # rows, the blank ones included
+    column: Column
 
     @property
     def is_understood(self) -> bool:
         """Whether the column can be read with no options."""
         is_complete = not self.scale and not self.unlisted
-        return is_complete and all(value.is_positive is not None for value in self.values)
+        return is_complete and all(v.is_positive is not None or v.is_missing for v in self.values)
 
-
-class ColumnGroup(NamedTuple):
-    """Columns such as ct_left and ct_right, which one name with a placeholder stands for."""
-
-    pattern: str
-    placeholder: str
-    columns: list[str]
-    stem: str  # the name without the part that varies
+    def named(self, codes: Iterable[Any]) -> list[str]:
+        """The listed values that these codes mean, and then the codes that mean none of them."""
+        found = []
+        for code in codes:
+            meant = self.column.named([code])
+            own = [v.text for v in self.values if (self.column.named([v.text]) & meant).any()]
+            found += own or [str(code)]
+        return list(dict.fromkeys(found))
 
 
 class Preview:
@@ -65,9 +64,9 @@ class Preview:
         wanted = Wanted(encoding=encoding, header=header, every_column=True, each_sheet=True)
         with open_file(path) as (read, self.source):
             whole = read(wanted)
-        sheets = dict(whole.each or {"": whole})
-        if len(sheets) == 1:
-            sheets = {"": sheets.popitem()[1]}
+        sheets = whole.each or {"": whole}
+        self.all_sheets = list(whole.tables)  # the empty ones too
+        self._values: dict[str, ColumnValues | None] = {}
         self.sheets = {name: table for name, table in sheets.items() if _size(table)}
         refusals = [n for table in sheets.values() for n in of_severity(table.notices, "error")]
         if refusals and not self.sheets:
@@ -78,26 +77,23 @@ class Preview:
     def rows(self, sheet: str) -> int:
         return _size(self.sheets[sheet])
 
-    def alike(self) -> list[str]:
-        """The largest visible sheet, with the others that share most of its columns, in order."""
-        hidden = [
-            n for n, t in self.sheets.items() if any(x.code == "hidden-sheet" for x in t.notices)
+    def likely(self) -> list[str]:
+        """The visible sheets that are large enough to be tables of patients."""
+        visible = [
+            name
+            for name, table in self.sheets.items()
+            if not any(notice.code == "hidden-sheet" for notice in table.notices)
         ]
-        visible = [name for name in self.sheets if name not in hidden] or hidden
-        largest = max(visible, key=lambda name: self.rows(name) * len(self.sheets[name].columns))
-        own = set(map(fold, self.names([largest])))
-        return [
-            n for n in visible if 2 * len(own & set(map(fold, self.names([n])))) > len(own)
-        ] or [largest]
+        large = [name for name in visible if self.rows(name) >= _SMALLEST_TABLE]
+        return large or visible or list(self.sheets)
 
-    def names(self, sheets: Sequence[str]) -> list[str]:
-        """The columns of these sheets. Several sheets also have the column that stacking adds."""
-        names = [raw.name for sheet in sheets for raw in self.sheets[sheet].columns if raw.name]
-        names += [SHEET] * (len(sheets) > 1)
-        spellings: dict[str, str] = {}
-        for name in names:
-            spellings.setdefault(fold(name), name)
-        return list(spellings.values())
+    def labels(self, sheets: Sequence[str], *, stacked: bool) -> dict[str, str]:
+        """The name of each column, with its description, such as SPSS's variable label."""
+        raws = [raw for sheet in sheets for raw in self.sheets[sheet].columns if raw.name]
+        first: dict[str, Raw] = {}
+        for raw in [*raws, Raw(SHEET, None)] if stacked else raws:
+            first.setdefault(fold(raw.name), raw)
+        return {raw.name: _labelled(raw) for raw in first.values()}
 
     def first_rows(self, sheet: str, number: int, most_columns: int) -> list[list[str]]:
         """The names of the columns, and then the first rows, as text."""
@@ -105,28 +101,53 @@ class Preview:
         for raw in table.columns[:most_columns]:
             try:
                 column = self._column(raw._replace(values=raw.values.iloc[:number]), table)
-                columns.append([raw.name, *map(column.shown, column.places.tolist())])
+                columns.append([_labelled(raw), *map(column.shown, column.places.tolist())])
             except InvalidInputError:  # it has several values in a row
                 columns.append([raw.name, *["..."] * min(number, self.rows(sheet))])
         return [list(row) for row in zip(*columns, strict=True)]
 
-    def values(self, sheets: Sequence[str], name: str) -> ColumnValues:
-        """The values of a column, or of all those that a name with a placeholder stands for."""
-        parts = []
-        for sheet in sheets:
-            raws = self.sheets[sheet].columns
-            header = Header([raw.name for raw in raws])
-            parts += [raws[i] for i in header.places.get(fold(name)) or header.matching(name)]
-        if not parts:  # it is the column that stacking adds
-            return ColumnValues(
-                [Value(sheet, self.rows(sheet), None) for sheet in sheets], 0, "", 0, 0
-            )
-        raw = stacked_column(name, parts, [len(part.values) for part in parts])
-        return _values(self._column(raw, self.sheets[sheets[0]]))
+    def values(
+        self,
+        sheets: Sequence[str],
+        name: str,
+        parts: Parts = NO_PARTS,
+        within: tuple[str, str] | None = None,
+    ) -> ColumnValues | None:
+        """Those of a column, or of all that a name with a placeholder stands for, if it exists.
+
+        In long form, `within` has the column of the tests' names, and one of those names.
+        """
+        key = repr((sheets, name, parts, within))
+        if key not in self._values:
+            pieces = [raw for sheet in sheets for raw in self._raws(sheet, name, parts, within)]
+            self._values[key] = None
+            if pieces:
+                raw = stacked_column(name, pieces, [len(piece.values) for piece in pieces])
+                self._values[key] = _values(self._column(raw, self.sheets[sheets[0]]))
+        return self._values[key]
+
+    def _raws(
+        self, sheet: str, name: str, parts: Parts, within: tuple[str, str] | None
+    ) -> list[Raw]:
+        table = self.sheets[sheet]
+        header = Header([raw.name for raw in table.columns])
+        places = header.places.get(fold(name)) or header.matching(name, parts)
+        raws = [table.columns[i] for i in places]
+        if within is None:
+            return raws
+        for raw in self._raws(sheet, within[0], parts, None):
+            names = self._column(raw, table)
+            own = names.named([within[1]])[names.places]
+            return [each._replace(values=each.values[own]) for each in raws]
+        return []
 
     def _column(self, raw: Raw, table: Table) -> Column:
         mark = DecimalMark(None, table.delimiter == ";", lambda: [raw], list, [], Notices())
         return Column(raw, np.arange(len(raw.values)), mark)
+
+
+def _labelled(raw: Raw) -> str:
+    return f"{raw.name} ({raw.title})" if fold(raw.title) not in ("", fold(raw.name)) else raw.name
 
 
 def _size(table: Table) -> int:
@@ -153,38 +174,15 @@ def _values(column: Column) -> ColumnValues:
     if scale or any(word[-1:].isdigit() and side is None for word, side in sides.items()):
         # Beside a 2, a 1 may mean anything.
         sides = {word: None if word[-1:].isdigit() else side for word, side in sides.items()}
+    values = [Value(spellings[word], rows[word], side) for word, side in sides.items()]
+    for i in np.flatnonzero(column.used & column.missing)[:MOST_VALUES].tolist():
+        if not is_missing(fold(column.shown(i))):
+            values.append(Value(column.shown(i), int(sizes[i]), None, is_missing=True))
     return ColumnValues(
-        [Value(spellings[word], rows[word], side) for word, side in sides.items()],
+        values,
         unlisted=len(rows) - len(kept),
         scale=scale,
         blanks=column.rows_with(column.named([""])),
         missing=column.rows_with(column.missing),
+        column=column,
     )
-
-
-def column_groups(names: Sequence[str]) -> list[ColumnGroup]:
-    """Suggest the columns that differ in one word only, such as a side or a reader's number."""
-    varying: dict[tuple[str, str], dict[str, str]] = {}  # by the text before and after that word
-    for name in names:
-        for word in _WORD.finditer(name):
-            around = name[: word.start()], name[word.end() :]
-            if any(map(_WORD.search, around)):
-                varying.setdefault(around, {})[fold(word[0])] = name
-    varying = {around: words for around, words in varying.items() if len(words) > 1}
-    shared = Counter(frozenset(words) for words in varying.values())
-    sides = {around: words for around, words in varying.items() if set(words) <= _SIDES}
-    repeated = {around: words for around, words in varying.items() if shared[frozenset(words)] > 1}
-    numbered = {around: words for around, words in repeated.items() if "".join(words).isdigit()}
-    chosen = sides | numbered or repeated
-    before = {fold("".join(_WORD.findall(start)[-1:])) for start, _ in numbered}
-    other = before.pop() if len(before) == 1 and all(before) else "part"  # as in reader1_A
-    groups = []
-    for (start, end), words in chosen.items():
-        placeholder = "side" if (start, end) in sides else other
-        while placeholder in map(fold, names):
-            placeholder += "_"
-        stem = f"{start.removesuffix(other).strip(' _.-')} {end.strip(' _.-')}".strip()
-        groups.append(
-            ColumnGroup(f"{start}{{{placeholder}}}{end}", placeholder, list(words.values()), stem)
-        )
-    return groups

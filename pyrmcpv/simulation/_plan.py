@@ -134,6 +134,9 @@ class Plan:
                 figsize=_INCHES, layout="constrained"
             )
         assert ax is not None
+        return self._draw(ax, 1)
+
+    def _draw(self, ax: Axes, workers: Workers) -> Axes:
         question, advised = self._question, self._supported or Size(self.n, self.cases)
 
         def scaled(multiple: float) -> Size:
@@ -146,7 +149,7 @@ class Plan:
             sizes = [scaled(multiple).n for multiple in np.linspace(0.1, 2, 80)]
             curve = [100 * question.aim.analytic_power(effect, n) for n in sizes]
             ax.plot(sizes, curve, color="#808080", linewidth=1, label="Formula")
-        sampling = Sampling(min(self.samples, _CURVE_SAMPLES), self.seed)
+        sampling = Sampling(min(self.samples, _CURVE_SAMPLES), self.seed, workers)
         plans = [plan_at(question, scaled(multiple), sampling) for multiple in _CURVE_SIZES]
         powers = [100 * plan.simulated_power for plan in plans]
         ax.plot([plan.n for plan in plans], powers, "o", color="#0072B2", label="Simulation")
@@ -167,12 +170,12 @@ class Plan:
         return "\n".join([*lines, "", "For the protocol", paragraph])
 
 
-def plot_bytes(plan: Plan, file_format: str) -> bytes:
+def plot_bytes(plan: Plan, file_format: str, workers: Workers = 1) -> bytes:
     """The plan's plot as an image file. It needs no screen, and leaves pyplot alone."""
     figure = optional_module("matplotlib.figure", "plot").Figure(
         figsize=_INCHES, layout="constrained"
     )
-    plan.plot(ax=figure.add_subplot())
+    plan._draw(figure.add_subplot(), workers)
     image = io.BytesIO()
     figure.savefig(image, format=file_format, dpi=300)
     return image.getvalue()

@@ -3,7 +3,8 @@
 import pandas as pd
 import pytest
 
-from pyrmcpv._input.preview import Preview, Value, column_groups
+from pyrmcpv._input.groups import column_groups
+from pyrmcpv._input.preview import Preview, Value
 
 
 def values_of(tmp_path, cells):
@@ -38,4 +39,10 @@ def test_a_measurement_has_a_range_and_lists_only_its_words(tmp_path):
     ],
 )
 def test_columns_that_differ_in_one_word_are_offered_together(names, patterns):
-    assert [group.pattern for group in column_groups(names)] == patterns
+    assert [group.pattern() for group in column_groups(names)] == patterns
+
+
+@pytest.mark.parametrize("name", ["US ({})", "US_{}", "{} US", "US [{}]", "US{}"])
+def test_the_name_of_a_group_has_nothing_of_the_part_that_varies(name):
+    (group,) = column_groups([name.format(side) for side in ("Left", "Right", "Date")])
+    assert (group.stem, list(group.columns)) == ("US", ["Left", "Right"])
