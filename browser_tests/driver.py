@@ -41,7 +41,9 @@ class Server:
         return new
 
     def serves(self, url):
-        return url.startswith((self.address, self.address.replace("http", "ws", 1), "data:"))
+        return url.startswith(
+            (self.address, self.address.replace("http", "ws", 1), "data:", "blob:")
+        )
 
     def stored(self):
         return [path for path in self.temporary.rglob("*") if path.is_file()]
@@ -55,9 +57,15 @@ class User:
         self.requests, self.script_errors, self.received = [], [], []
         self.page.on("request", lambda request: self.requests.append(request.url))
         self.page.on("pageerror", lambda error: self.script_errors.append(error.message))
+        self.questions, self.agrees = [], True  # what the browser asked, and the answer to give
+        self.page.on("dialog", self._answer)
         self.page.on("websocket", self._listen)
         self.page.goto(server.address)
-        self.page.wait_for_function("window.Shiny?.shinyapp?.isConnected()")
+        expect(self.page.get_by_role("button", name="Type counts")).to_be_visible()
+
+    def _answer(self, dialog):
+        self.questions.append(dialog.type)
+        dialog.accept() if self.agrees else dialog.dismiss()
 
     def _listen(self, socket):
         self.requests.append(socket.url)
@@ -74,13 +82,16 @@ class User:
                     frame.to_excel(workbook, sheet_name=sheet, index=False)
         else:
             data.to_csv(path, index=False, **options)
-        self.page.set_input_files("input[type=file]", path)
+        self.page.set_input_files("#file", path)
+
+    def open_analysis(self, path):
+        self.page.set_input_files("#analysis", path)
 
     def control(self, label, within=None):
         return (within or self.page).get_by_label(label).filter(visible=True)
 
     def press(self, name):
-        self.page.get_by_role("button", name=name).click()
+        self.page.get_by_role("button", name=name).filter(visible=True).click()
 
     def choose(self, label, option, within=None):
         self.control(label, within).select_option(label=option)
@@ -128,10 +139,8 @@ class User:
         return self.report.inner_text()
 
     def download(self, name):
-        link = self.page.get_by_role("link", name=f"Download {name}")
-        expect(link).to_have_attribute("href", re.compile("download"))
         with self.page.expect_download() as started:
-            link.click()
+            self.press(name)
         path = self.folder / started.value.suggested_filename
         started.value.save_as(path)
         return path
@@ -145,4 +154,4 @@ class User:
 
     def code(self):
         """The command and the Python that the page offers."""
-        return self.page.locator("#report .to-copy pre").all_text_contents()
+        return self.page.locator("#repeat pre").all_text_contents()

@@ -3,7 +3,6 @@
 import os
 import subprocess
 import sys
-from pathlib import Path
 
 import pandas as pd
 
@@ -28,9 +27,9 @@ def assert_is_that_study(report):
 
 def assert_can_be_repeated(user):
     """The command and the Python on the page print every number of the page's tables."""
+    user.download("Save the analysis")
     command, python = user.code()
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    environment = {**os.environ, "PATH": path, "PYTHONIOENCODING": "utf-8"}
+    environment = {**os.environ, "PATH": os.defpath, "PYTHONIOENCODING": "utf-8"}
     cells = user.report.locator("td").all_inner_texts()
     shown = {word for cell in cells for word in cell.replace("\N{MINUS SIGN}", "-").split()}
     numbers = {word for word in shown if any(letter.isdigit() for letter in word)}

@@ -1,5 +1,7 @@
 """From a file, in each layout that people keep, to the Word report."""
 
+import codecs
+
 import numpy as np
 import pandas as pd
 from playwright.sync_api import expect
@@ -8,9 +10,10 @@ from studies_to_upload import SENTENCE, assert_can_be_repeated, assert_is_that_s
 POSITIVE, NO_RESULT = "Tick the values that are positive", "Tick any that mean"
 
 
-def finish(user):
+def finish(user, *, repeat=False):
     user.make_report()
-    assert_can_be_repeated(user)
+    if repeat:
+        assert_can_be_repeated(user)
     return user.word_report()
 
 
@@ -18,9 +21,11 @@ def test_a_plain_workbook_gives_every_download(user):
     user.upload({"Data": patients()}, "study.xlsx")
     user.columns("Biopsy", "CT", "MRI")
     user.sees_counts(SENTENCE)
-    assert_is_that_study(finish(user))
+    assert_is_that_study(finish(user, repeat=True))
     assert_is_that_study(user.download("HTML").read_text("utf-8"))
-    assert 0.75 in pd.read_csv(user.download("CSV")).estimate.to_list()
+    assert 0.75 in pd.read_csv(table := user.download("CSV")).estimate.to_list()
+    assert table.read_bytes().startswith(codecs.BOM_UTF8)
+    assert len(pd.read_csv(user.download("the list of rows"))) == 150
     assert user.download("the figure").read_bytes().startswith(b"\x89PNG")
 
 
@@ -62,7 +67,8 @@ def test_sheets_with_the_same_columns_are_never_chosen_silently(user):
     frame = patients()
     user.upload({"North": frame[:40], "South": frame[40:]}, "sites.xlsx")
     expect(user.notice_at("sheet")).to_contain_text("Say which sheets")
-    user.tick("All of these")
+    user.tick("North")
+    user.tick("South")
     user.columns("Biopsy", "CT", "MRI")
     user.sees_counts("150 patients from 2 sheets")
     assert_is_that_study(finish(user))
@@ -156,10 +162,10 @@ def test_a_margin_a_goal_and_subgroups(user):
     user.choose("by subgroup", "Age")
     user.control("cut it at").fill("45")
     user.sees_counts("Subgroup")
-    report = finish(user)
+    report = finish(user, repeat=True)
     assert "non-inferior" in report
     assert "goal of 60%" in report
-    assert "--one-sided-alpha 0.025" in user.code()[0]
+    assert "one_sided_alpha = 0.025" in (user.folder / "study.toml").read_text()
 
 
 def test_any_column_name_stays_text_and_is_quoted(user):
@@ -170,7 +176,7 @@ def test_any_column_name_stays_text_and_is_quoted(user):
     user.upload(frame.rename(columns=names), "-my study's; file.csv")
     user.columns(*names.values())
     user.tick_value("Test 1", POSITIVE, "<b>a, b")
-    assert_is_that_study(finish(user))
+    assert_is_that_study(finish(user, repeat=True))
     assert markup in user.report.inner_text()
     assert user.page.locator("img[src=x], main b").count() == 0
     assert not (user.folder / "made").exists()

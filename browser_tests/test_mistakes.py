@@ -37,23 +37,24 @@ def test_a_changed_choice_removes_the_report_and_its_downloads(user):
     user.download("Word")
     user.tick("Accuracy")
     expect(user.report).to_be_hidden()
-    expect(user.page.get_by_role("link", name="Download")).to_have_count(0)
+    expect(user.page.get_by_role("button", name="Download Word")).to_have_count(0)
 
 
-def test_a_new_file_with_the_same_name_inherits_nothing(user):
+def test_a_corrected_file_keeps_the_answers_and_not_the_report(user):
     user.upload(patients())
     user.columns("Biopsy", "CT", "MRI")
     user.make_report()
     user.upload(patients()[:100])
     expect(user.page.get_by_text("of the 100 rows")).to_be_visible()
     expect(user.report).to_be_hidden()
-    expect(user.control("Reference standard")).to_have_value("")
+    expect(user.control("Reference standard")).to_have_value("Biopsy")
+    user.sees_counts("100 patients")
 
 
 def test_a_column_that_is_chosen_twice_is_refused_beside_it(user):
     user.upload(patients())
     user.columns("Biopsy", "CT", "CT")
-    expect(user.notice_at("test1")).to_contain_text("chosen twice")
+    expect(user.notice_at("test2")).to_contain_text("chosen twice")
     expect(user.check).to_contain_text("Something above needs your answer")
 
 
@@ -68,7 +69,7 @@ def test_the_keyboard_is_enough(user):
                 return
         pytest.fail("The Tab key does not reach the control.")
 
-    tab_to(user.page.locator("input[type=file]"))
+    tab_to(user.page.locator("#file"))
     tab_to(user.page.get_by_role("button", name="Open the example file"))
     keyboard.press("Enter")
     for label, name in {"^Reference standard": "B", "^Test 1$": "FI", "^Test 2$": "FO"}.items():
@@ -77,7 +78,7 @@ def test_the_keyboard_is_enough(user):
     user.sees_counts("FOBT")
     tab_to(user.page.get_by_role("button", name="Make the report"))
     keyboard.press("Enter")
-    tab_to(user.page.get_by_role("link", name="Download Word"))
+    tab_to(user.page.get_by_role("button", name="Download Word"))
 
 
 def test_every_control_has_a_label(user):

@@ -6,10 +6,10 @@ def test_a_plan_has_a_size_a_curve_and_a_paragraph(user):
     user.tick("narrow confidence interval")
     user.press("Find the sample size")
     plan = user.page.locator("#plan")
-    expect(plan).to_contain_text("Enter the sensitivity")
+    expect(plan).to_contain_text('Fill in the box "Half-width')
     user.control("Expected sensitivity of the first test").fill("90")
     user.control("Half-width").fill("5")
-    user.press("Find the sample size")
+    user.page.keyboard.press("Enter")
     expect(plan).to_contain_text("139 diseased")  # 1.96^2 * 0.9 * 0.1 / 0.05^2 = 138.3
     expect(plan).to_contain_text("Buderer")
     expect(plan.get_by_role("img")).to_be_visible()

@@ -39,6 +39,11 @@ def test_a_request_needs_the_token_and_this_host_and_origin(server, end, headers
     assert status(server, path, {**headers, "Host": f"example.invalid:{server.port}"}) == 403
 
 
+def test_the_last_slash_of_the_address_may_be_left_out(server, user):
+    user.page.goto(server.address.removesuffix("/"))
+    expect(user.page.get_by_role("button", name="Type counts")).to_be_visible()
+
+
 def test_it_listens_on_loopback_only(monkeypatch):
     from pyrmcpv._app import server
 
@@ -58,7 +63,7 @@ def test_an_upload_above_the_limit_is_refused(server, user):
     assert status(server, f"/{server.token}/", {"Content-Length": str(too_large)}, "POST") == 413
     with (path := user.folder / "large.csv").open("wb") as file:
         file.truncate(too_large)
-    user.page.set_input_files("input[type=file]", path)
+    user.page.set_input_files("#file", path)
     expect(user.page.get_by_role("alert")).to_contain_text("larger than 200 MB")
 
 
@@ -97,5 +102,7 @@ def test_uploads_are_deleted_when_the_server_stops(browser, tmp_path, how):
         server.process.send_signal(how)
         server.process.wait(60)
         assert list(server.temporary.iterdir()) == []
+        expect(user.page.get_by_role("alert")).to_contain_text("pyrmcpv has stopped")
+        expect(user.check).to_be_hidden()
         assert "Traceback" not in server.new_errors()
         user.page.context.close()

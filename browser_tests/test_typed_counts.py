@@ -24,7 +24,7 @@ def test_two_tests(user):
     assert_can_be_repeated(user)
 
     user.control(label).fill("70.5")
-    expect(user.notice_at("counts")).to_contain_text("whole number")
+    expect(user.page.locator(".counts")).to_contain_text("whole number")
     expect(user.report).to_be_hidden()
 
 
