@@ -41,7 +41,7 @@ class Server:
         return new
 
     def serves(self, url):
-        return url.startswith(
+        return f"{url}/".startswith(
             (self.address, self.address.replace("http", "ws", 1), "data:", "blob:")
         )
 

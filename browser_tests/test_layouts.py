@@ -1,6 +1,7 @@
 """From a file, in each layout that people keep, to the Word report."""
 
 import codecs
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -192,3 +193,15 @@ def test_a_million_rows_work_and_stay_on_the_server(user):
     assert "row10." not in sent
     assert len(sent) < 300_000
     assert "56000.0" in user.make_report().replace(",", "")  # 7,000 times McNemar's statistic
+
+
+def test_files_that_excel_and_spss_wrote(user):
+    folder = Path(__file__).parents[1] / "tests" / "data" / "real"
+    user.page.set_input_files("#file", folder / "table-multiple.xlsx")
+    user.tick("Sheet1")
+    expect(user.page.locator("#grid")).to_contain_text("Banana")
+    user.press("Start again")
+    user.page.set_input_files("#file", folder / "metadata_copy_test.sav")
+    expect(user.page.locator("#grid")).to_contain_text("count (running integer number)")
+    user.columns("sex", "ümlaut (contains ümlauts)")
+    expect(user.card("Test 1")).to_contain_text("ß (1)")
