@@ -13,6 +13,7 @@ from .._common.notices import Notice
 from .._inference.delta import estimate
 from .._inference.exact import exact_mcnemar
 from .._inference.hypothesis import HypothesisTest, Verdict, as_chi_square, chi_square_test
+from .._inference.kinds import Kind
 from .._inference.mcnemar import mcnemar
 from .._inference.measures import (
     ACCURACY,
@@ -151,7 +152,7 @@ def small_pvalues(pair: Pair, individual: Mapping[Measure, HypothesisTest]) -> l
     if pair.options.individual in ("score", "exact"):
         return []
     tests = {
-        measure: HypothesisTest(test.name, test.statistic, test.pvalue)
+        measure: HypothesisTest(test.kind, test.statistic, test.pvalue)
         for measure, test in individual.items()
         if test.verdict is not Verdict.UNCONFIRMED  # that one has its warning already
     }
@@ -166,7 +167,7 @@ def _mcnemar_tests(procedure: Procedure, measures: Measures) -> dict[Measure, Hy
     if not procedure.sample.is_simple or not set(measures) & set(CONDITIONAL):
         return {}
     totals = procedure.sample.totals
-    tests = chi_square_test("McNemar chi-square", mcnemar(totals), 1)
+    tests = chi_square_test(Kind.MCNEMAR, mcnemar(totals), 1)
     tests = tests._replace(df=None, exact_pvalue=exact_mcnemar(procedure.sample, CONDITIONAL))
     return {measure: tests.item(i) for i, measure in enumerate(CONDITIONAL)}
 
@@ -184,11 +185,11 @@ def _own_tests(procedure: Procedure, measures: list[Measure]) -> dict[Measure, H
         return {}
     tests = procedure.tests(contrasts(measures))
     if isinstance(procedure, Score):
-        tests = as_chi_square("Score chi-square", tests)
+        tests = as_chi_square(Kind.SCORE_CHI_SQUARE, tests)
     found = {measure: tests.item(i) for i, measure in enumerate(measures)}
     for measure in measures:
         if not isinstance(procedure, Score) and not measure.difference:
-            found[measure] = found[measure]._replace(name="Log ratio z")
+            found[measure] = found[measure]._replace(kind=Kind.LOG_RATIO_Z)
     return found
 
 
@@ -201,8 +202,8 @@ def _joint_tests(procedure: Procedure, alpha: float) -> dict[tuple[Measure, ...]
         if is_of_accuracy("score", sample, PREDICTIVE):
             of_ratios = _unless_at_chance(of_ratios, chance_test(sample, wanted).item(), alpha)
     else:
-        of_accuracy = global_wald("Wald", estimate(sample, contrasts(CONDITIONAL))).item()
-        of_ratios = global_wald("Wald", estimate(sample, contrasts(LIKELIHOOD_RATIOS))).item()
+        of_accuracy = global_wald(Kind.WALD, estimate(sample, contrasts(CONDITIONAL))).item()
+        of_ratios = global_wald(Kind.WALD, estimate(sample, contrasts(LIKELIHOOD_RATIOS))).item()
     return {
         CONDITIONAL: of_accuracy._replace(note=_NO_JOINT_TEST),
         LIKELIHOOD_RATIOS: of_ratios._replace(note=_NO_JOINT_TEST),
@@ -218,4 +219,4 @@ def _unless_at_chance(test: HypothesisTest, chance: HypothesisTest, alpha: float
     if second.significant:
         return test
     weaker = np.minimum([test.statistic], chance.statistic)
-    return chi_square_test("Extended Wu", weaker, 2).item()
+    return chi_square_test(Kind.EXTENDED_WU, weaker, 2).item()

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from .._common.notices import Notice, Sentence
 from .._inference.hypothesis import Entry, HypothesisTest
+from .._inference.kinds import Kind
 from .._inference.multiplicity import adjusted
 
 
@@ -168,6 +169,6 @@ def unconfirmed(findings: Sequence[Finding], use_score: Sentence = "") -> list[N
 def _result_of(second: HypothesisTest) -> float | str:
     if second.is_defined:
         return second.deciding_pvalue
-    if second.name == "MOVER limit":
+    if second.kind is Kind.MOVER_LIMIT:
         return f"the MOVER limit of the difference is {second.statistic:.4f}"
     return "not estimable"

@@ -77,4 +77,6 @@ def _no_limits(estimate: Estimate) -> Estimate:
 
 
 def _no_test(test: HypothesisTest) -> HypothesisTest:
-    return HypothesisTest(test.name, significant=False, confirmed=False, note=FIXED)
+    return HypothesisTest(
+        test.kind, significant=False, confirmed=False, note=FIXED, claim=test.claim
+    )

@@ -12,6 +12,7 @@ from .._inference.delta import Estimates, estimate
 from .._inference.exact import exact_global, exact_mcnemar
 from .._inference.hypothesis import HypothesisTest, chi_square_test
 from .._inference.joint_tests import all_at_chance, extended_wu
+from .._inference.kinds import Kind
 from .._inference.measures import CONDITIONAL, PREDICTIVE, Measures, contrasts
 from .._inference.procedures import Score
 from .._inference.sample import Sample
@@ -60,14 +61,16 @@ class TwoTests:
         if method == "score":
             return score_test(self.sample, self.measures, wanted)
         if method == "wls":
-            return global_wald("WLS", self._differences)
+            return global_wald(Kind.WLS, self._differences)
         if method == "wu":
-            return chi_square_test("Wu", wu(self.sample.totals), 2)
+            return chi_square_test(Kind.WU, wu(self.sample.totals), 2)
         if len(self.measures) == 1:
             (pvalue,) = exact_mcnemar(self.sample, self.measures)
             test = score_test(self.sample, self.measures, wanted)
-            return test._replace(name="Exact", pvalue=pvalue)
-        return HypothesisTest("Exact", wu(self.sample.totals), exact_global(self.sample.totals), 2)
+            return test._replace(kind=Kind.EXACT, pvalue=pvalue)
+        return HypothesisTest(
+            Kind.EXACT, wu(self.sample.totals), exact_global(self.sample.totals), 2
+        )
 
 
 def has_joint_statistic(measures: Measures) -> bool:
@@ -78,14 +81,14 @@ def score_test(sample: Sample, measures: Measures, wanted: Array) -> HypothesisT
     """The score method's global test, in at least the `wanted` tables."""
     if len(measures) == 1:
         test = Score(sample).tests(contrasts(measures))
-        return HypothesisTest("Score", test.statistic[0] ** 2, test.pvalue[0], 1)
+        return HypothesisTest(Kind.SCORE, test.statistic[0] ** 2, test.pvalue[0], 1)
     if not sample.dependence.is_independent:
-        return chi_square_test("Extended Wu", extended_wu(sample, RESULTS).statistic, 2)
+        return chi_square_test(Kind.EXTENDED_WU, extended_wu(sample, RESULTS).statistic, 2)
     if measures == CONDITIONAL:
         statistic, _ = score.equal_accuracy(sample.as_sampled())
     else:
         statistic = score.global_statistic(sample.as_sampled(), wanted)
-    return chi_square_test("Score", statistic, 2)
+    return chi_square_test(Kind.SCORE, statistic, 2)
 
 
 def chance_test(sample: Sample, wanted: Array) -> HypothesisTest:
@@ -95,7 +98,7 @@ def chance_test(sample: Sample, wanted: Array) -> HypothesisTest:
     statistic = np.full(len(wanted), np.nan)
     if wanted.any():
         statistic[wanted], _ = score.at_chance(sample, np.flatnonzero(wanted))
-    return chi_square_test("Score", statistic, 2)
+    return chi_square_test(Kind.SCORE, statistic, 2)
 
 
 def is_of_accuracy(method: str, sample: Sample, measures: Measures) -> bool:

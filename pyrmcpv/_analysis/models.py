@@ -14,6 +14,7 @@ from .._inference.cells import Array, to_cells
 from .._inference.delta import estimate
 from .._inference.distributions import upper_quantile
 from .._inference.hypothesis import HypothesisTest, z_test
+from .._inference.kinds import Kind
 from .._inference.measures import Measure, Quantity
 from .._inference.procedures import Score
 from .cross_checks import ODDS_RATIO, Finding, judge, unconfirmed
@@ -40,7 +41,7 @@ def model_checks(pair: Pair) -> Tables:
         fit = judge(pair.fit, pair.options.alpha)
     else:
         note = "Zero cells leave the logistic model's fit untestable."
-        fit = HypothesisTest(pair.fit.name, note=note)
+        fit = HypothesisTest(pair.fit.kind, note=note)
     notices = [_misfit(pair, fit, wls)] if fit.significant else []
     return Tables(model_checks=ModelChecks(wls, fit), notices=notices)
 
@@ -65,9 +66,9 @@ def _coefficient(
     lower, upper = intervals.wald(value, error, upper_quantile(extras.tail, df).item()).tolist()
     estimate = Estimate(value.item(), error.item(), lower, upper, extras.level, "Wald", "log odds")
     z = np.asarray(value / np.where(error > 0, error, np.nan))
-    test = z_test("Wald z" if df is None else "Wald t", z, df)
+    test = z_test(Kind.WALD_Z if df is None else Kind.WALD_T, z, df)
     return Coefficient(
-        name, estimate, HypothesisTest(test.name, z.item(), test.pvalue.item(), note=why_not)
+        name, estimate, HypothesisTest(test.kind, z.item(), test.pvalue.item(), note=why_not)
     )
 
 
@@ -146,7 +147,7 @@ def _cross_checked(
         of_one = score.tests(odds_ratio).item()
         has_same_sign = of_one.statistic * test.statistic > 0
         pvalue = float(np.maximum(pvalue, of_one.pvalue if has_same_sign else 1))
-    checks = {ODDS_RATIO: HypothesisTest("Score", pvalue=pvalue)}
+    checks = {ODDS_RATIO: HypothesisTest(Kind.SCORE, pvalue=pvalue)}
     return judge(test._replace(checks=checks), pair.options.alpha)
 
 

@@ -12,6 +12,7 @@ from .._designs.case_control import at_prevalence
 from .._inference.delta import proportions
 from .._inference.exact import binomial_tail
 from .._inference.hypothesis import HypothesisTest, as_one_sided
+from .._inference.kinds import Kind
 from .._inference.measures import (
     CONDITIONAL,
     PREVALENCE,
@@ -37,8 +38,6 @@ from .interval_checks import chance_of_no_failure
 from .options import Extras
 from .pair import Pair
 from .verdicts import one_sided_tests
-
-_EXACT_BINOMIAL = "Exact binomial"
 
 
 class Claim(NamedTuple):
@@ -118,8 +117,8 @@ def one_sided(pair: Pair, extras: Extras, *, stated: bool) -> Tables:
             sentence = doubts[0].text
         elif not test.is_defined:
             sentence = f"The {measure.word} difference has no {test.name}: use its interval."
-        title = f"{test.name}, difference {'>' if claim.greater else '<'} {claim.bound:g}"
-        test = test._replace(name=title, df=None, note=sentence)
+        claimed = f"difference {'>' if claim.greater else '<'} {claim.bound:g}"
+        test = test._replace(claim=claimed, df=None, note=sentence)
         difference = differences[measure.contrast]
         tables.one_sided.append(
             OneSided(
@@ -165,7 +164,7 @@ def _whole_patients(
     if sample.dependence.is_independent:
         return {}
     pvalue = chance_of_no_failure(sample, quantity, clearance)
-    return {WHOLE_PATIENTS: HypothesisTest("No failure", pvalue=pvalue)}
+    return {WHOLE_PATIENTS: HypothesisTest(Kind.NO_FAILURE, pvalue=pvalue)}
 
 
 def against_goals(pair: Pair, extras: Extras, *, stated: bool) -> Tables:
@@ -204,14 +203,13 @@ def _goal_test(
             np.array(value.counts.numerator), np.array(value.counts.n), goal
         ).item()
         test = test._replace(exact_pvalue=pvalue)
-        checks[EXACT] = HypothesisTest("Exact", pvalue=pvalue)
+        checks[EXACT] = HypothesisTest(Kind.EXACT, pvalue=pvalue)
         if exact:
-            test = test._replace(name=_EXACT_BINOMIAL, pvalue=pvalue)
-    if test.pvalue < alpha and test.name != _EXACT_BINOMIAL:
+            test = test._replace(kind=Kind.EXACT_BINOMIAL, pvalue=pvalue)
+    if test.pvalue < alpha and test.kind is not Kind.EXACT_BINOMIAL:
         checks |= _second_tests(sample, quantity, goal, greater=True)
         checks |= _whole_patients(sample, quantity, value.value - goal)
-    name = f"{test.name}, value > {goal:g}"
-    return judge(test._replace(name=name, df=None, checks=checks), alpha)
+    return judge(test._replace(claim=f"value > {goal:g}", df=None, checks=checks), alpha)
 
 
 def _where(sample: Sample, prevalence: float | None) -> str:

@@ -10,6 +10,7 @@ from .._common.errors import NotEstimableError, unsupported
 from .._common.notices import Advice, Sentence
 from .._common.options import Option
 from .._designs.design import Design
+from .._inference.kinds import Kind
 from .._inference.mcnemar import is_mcnemars
 from .._inference.measures import CONDITIONAL, ENDPOINTS, PAIRED, PREDICTIVE, Measure, Measures
 from .._inference.multiplicity import ADJUSTMENTS
@@ -26,13 +27,13 @@ METHOD_NAMES = {
     "exact": "Exact",
     "score": "Score",
 }
-INDIVIDUAL_NAMES = {
-    "wald": "Wald z",
-    "kosinski": "Kosinski chi-square",
-    "leisenring": "Leisenring chi-square",
-    "ratio": "Moskowitz-Pepe z",
-    "score": "Score chi-square",
-    "exact": "Exact McNemar",
+INDIVIDUAL_KINDS = {
+    "wald": Kind.WALD_Z,
+    "kosinski": Kind.KOSINSKI,
+    "leisenring": Kind.LEISENRING,
+    "ratio": Kind.MOSKOWITZ_PEPE,
+    "score": Kind.SCORE_CHI_SQUARE,
+    "exact": Kind.EXACT_MCNEMAR,
 }
 INDIVIDUAL_WORDS = {  # as in "the Wald test"
     "wald": "Wald",
@@ -169,7 +170,7 @@ def _checked_individual(design: Design, measures: Measures, method: str, name: s
         return "score" if method == "exact" else usual_individual(method, measures)
     if name is None:
         name = usual_individual(method, measures)
-    _require_score(design, "individual", checks.choice(name, "individual", INDIVIDUAL_NAMES))
+    _require_score(design, "individual", checks.choice(name, "individual", INDIVIDUAL_KINDS))
     if name == "exact":
         _require_plain_counts(design, "The exact McNemar test")
         if not all(is_mcnemars(measure, design.pair_sample()) for measure in measures):

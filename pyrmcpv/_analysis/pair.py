@@ -16,6 +16,7 @@ from .._inference.cells import CELLS, DISCORDANT, to_cells
 from .._inference.delta import Estimates, estimate
 from .._inference.exact import exact_mcnemar
 from .._inference.hypothesis import HypothesisTest, chi_square_test
+from .._inference.kinds import Kind
 from .._inference.mcnemar import is_mcnemars
 from .._inference.measures import CONDITIONAL, PREDICTIVE, PREDICTIVE_VALUES, Measures
 from .._inference.procedures import Procedure, Score
@@ -73,7 +74,7 @@ class Pair:
         if any(is_mcnemars(measure, self.sample) for measure in self.measures):
             exact = exact_mcnemar(self.sample, self.measures)
             second = HypothesisTest(
-                "Exact", tests.statistic, np.where(np.isnan(exact), tests.pvalue, exact)
+                Kind.EXACT, tests.statistic, np.where(np.isnan(exact), tests.pvalue, exact)
             )
             tests = tests._replace(exact_pvalue=exact, checks={**tests.checks, EXACT: second})
         return tests
@@ -127,8 +128,8 @@ class Pair:
             terms = design_matrix(self.study, main_effects=True).columns
         statistic = interaction_test(to_cells(self.study.counts[None]), self.outcome.fitted, terms)
         if np.isnan(statistic[0]):
-            return HypothesisTest("T1 x T2 score", 0.0, 1.0, df=0)
-        return chi_square_test("T1 x T2 score", statistic, 1).item()
+            return HypothesisTest(Kind.MODEL_FIT, 0.0, 1.0, df=0)
+        return chi_square_test(Kind.MODEL_FIT, statistic, 1).item()
 
 
 def require(problem: int, study: Study) -> None:

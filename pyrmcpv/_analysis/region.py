@@ -15,6 +15,7 @@ from .._common.notices import Notice
 from .._inference.cells import PREDICTED, Array, count, divide
 from .._inference.delta import Estimates, estimate
 from .._inference.distributions import quadratic_form
+from .._inference.kinds import Kind
 from .._inference.measures import DIFFERENCES, PREDICTIVE
 from .._inference.procedures import Score
 from .._inference.roots import crossing
@@ -172,7 +173,7 @@ def _score_region(pair: Pair, procedure: Score, extras: Extras) -> ConfidenceReg
 
 def _ellipse(pair: Pair, found: Estimates, extras: Extras) -> ConfidenceRegion:
     level, advice = extras.level, use_score_intervals(pair.options, extras)
-    if not global_wald("Wald", found).item().is_defined:
+    if not global_wald(Kind.WALD, found).item().is_defined:
         raise NotEstimableError(
             "There is no joint region: the covariance of the two differences is singular.",
             advice,

@@ -14,6 +14,7 @@ from .._inference.hypothesis import (
     chi_square_test,
     z_test,
 )
+from .._inference.kinds import Kind
 from .._inference.measures import PREDICTIVE, Measures, contrasts
 from .._inference.multiplicity import adjusted
 from .._inference.procedures import Mover, Procedure, Score, Wald
@@ -22,9 +23,8 @@ from .._regression.method import Outcome, individual_wald
 from .._regression.pooled_tests import better_than_chance, null_variance
 from . import cross_checks as rules
 from .global_tests import chance_test, is_of_accuracy, score_test
-from .options import INDIVIDUAL_NAMES, are_predictive
+from .options import INDIVIDUAL_KINDS, are_predictive
 
-SMALLEST_ADJUSTED = "Smallest adjusted p"
 UNSAFE_ALONE = ("wald", "ratio", "leisenring")  # the individual tests that need a cross-check
 
 
@@ -45,7 +45,9 @@ def global_test(
         checks[rules.SCORE] = score_test(sample, measures, rejected)
     as_confirmed = "score" if method == "wls" else method
     if method in ("regression", "wls") and is_papers:
-        checks[rules.CHANCE] = chi_square_test("n R²", better_than_chance(sample.totals), 2)
+        checks[rules.CHANCE] = chi_square_test(
+            Kind.BETTER_THAN_CHANCE, better_than_chance(sample.totals), 2
+        )
     elif measures == PREDICTIVE and is_of_accuracy(as_confirmed, sample, measures):
         checks[rules.ACCURACY_ONLY] = chance_test(sample, rejected)
     return rules.judge(outcome.test._replace(checks=checks), alpha)
@@ -62,7 +64,7 @@ def smallest_adjusted(family: HypothesisTest, adjust: str, alpha: float) -> Hypo
         checks = {
             rule: smallest(second) for rule, second in tests.checks.items() if rule.changes_verdict
         }
-        return HypothesisTest(SMALLEST_ADJUSTED, statistic, pvalue, df=1, checks=checks)
+        return HypothesisTest(Kind.SMALLEST_ADJUSTED, statistic, pvalue, df=1, checks=checks)
 
     return rules.judge(smallest(family), alpha)
 
@@ -71,20 +73,20 @@ def individual_tests(
     name: str, sample: Sample, measures: Measures, outcome: Outcome
 ) -> HypothesisTest:
     """The two-sided test of each measure."""
-    title = INDIVIDUAL_NAMES[name]
+    kind = INDIVIDUAL_KINDS[name]
     if name == "score":
-        return as_chi_square(title, Score(sample).tests(contrasts(measures)))
+        return as_chi_square(kind, Score(sample).tests(contrasts(measures)))
     if name == "exact":  # its statistic is McNemar's
         score = individual_tests("score", sample, measures, outcome)
-        return HypothesisTest(title, score.statistic, exact_mcnemar(sample, measures))
+        return HypothesisTest(kind, score.statistic, exact_mcnemar(sample, measures))
     if name == "wald":
         return individual_wald(outcome.differences)
     if name == "ratio":
         ratios = [measure.ratio for measure in measures]
-        return Wald(sample, outcome.model).tests(ratios)._replace(name=title)
+        return Wald(sample, outcome.model).tests(ratios)._replace(kind=kind)
     rows = [PREDICTIVE.index(measure) for measure in measures]
     error = np.sqrt(null_variance(name, sample.totals)[rows])
-    return as_chi_square(title, z_test(title, standardise(outcome.differences.effects, error)))
+    return as_chi_square(kind, z_test(kind, standardise(outcome.differences.effects, error)))
 
 
 def confirming_test(sample: Sample, measures: Measures) -> str:
@@ -127,7 +129,7 @@ def one_sided_tests(
     if mover_limits is not None:
         lower, upper = mover_limits
         limit, clears = (lower, lower > bound) if greater else (upper, upper < bound)
-        second = HypothesisTest("MOVER limit", limit, significant=clears)
+        second = HypothesisTest(Kind.MOVER_LIMIT, limit, significant=clears)
         test = test._replace(checks={rules.MOVER_LIMIT: second})
     return rules.judge(test, alpha)
 

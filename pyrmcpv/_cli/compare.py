@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from .._analysis.global_tests import METHODS
-from .._analysis.options import ALTERNATIVES, INDIVIDUAL_NAMES, INTERVALS
+from .._analysis.options import ALTERNATIVES, INDIVIDUAL_KINDS, INTERVALS
 from .._api.analysis_file import load_analysis, save_analysis
 from .._api.defaults import completed, without_defaults
 from .._api.recipe import DataFile, Recipe, analysed, read, with_options
@@ -55,7 +55,7 @@ def add_commands(commands: Any) -> None:
         help="score is advised (default: regression for a plain study of two tests, else score)",
     )
     add_measures(group)
-    group.add_argument("--individual", choices=INDIVIDUAL_NAMES, help="the test of each value")
+    group.add_argument("--individual", choices=INDIVIDUAL_KINDS, help="the test of each value")
     group.add_argument(
         "--adjust", choices=ADJUSTMENTS, metavar="NAME", help="%(choices)s (default holm)"
     )

@@ -9,6 +9,7 @@ import numpy as np
 
 from .cells import Array
 from .hypothesis import HypothesisTest, chi_square_test
+from .kinds import Kind
 
 
 def homogeneity(values: Array, limits: Array, z: float, correlation: Any = None) -> HypothesisTest:
@@ -27,7 +28,7 @@ def homogeneity(values: Array, limits: Array, z: float, correlation: Any = None)
         least = (residuals(_weighted_mean(values, down, up)) ** 2).sum()
     else:
         least = _least_correlated(residuals, correlation, limits.min(), limits.max())
-    return chi_square_test("Homogeneity chi-square", np.array([least]), len(values) - 1).item()
+    return chi_square_test(Kind.HOMOGENEITY, np.array([least]), len(values) - 1).item()
 
 
 def referred_to_f(test: HypothesisTest, units: int) -> HypothesisTest:
@@ -38,7 +39,7 @@ def referred_to_f(test: HypothesisTest, units: int) -> HypothesisTest:
     if units > test.df:
         f = test.statistic * (units - test.df) / (test.df * (units - 1))
         pvalue = float(fdtrc(test.df, units - test.df, f))
-    return test._replace(name="Homogeneity Q, by F", pvalue=pvalue)
+    return test._replace(kind=Kind.HOMOGENEITY_BY_F, pvalue=pvalue)
 
 
 def _weighted_mean(values: Array, down: Array, up: Array) -> float:

@@ -11,6 +11,7 @@ import numpy as np
 
 from .cells import Array
 from .distributions import chi_square_tail, upper_tail
+from .kinds import Kind
 
 # In the numerical code this is an array whose last axis runs over tables. In the findings of one
 # study it is a plain number or a truth value. It is None where it does not apply.
@@ -28,7 +29,7 @@ class Verdict(Enum):
 class HypothesisTest(NamedTuple):
     """A statistic with its p-value, and the verdict on it once it has been judged."""
 
-    name: str | None
+    kind: Kind | None
     statistic: Entry = math.nan
     pvalue: Entry = math.nan
     df: Entry = None
@@ -38,6 +39,13 @@ class HypothesisTest(NamedTuple):
     confirmed: Entry = None
     checks: Mapping[Any, HypothesisTest] = {}  # the second tests, by their `CrossCheck`
     note: str = UNDEFINED  # what a report says if the p-value is NaN
+    claim: str = ""  # of a one-sided test, such as "difference > -0.05"
+
+    @property
+    def name(self) -> str | None:
+        if self.kind is None:
+            return None
+        return f"{self.kind.value}, {self.claim}" if self.claim else self.kind.value
 
     @property
     def is_defined(self) -> bool:
@@ -58,27 +66,27 @@ class HypothesisTest(NamedTuple):
 
     def item(self, place: int = 0) -> HypothesisTest:
         """Take one of the tests that were made on a single table, as plain numbers."""
-        *entries, checks, note = self
+        *entries, checks, note, claim = self
         numbers: list[Any] = [x.item(place) if isinstance(x, np.ndarray) else x for x in entries]
         checks = {rule: second.item(place) for rule, second in self.checks.items()}
-        test = HypothesisTest._make([*numbers, checks, note])
+        test = HypothesisTest._make([*numbers, checks, note, claim])
         if test.exact_pvalue is not None and math.isnan(test.exact_pvalue):
             return test._replace(exact_pvalue=None)  # only others of its family have one
         return test
 
 
-def chi_square_test(name: str, statistic: Array, df: int) -> HypothesisTest:
-    return HypothesisTest(name, statistic, chi_square_tail(statistic, df), df)
+def chi_square_test(kind: Kind, statistic: Array, df: int) -> HypothesisTest:
+    return HypothesisTest(kind, statistic, chi_square_tail(statistic, df), df)
 
 
-def z_test(name: str, z: Array, df: Array | None = None) -> HypothesisTest:
+def z_test(kind: Kind, z: Array, df: Array | None = None) -> HypothesisTest:
     """The two-sided test of a statistic that is standard normal, or else Student's t on `df`."""
-    return HypothesisTest(name, z, 2 * upper_tail(np.abs(z), df), df)
+    return HypothesisTest(kind, z, 2 * upper_tail(np.abs(z), df), df)
 
 
-def as_chi_square(name: str, test: HypothesisTest) -> HypothesisTest:
+def as_chi_square(kind: Kind, test: HypothesisTest) -> HypothesisTest:
     """Express a z test by the square of its statistic, as score tests are usually reported."""
-    return HypothesisTest(name, test.statistic**2, test.pvalue)
+    return HypothesisTest(kind, test.statistic**2, test.pvalue)
 
 
 def as_one_sided(test: HypothesisTest, *, greater: bool) -> HypothesisTest:

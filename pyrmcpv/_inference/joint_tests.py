@@ -11,12 +11,13 @@ import numpy as np
 from .cells import Array, divide
 from .delta import estimate
 from .hypothesis import HypothesisTest, chi_square_test
+from .kinds import Kind
 from .measures import Measures, Quantity, chance
 from .sample import Sample
 from .score import joint_statistic
 
 
-def _quadratic_form(name: str, u: Array, factor: Array) -> HypothesisTest:
+def _quadratic_form(kind: Kind, u: Array, factor: Array) -> HypothesisTest:
     """On the rank of V in the batch; NaN where U has a part that V gives no variance."""
     scale = np.sqrt((factor**2).sum(axis=1))
     unknown = np.isnan(scale + u).any(axis=0)
@@ -28,13 +29,13 @@ def _quadratic_form(name: str, u: Array, factor: Array) -> HypothesisTest:
     statistic = (parts / np.where(spanned, variances, np.inf)).sum(axis=1)
     outside = (parts * ~spanned).sum(axis=1) > 1e-10 * (1 + statistic)
     rank = int(spanned.sum(axis=1).max())
-    return chi_square_test(name, np.where(unknown | outside, np.nan, statistic), rank)
+    return chi_square_test(kind, np.where(unknown | outside, np.nan, statistic), rank)
 
 
 def _generalised_score(sample: Sample, contrasts: Array) -> HypothesisTest:
     """U sums each unit's `contrasts`, ``(Q, totals, B)``, and V sums their outer products."""
     return _quadratic_form(
-        "Generalised score",
+        Kind.GENERALISED_SCORE,
         (contrasts * sample.totals).sum(axis=1),
         sample.covariance_factor(contrasts),
     )
@@ -57,7 +58,7 @@ def stacked_wald(sample: Sample, results: Array, measures: Measures) -> Hypothes
         for other in positive[1:]
     ]
     found = estimate(sample, differences)
-    return _quadratic_form("WLS", found.effects, found.covariance_factor)
+    return _quadratic_form(Kind.WLS, found.effects, found.covariance_factor)
 
 
 def extended_wu(sample: Sample, results: Array) -> HypothesisTest:
@@ -68,7 +69,7 @@ def extended_wu(sample: Sample, results: Array) -> HypothesisTest:
     ranks = [np.linalg.matrix_rank(excess[:k] @ excess[:k].T) for k in range(1, len(excess) + 1)]
     others = positive[1:][np.diff(ranks) > 0]
     if not len(others):
-        return chi_square_test("Extended Wu", np.zeros(sample.counts.shape[1]), 0)
+        return chi_square_test(Kind.EXTENDED_WU, np.zeros(sample.counts.shape[1]), 0)
     groups = diseased, ~diseased
     contrasts = np.vstack([(positive[0].astype(float) - others) * g for g in groups])[..., None]
     statistic = _generalised_score(sample, contrasts).statistic
@@ -83,7 +84,7 @@ def extended_wu(sample: Sample, results: Array) -> HypothesisTest:
         independent = _generalised_score(sample.as_independent(), contrasts).statistic
         statistic = joint_statistic(sample, equal)[0] * divide(statistic, independent, 1)
     # As in Wu's test, a group in which nobody is discordant still counts.
-    return chi_square_test("Extended Wu", statistic, 2 * len(others))
+    return chi_square_test(Kind.EXTENDED_WU, statistic, 2 * len(others))
 
 
 def all_at_chance(sample: Sample, results: Array) -> HypothesisTest:

@@ -16,6 +16,7 @@ from .cells import DISEASED, Array, divide
 from .delta import Estimates, Totals, estimate, point_estimates
 from .distributions import normal_quantile, standardise, upper_quantile
 from .hypothesis import HypothesisTest, z_test
+from .kinds import Kind
 from .measures import RATIOS, Quantities, Quantity, chance, denominators, on_scale
 from .sample import Sample, Scaling
 from .score_fit import deviance
@@ -30,7 +31,7 @@ class _Normal:
 
     def tests(self, quantities: Quantities, null: float | Array = 0) -> HypothesisTest:
         found = estimate(self.model, quantities)
-        return z_test("Wald z", standardise(found.effects - null, found.error()))
+        return z_test(Kind.WALD_Z, standardise(found.effects - null, found.error()))
 
     def _is_by_bayes(self, value: Quantity) -> bool:
         """Whether it is a predictive value, one group against the other, at a stated prevalence."""
@@ -149,7 +150,7 @@ class Score:
         effects = point_estimates(self.sample.totals, quantities)[1]
         scaling = self._scaling(quantities)
         z = np.where(effects < null, -1, 1) * np.sqrt(statistic / scaling.design_effect)
-        return z_test("Score z" if scaling.df is None else "Score t", z, scaling.df)
+        return z_test(Kind.SCORE_Z if scaling.df is None else Kind.SCORE_T, z, scaling.df)
 
     def limits(self, quantities: Quantities, tail: float) -> Array:
         """They are remembered: many take no longer than one, so it pays to ask for all at once."""

@@ -10,6 +10,7 @@ from scipy.optimize import nnls
 from .._inference.cells import DISEASED, Array
 from .._inference.delta import Model, estimate
 from .._inference.grouped_logit import NEGLIGIBLE, fit_logit, information, row_and_null_space
+from .._inference.kinds import Kind
 from .._inference.measures import DIFFERENCES
 from .logistic import logistic_design
 from .method import Outcome, global_wald, where_estimable
@@ -78,6 +79,6 @@ def main_effects(cells: Array, design: Array) -> Outcome | Problem:
     fitted = (risk * status.sum(axis=1, keepdims=True)).T[::-1].reshape(cells.shape)
     model = Model(by_pattern.sum(axis=1, keepdims=True), np.hstack(factor)[..., None])
     differences = estimate(model, DIFFERENCES)
-    test = global_wald("Regression", differences)
+    test = global_wald(Kind.REGRESSION, differences)
     test, problem = where_estimable(test, np.zeros(1, np.uint8), Problem.SINGULAR)
     return Outcome(model, model, differences, test, problem, fitted)

@@ -34,6 +34,7 @@ from .._inference.cells import Array
 from .._inference.delta import Estimates, Model, Totals, estimate
 from .._inference.distributions import quadratic_form, standardise
 from .._inference.hypothesis import HypothesisTest, chi_square_test, z_test
+from .._inference.kinds import Kind
 from .._inference.measures import DIFFERENCES
 from .._inference.sample import Sample
 from .logistic import fitted_counts
@@ -57,28 +58,28 @@ def regression_method(cells: Array) -> Outcome:
     fitted = fitted_counts(cells)  # equations 7 and 11
     model = Model(pooled, np.sqrt(fitted.sum(axis=1)))  # equations 8 to 13, by the steps above
     differences = estimate(model, DIFFERENCES)  # equations 5 and 6, and the delta method
-    test = global_wald("Regression", differences)  # equation 14
+    test = global_wald(Kind.REGRESSION, differences)  # equation 14
 
     problem = with_problem(table_problems(cells), np.isnan(fitted[0, 0]), Problem.NO_CONVERGENCE)
     test, problem = where_estimable(test, problem, Problem.SINGULAR)
     return Outcome(model, Sample(pooled), differences, test, problem, fitted)
 
 
-def global_wald(name: str, differences: Estimates) -> HypothesisTest:
+def global_wald(kind: Kind, differences: Estimates) -> HypothesisTest:
     """Equation 14: Q = d' V^-1 d, a chi-square on 2 df. It is NaN where V is singular.
 
     A study that has only one of the differences gets its z², on 1 df.
     """
     if len(differences.effects) == 2:
         q = quadratic_form(differences.effects, differences.covariance())
-        return chi_square_test(name, q, 2)
+        return chi_square_test(kind, q, 2)
     (z,), (error,) = individual_wald(differences).statistic, differences.error()
-    return chi_square_test(name, np.where(error > 0, z, np.nan) ** 2, 1)
+    return chi_square_test(kind, np.where(error > 0, z, np.nan) ** 2, 1)
 
 
 def individual_wald(differences: Estimates) -> HypothesisTest:
     """Equations 15 and 16: z = d / sqrt(Var(d)), for PPV and for NPV."""
-    return z_test("Wald z", standardise(differences.effects, differences.error()))
+    return z_test(Kind.WALD_Z, standardise(differences.effects, differences.error()))
 
 
 def where_estimable(

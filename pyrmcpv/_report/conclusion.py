@@ -18,6 +18,7 @@ from .._common.format import (
 from .._common.notices import Notice, of_severity
 from .._counts.covariates import subgroup_name
 from .._inference.hypothesis import HypothesisTest, Verdict
+from .._inference.kinds import Kind
 from .._inference.measures import CONDITIONAL, PREDICTIVE, Measure
 from .claims import goal_paragraphs, is_shown_higher, one_sided_paragraphs
 from .costs import cost_paragraphs
@@ -142,7 +143,7 @@ def _global(findings: Findings, test: HypothesisTest) -> str:
     alpha = findings.options.alpha
     tests = names_in_words(findings.study.tests)
     subject = f"the {measures_phrase(findings.analysis.measures)} of {tests}"
-    statistic = f"Q = {fixed(test.statistic, 4)}, " if test.name == "Regression" else ""
+    statistic = f"Q = {fixed(test.statistic, 4)}, " if test.kind is Kind.REGRESSION else ""
     result = f"({statistic}{journal_p(test.pvalue, alpha)}, alpha = {alpha:g})"
     if test.verdict is Verdict.SHOWN:
         text = f"{subject} differ significantly {result}."

@@ -6,9 +6,10 @@ from collections.abc import Iterator, Mapping
 
 from .._analysis import cross_checks
 from .._analysis.findings import Estimate, Findings, Measured
-from .._analysis.verdicts import SMALLEST_ADJUSTED, UNSAFE_ALONE, confirming_test
+from .._analysis.verdicts import UNSAFE_ALONE, confirming_test
 from .._common.format import in_words, names_in_words, percent
 from .._counts.covariates import covariate_names
+from .._inference.kinds import Kind
 from .._inference.measures import (
     CONDITIONAL,
     LIKELIHOOD_RATIOS,
@@ -22,20 +23,21 @@ from .._version import __version__
 from .document import Block, Heading, Paragraph
 from .numbers import measures_phrase, points, signed
 from .references import REFERENCES
-from .usual_names import is_paired, name_of_interval, name_of_test
+from .usual_names import is_paired, kind_of_test, name_of_interval
 
 _PAPER = "Roldán-Nofuentes and Regad 2025"
 _WU = f"Wu's extension of McNemar's test (described by {_PAPER})"
 _GLOBAL = {
-    "Regression": f"a Wald test based on a logistic and a multinomial regression model ({_PAPER})",
-    "WLS": "a Wald test that needs no model (Roldán Nofuentes et al. 2012)",
-    "Wu": _WU,
-    "Exact": f"the exact conditional version of {_WU}",
-    "Score": "a score test, from the maximum likelihood fit under that hypothesis (Lang 2008)",
-    "Extended Wu": "a generalised score test of equal sensitivities and specificities, which "
+    Kind.REGRESSION: "a Wald test based on a logistic and a multinomial regression model "
+    f"({_PAPER})",
+    Kind.WLS: "a Wald test that needs no model (Roldán Nofuentes et al. 2012)",
+    Kind.WU: _WU,
+    Kind.EXACT: f"the exact conditional version of {_WU}",
+    Kind.SCORE: "a score test, from the maximum likelihood fit under that hypothesis (Lang 2008)",
+    Kind.EXTENDED_WU: "a generalised score test of equal sensitivities and specificities, which "
     f"reduces for two tests and independent rows to {_WU}",
-    SMALLEST_ADJUSTED: "the smallest of the adjusted p-values of the single comparisons",
-    "Generalised score": "a generalised score test (Leisenring et al. 2000)",
+    Kind.SMALLEST_ADJUSTED: "the smallest of the adjusted p-values of the single comparisons",
+    Kind.GENERALISED_SCORE: "a generalised score test (Leisenring et al. 2000)",
 }
 _INDIVIDUAL = {
     "wald": "a Wald test of the difference",
@@ -47,10 +49,10 @@ _INDIVIDUAL = {
     "exact": "the exact McNemar test (McNemar 1947)",
 }
 _SECONDARY = {
-    "McNemar chi-square": "McNemar's test (McNemar 1947)",
-    "Score chi-square": "score tests (Lang 2008)",
-    "Wald z": "Wald tests",
-    "Log ratio z": "Wald tests",
+    Kind.MCNEMAR: "McNemar's test (McNemar 1947)",
+    Kind.SCORE_CHI_SQUARE: "score tests (Lang 2008)",
+    Kind.WALD_Z: "Wald tests",
+    Kind.LOG_RATIO_Z: "Wald tests",
 }
 _ADJUSTMENTS = {"holm": "Holm's method (Holm 1979)", "bonferroni": "Bonferroni's method"}
 
@@ -106,9 +108,13 @@ def _coding(study: Study) -> Iterator[str]:
 
 def _global_test(findings: Findings) -> Iterator[str]:
     analysis, study, options = findings.analysis, findings.study, findings.options
-    if analysis.global_test and (analysis.family > 1 or findings.parts):
+    if (
+        analysis.global_test
+        and analysis.global_test.kind
+        and (analysis.family > 1 or findings.parts)
+    ):
         values = measures_phrase(analysis.measures)
-        text = f"Equality of the {values} was tested by {_GLOBAL[str(analysis.global_test.name)]}"
+        text = f"Equality of the {values} was tested by {_GLOBAL[analysis.global_test.kind]}"
         if options.method == "regression":
             text += (
                 f"{_covariates_in_model(findings)}, and checked by the weighted least squares test"
@@ -233,7 +239,7 @@ def _what_it_is(measured: Measured, estimate: Estimate) -> str:
 def _further(findings: Findings) -> Iterator[str]:
     extras, tables = findings.extras, findings.tables
     yield from _secondary(findings)
-    if any(found.test.name for found in tables.homogeneity):
+    if any(found.test.kind for found in tables.homogeneity):
         text = (
             "Whether a difference varied between subgroups was tested by Cochran's Q (Cochran "
             "1954), with variances recovered from the confidence limits"
@@ -258,7 +264,7 @@ def _further(findings: Findings) -> Iterator[str]:
         )
     if tables.goals:
         goals = in_words([f"{percent(goal)} for {m.word}" for m, goal in extras.goals.items()])
-        exact = {str(found.test.name).startswith("Exact") for found in tables.goals}
+        exact = {found.test.kind is Kind.EXACT_BINOMIAL for found in tables.goals}
         kinds = [
             "exact binomial tests" if is_exact else "score tests" for is_exact in sorted(exact)
         ]
@@ -279,9 +285,9 @@ def _secondary(findings: Findings) -> Iterator[str]:
     by_test: dict[str, list[str]] = {}
     for measured in findings.tables.accuracy:
         test = measured.contrasts[0].test if measured.contrasts else None
-        if test and test.name and measured.measure not in findings.analysis.measures:
-            name = str(name_of_test(findings, measured.measure, test))
-            by_test.setdefault(_SECONDARY[name], []).append(signed(measured.measure.word))
+        kind = kind_of_test(findings, measured.measure, test) if test else None
+        if kind and measured.measure not in findings.analysis.measures:
+            by_test.setdefault(_SECONDARY[kind], []).append(signed(measured.measure.word))
     if by_test:
         parts = "; ".join(f"{in_words(words)} by {test}" for test, words in by_test.items())
         yield f"Secondary comparisons were not adjusted: {parts}."

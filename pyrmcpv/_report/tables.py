@@ -21,7 +21,7 @@ from .numbers import (
     signed,
     with_interval,
 )
-from .usual_names import name_of_interval, name_of_test
+from .usual_names import kind_of_test, name_of_interval
 
 
 def note(*sentences: str | None) -> list[Block]:
@@ -45,7 +45,7 @@ def _p(pvalue: float | None, alpha: float) -> str:
 def _statistic(test: HypothesisTest | None) -> str:
     if test and test.is_defined:
         return signed(fixed(test.statistic, 4))
-    return BLANK if test and test.name else ""
+    return BLANK if test and test.kind else ""
 
 
 class MeasureTables:
@@ -163,8 +163,8 @@ def without_fraction(found: Sequence[Measured]) -> list[str]:
 def _test_names(findings: Findings, contrasts: Sequence[Contrast]) -> str:
     measures: dict[str, dict[str, None]] = {}
     for contrast in contrasts:
-        if contrast.test and (name := name_of_test(findings, contrast.measure, contrast.test)):
-            measures.setdefault(name, {})[signed(contrast.measure.name)] = None
+        if contrast.test and (kind := kind_of_test(findings, contrast.measure, contrast.test)):
+            measures.setdefault(kind.value, {})[signed(contrast.measure.name)] = None
     if len(measures) == 1:
         return next(iter(measures))
     return "; ".join(f"{test} ({', '.join(of)})" for test, of in measures.items())

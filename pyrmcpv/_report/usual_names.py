@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from .._analysis.findings import Estimate, Findings
 from .._inference.hypothesis import HypothesisTest
+from .._inference.kinds import Kind
 from .._inference.mcnemar import is_mcnemars
 from .._inference.measures import Measure
 
@@ -12,10 +13,10 @@ def is_paired(findings: Findings, measure: Measure) -> bool:
     return is_mcnemars(measure, findings.analysis.pairs[0].sample)
 
 
-def name_of_test(findings: Findings, measure: Measure, test: HypothesisTest) -> str | None:
-    if test.name == "Score chi-square" and is_paired(findings, measure):
-        return "McNemar chi-square"
-    return test.name
+def kind_of_test(findings: Findings, measure: Measure, test: HypothesisTest) -> Kind | None:
+    if test.kind is Kind.SCORE_CHI_SQUARE and is_paired(findings, measure):
+        return Kind.MCNEMAR
+    return test.kind
 
 
 def name_of_interval(findings: Findings, measure: Measure, estimate: Estimate) -> str:
