@@ -51,6 +51,8 @@ def test_examples_in_the_help(cli, patients, name):
         if "malignant" in example:
             trial["Biopsy"] = trial.Biopsy.map({"positive": "malignant", "negative": "benign"})
         trial.to_csv("trial.csv")
+        if "--analysis" in example:
+            cli(*shlex.split(examples[0])[1:], "--save-analysis", "study.toml")
         quick = ["--samples", 50] if name == "reproduce" else []
         assert cli(*shlex.split(example)[1:], *quick)[0] == 0, example
 

@@ -122,19 +122,19 @@ def to_toml(recipe: Recipe, data: str | None) -> bytes:
 
     document, options = tomlkit.document(), dict(recipe.options)
 
-    def add(key: str, value: Any, remark: str = "") -> None:
+    def write(key: str, value: Any, remark: str = "") -> None:
         item = _inline(value)
-        document.add(key, item.comment(remark) if remark else item)
+        document.append(key, item.comment(remark) if remark else item)
 
     def heading(text: str) -> None:
         document.add(tomlkit.nl()).add(tomlkit.comment(text))
 
-    add("format", FORMAT)
+    write("format", FORMAT)
     document.add(tomlkit.comment(f"An analysis that pyrmcpv {__version__} saved. You can edit it."))
     if recipe.data and data:
         heading("The data, by a path that starts from this file's folder")
-        add("data", data)
-        add("sha256", recipe.data.sha256)
+        write("data", data)
+        write("sha256", recipe.data.sha256)
     for title, names in [
         ("The study", keywords(*reading_steps(options))),
         ("The analysis", keywords(checked_options, with_dummy)),
@@ -146,10 +146,12 @@ def to_toml(recipe: Recipe, data: str | None) -> bytes:
             heading(title)
         for key in own:
             others = " or ".join(FOLLOWS.get(key, ()))
-            add(key, options.pop(key), others and f"if you change {others}, change or delete this")
+            write(
+                key, options.pop(key), others and f"if you change {others}, change or delete this"
+            )
     if recipe.guessed:
         heading("These were found and not stated, so any warning about them is given again.")
-        add("guessed", recipe.guessed)
+        write("guessed", recipe.guessed)
     return tomlkit.dumps(document).encode(errors="backslashreplace")
 
 

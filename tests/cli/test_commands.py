@@ -84,7 +84,7 @@ def test_warnings_go_to_standard_error(cli):
         ([*COMPARE, "--level", "95"], "level must lie"),
         ([*COMPARE, "--sheet", "a"], "not a workbook"),
         ([*COMPARE, "--encoding", "runes"], "unknown encoding"),
-        ([*COMPARE, "--dummy", "--method", "wu"], "only to --method regression"),
+        ([*COMPARE, "--dummy", "--method", "wu"], "--dummy --method regression"),
         ([*COMPARE, "--plot", "figure.doc"], "ending of --plot"),
         ([*COMPARE, "--output", "no/such/folder.txt"], "Cannot write"),
         (["simulate", "--n", 50], "Describe the scenario"),
