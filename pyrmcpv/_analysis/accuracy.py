@@ -38,7 +38,7 @@ from .pair import Pair
 
 Key = TypeVar("Key")
 
-_NO_JOINT_TEST = "A joint test is blank where a count of 0 leaves it undefined."
+_NO_JOINT_TEST = "A joint test is not given where a count of 0 leaves it undefined."
 
 
 def further_measures(pair: Pair) -> list[Measure]:

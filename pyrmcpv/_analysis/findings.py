@@ -20,7 +20,7 @@ FIXED = (
     "A value that the definition of the reference standard fixes at 100% has no interval, and two "
     "such values are not compared."
 )
-NO_LIMIT = "A limit is blank because its score fit failed, or it rests on one patient or reader."
+NO_LIMIT = "A limit is not given if its score fit failed, or if it rests on one patient or reader."
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,9 @@ from .options import Extras
 from .pair import Pair
 
 _EVENTS_PER_COLUMN = 15  # of each test's correct results, and of its wrong ones
-_NO_COEFFICIENT = "A blank coefficient is infinite (separation), or the data do not determine it."
+_NO_COEFFICIENT = (
+    "A coefficient that is not given is infinite (separation), or the data do not determine it."
+)
 _NO_ODDS_RATIO = (
     "There is no adjusted odds ratio for {}: it is infinite or not determined (separation). That "
     "happens when a test is always right, or always wrong, where the two can be compared."

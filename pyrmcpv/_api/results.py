@@ -15,7 +15,7 @@ from .._analysis.pair import Pair
 from .._analysis.region import ConfidenceRegion, confidence_region
 from .._common import checks
 from .._common.errors import warn
-from .._common.format import format_p
+from .._common.format import SMALLEST_P, format_p
 from .._common.keywords import check_keywords, keywords_checked
 from .._common.notices import Notice, of_severity, without_repetition
 from .._common.options import Wording, in_python
@@ -449,7 +449,7 @@ class Tested(Result):
         self.failed = {names: cause.text for names, cause in analysis.failed.items()}
 
     def __repr__(self) -> str:
-        pvalue = f"={format_p(self.pvalue)}".replace("=< ", "<")
+        pvalue = f"<{SMALLEST_P}" if self.pvalue <= SMALLEST_P else f"={format_p(self.pvalue)}"
         name = type(self).__name__
         return f"{name}(method={self.method!r}, statistic={self.statistic:.4f}, pvalue{pvalue})"
 

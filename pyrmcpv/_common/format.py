@@ -31,7 +31,7 @@ def format_p(p: float) -> str:
 
 def p_clause(p: float) -> str:
     """``p = 0.0123``, or ``p < 1e-300``."""
-    return f"p = {format_p(p)}".replace("= <", "<")
+    return f"p {format_p(p)}" if p <= SMALLEST_P else f"p = {format_p(p)}"
 
 
 def table_lines(rows: Sequence[Sequence[str]], labels: int = 1) -> list[str]:

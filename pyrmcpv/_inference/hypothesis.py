@@ -17,7 +17,7 @@ from .kinds import Kind
 # study it is a plain number or a truth value. It is None where it does not apply.
 Entry: TypeAlias = Any
 
-UNDEFINED = "A blank is undefined, because a count is 0."
+UNDEFINED = "A number that is not given is undefined, because a count is 0."
 
 
 class Verdict(Enum):

@@ -168,15 +168,13 @@ def _global_alone(findings: Findings, overall: HypothesisTest) -> Iterator[str]:
     verdicts = {_test(m).verdict for pair in findings.pairs for m in pair.tables.overall}
     if overall.verdict is not Verdict.SHOWN or verdicts != {Verdict.NOT_SHOWN}:
         return
+    is_one_sided = _has_one_sided_finding(findings)
     text = (
-        "The global test finds a difference that no individual test confirms. It judges the "
-        "differences together, with their correlation, so it can show that the tests differ "
-        "without showing in which value."
+        f"The global test finds a difference that no {'two-sided ' if is_one_sided else ''}"
+        "individual test confirms. It judges the differences together, with their correlation, so "
+        "it can show that the tests differ without showing in which value."
     )
-    if _has_one_sided_finding(findings):
-        yield text.replace("no individual test", "no two-sided individual test")
-    else:
-        yield f"{text} Do not claim that any single value differs."
+    yield text if is_one_sided else f"{text} Do not claim that any single value differs."
 
 
 def _range(measured: Measured) -> str:

@@ -81,7 +81,7 @@ def fraction(estimate: Estimate) -> str:
 def points(share: float) -> str:
     """``5 percentage points``."""
     unit = "percentage point" if share == 0.01 else "percentage points"
-    return percent(share).replace("%", f" {unit}")
+    return f"{100 * share:.10g} {unit}"
 
 
 def measures_title(measures: Measures) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -109,10 +110,12 @@ def _legend(
 
 
 def pattern_name(pattern: str | None) -> list[str]:
-    """Up to two covariates get a line each; more share the two lines that there is room for."""
-    parts = (pattern or "Overall").replace(": >=", ": \u2265").split(", ")
-    half = (len(parts) + 1) // 2
-    return [", ".join(line) for line in (parts[:half], parts[half:]) if line]
+    """A long name takes the two lines that there is room for."""
+    name = pattern or "Overall"
+    width = max(NAME_WIDTH, len(name) // 2)
+    while len(lines := textwrap.wrap(name, width, break_on_hyphens=False)) > 2:
+        width += 1
+    return lines
 
 
 def pair_name(tests: Sequence[str]) -> list[str]:

@@ -26,7 +26,7 @@ from .usual_names import kind_of_test, name_of_interval
 
 def note(*sentences: str | None) -> list[Block]:
     text = " ".join(dict.fromkeys(filter(None, sentences)))
-    return [Paragraph(text.replace("A blank", f'An "{BLANK}"'), "note")] if text else []
+    return [Paragraph(text, "note")] if text else []
 
 
 def tidy_table(title: str, lines: Sequence[Sequence[str]], labels: int) -> list[Block]:

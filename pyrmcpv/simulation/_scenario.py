@@ -374,6 +374,6 @@ def _joint(first: Array, second: Array, dependence: Array, name: str) -> Array:
     highest = np.divide(largest, unit, out=np.ones(len(first)), where=unit > 0)
     if name.startswith("correlation"):
         highest = np.minimum(1, highest + _ROUNDING)
-        name = name.replace("correlation_", "The correlation in the ")
+        name = f"The correlation in the {name.removeprefix('correlation_')}"
     _within(name, dependence, lowest, highest, " for these tests")
     return np.maximum(0, independent + np.outer([1, -1, -1, 1], dependence * unit))
