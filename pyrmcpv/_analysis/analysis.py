@@ -55,6 +55,13 @@ class Analysis:
         return len(self.study.tests) > 2
 
     @property
+    def is_global_only(self) -> bool:
+        """Whether the global test shows a difference, and no individual test is significant."""
+        individual = [test for tests in self.individual.values() for test in tests.values()]
+        is_shown = self.global_test is not None and self.global_test.confirmed
+        return is_shown and not any(test.significant for test in individual)
+
+    @property
     def pair(self) -> Pair:
         """The one pair of a study of two tests."""
         (pair,) = self.pairs

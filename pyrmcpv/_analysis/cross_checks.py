@@ -127,14 +127,19 @@ def judge(
     """
     adjusted_pvalue = adjusted(test.pvalue, adjust, alpha) if adjust else test.adjusted_pvalue
     deciding_pvalue = test.pvalue if adjusted_pvalue is None else adjusted_pvalue
-    significant = confirmed = (deciding_pvalue < alpha) & only_if
+    is_small = deciding_pvalue < alpha
+    significant = confirmed = is_small & only_if
     checks = {}
     for rule, second in test.checks.items():
         checks[rule] = judge(second, alpha, adjust) if second.significant is None else second
         if rule.changes_verdict:
             confirmed = confirmed & checks[rule].significant
     return test._replace(
-        adjusted_pvalue=adjusted_pvalue, significant=significant, confirmed=confirmed, checks=checks
+        adjusted_pvalue=adjusted_pvalue,
+        significant=significant,
+        confirmed=confirmed,
+        is_vetoed=is_small != significant,
+        checks=checks,
     )
 
 

@@ -116,8 +116,10 @@ def overall(analysis: Analysis, pair: Pair, extras: Extras) -> list[Measured]:
         return arranged
     for measured, difference in zip(arranged, pair.outcome.differences.values, strict=True):
         at_an_end = all(estimate.value in (0, 1) for estimate in measured.values.values())
+        test = analysis.individual[pair][measured.measure]
         contrast = measured.contrast._replace(
-            test=analysis.individual[pair][measured.measure],
+            test=test,
+            fails_by_adjustment=test.pvalue < pair.options.alpha <= test.deciding_pvalue,
             is_tested_as_ratio=pair.options.individual == "ratio",
             both_at_an_end=at_an_end and difference.item() == 0,
         )

@@ -108,6 +108,7 @@ class Contrast(NamedTuple):
     test: HypothesisTest | None = None
     is_tested_as_ratio: bool = False
     both_at_an_end: bool = False  # at 0% or 100%, so that the statistic was set to 0
+    fails_by_adjustment: bool = False  # only its unadjusted p-value is below alpha
 
     def label(self, estimate: Estimate) -> str:
         first, second = self.tests

@@ -6,11 +6,12 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from .._common import checks
-from .._common.errors import InvalidInputError, NotEstimableError
+from .._common.errors import InvalidInputError, NotEstimableError, warn
 from .._common.notices import Notice
 from .._inference.cells import PREDICTED, Array, count, divide
 from .._inference.delta import Estimates, estimate
@@ -138,6 +139,25 @@ def region_notices(analysis: Analysis, extras: Extras) -> Sequence[Notice]:
         return () if why_no_region(analysis) else confidence_region(analysis, extras).notices
     except NotEstimableError:  # the figure then says that there is no region
         return ()
+
+
+class Outline(NamedTuple):
+    """What a figure draws of the joint region. Without a `boundary`, the notice says why."""
+
+    boundary: Array | None
+    notices: Sequence[Notice]
+
+
+def outline(analysis: Analysis, extras: Extras) -> Outline:
+    """Any warning about the region is issued."""
+    try:
+        region = confidence_region(analysis, extras)
+        boundary = region.boundary()
+    except NotEstimableError as error:
+        return Outline(None, [error.notice])
+    for notice in region.notices:
+        warn(notice)
+    return Outline(boundary, region.notices)
 
 
 def confidence_region(analysis: Analysis, extras: Extras) -> ConfidenceRegion:

@@ -37,6 +37,7 @@ class HypothesisTest(NamedTuple):
     exact_pvalue: Entry = None
     significant: Entry = None
     confirmed: Entry = None
+    is_vetoed: Entry = False  # its p-value is small, but the global test does not reject
     checks: Mapping[Any, HypothesisTest] = {}  # the second tests, by their `CrossCheck`
     note: str = UNDEFINED  # what a report says if the p-value is NaN
     claim: str = ""  # of a one-sided test, such as "difference > -0.05"

@@ -90,7 +90,7 @@ def _of_two(findings: Findings, overall: HypothesisTest) -> list[str]:
     own = findings.tables.overall
     individual = [_individual(findings, measured) for measured in own]
     if len(own) > 1 or overall.verdict is not _test(own[0]).verdict:
-        return [_global(findings, overall), *individual, *_global_alone(findings, overall)]
+        return [_global(findings, overall), *individual, *_global_alone(findings)]
     if findings.options.prevalence and own[0].measure not in CONDITIONAL:
         individual[0] += f" That is at a prevalence of {percent(findings.options.prevalence)}."
     return individual  # the global test is the individual one
@@ -108,16 +108,15 @@ def _of_several(findings: Findings, overall: HypothesisTest) -> list[str]:
         " ".join(map(_range, findings.tables.overall)),
         count,
         *(_individual(pair, measured, named=True) for pair, measured in found[:MOST_LISTED]),
-        *_global_alone(findings, overall),
+        *_global_alone(findings),
     ]
 
 
 def _count(findings: Findings, tested: list[Measured]) -> str:
-    small = [m for m in tested if _test(m).deciding_pvalue < findings.options.alpha]
-    verdicts = [_test(measured).verdict for measured in small]
+    verdicts = [_test(measured).verdict for measured in tested]
     adjusted = "with no" if findings.options.adjust == "none" else "after"
     subject = f"Of the {counted(len(tested), 'comparison')} of pairs,"
-    if Verdict.NOT_SHOWN in verdicts:
+    if small := [measured for measured in tested if _test(measured).is_vetoed]:
         smallest = journal_p(min(_test(m).adjusted_pvalue for m in small), findings.options.alpha)
         return (
             f"{subject} {len(small)} would be significant {adjusted} adjustment for their number "
@@ -164,9 +163,8 @@ def _global(findings: Findings, test: HypothesisTest) -> str:
     return _with_setting(findings, text)
 
 
-def _global_alone(findings: Findings, overall: HypothesisTest) -> Iterator[str]:
-    verdicts = {_test(m).verdict for pair in findings.pairs for m in pair.tables.overall}
-    if overall.verdict is not Verdict.SHOWN or verdicts != {Verdict.NOT_SHOWN}:
+def _global_alone(findings: Findings) -> Iterator[str]:
+    if not findings.analysis.is_global_only:
         return
     is_one_sided = _has_one_sided_finding(findings)
     text = (
@@ -214,9 +212,9 @@ def _individual(pair: Findings, measured: Measured, *, named: bool = False) -> s
             "The interval and the p-value disagree, because they come from different methods."
         )
     if _test(measured).verdict is Verdict.NOT_SHOWN:
-        if _test(measured).adjusted_pvalue < alpha:
+        if _test(measured).is_vetoed:
             sentences.append("That p-value counts only when the global test rejects.")
-        elif contrast.difference.excludes(0) and _test(measured).pvalue < alpha:
+        elif contrast.difference.excludes(0) and contrast.fails_by_adjustment:
             sentences.append(
                 "The interval excludes 0, but it makes no allowance for the other comparisons."
             )

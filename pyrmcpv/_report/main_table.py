@@ -100,18 +100,17 @@ def _difference(findings: Findings, measured: Measured, contrast: Contrast) -> l
     if not contrast.test or not contrast.test.is_defined:
         return [difference, BLANK]
     pvalue = contrast.test.deciding_pvalue
-    return [difference, journal_digits(pvalue, findings.options.alpha) + _mark(findings, contrast)]
+    return [difference, journal_digits(pvalue, findings.options.alpha) + _mark(contrast)]
 
 
-def _mark(findings: Findings, contrast: Contrast) -> str:
+def _mark(contrast: Contrast) -> str:
     """The footnote mark for a small p-value that does not count as a finding."""
     test = contrast.test
     if not test:
         return ""
     if test.verdict is Verdict.UNCONFIRMED:
         return _UNCONFIRMED
-    is_small = test.adjusted_pvalue is not None and test.adjusted_pvalue < findings.options.alpha
-    return _UNCOUNTED if is_small and test.verdict is Verdict.NOT_SHOWN else ""
+    return _UNCOUNTED if test.is_vetoed else ""
 
 
 def _on_values(findings: Findings, found: Sequence[Measured]) -> list[str]:
@@ -137,7 +136,7 @@ def _on_differences(findings: Findings, found: Sequence[Measured]) -> list[str]:
     if len(own) < len(found):
         which = "The other" if own else "These"
         sentences.append(f"{which} p-values are secondary, and are not adjusted.")
-    marks = {_mark(findings, contrast) for measured in found for contrast in measured.contrasts}
+    marks = {_mark(contrast) for measured in found for contrast in measured.contrasts}
     if _UNCONFIRMED in marks:
         sentences.append(f"{_UNCONFIRMED.strip()} Unconfirmed: see the warnings.")
     if _UNCOUNTED in marks:

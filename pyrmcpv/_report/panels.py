@@ -10,8 +10,7 @@ import numpy as np
 
 from .._analysis.curves import PREVALENCES, prevalence_curves
 from .._analysis.findings import Estimate, Findings, Measured
-from .._analysis.region import confidence_region
-from .._common.errors import NotEstimableError, warn
+from .._analysis.region import outline
 from .._common.format import percent
 from .._counts.covariates import subgroup_name
 from .._inference.measures import Measure
@@ -32,6 +31,8 @@ _ALL_BANDS = 0.36  # the opacity where every test's band overlaps
 _REGION_CAUTIONS = {
     "region-disagrees": "the global test disagrees",
     "few-patients-for-region": "few patients: may be too small",
+    "singular-covariance": "singular covariance",
+    "no-convergence": "its fit did not converge",
 }
 
 
@@ -188,19 +189,14 @@ def region(axes: Sequence[Any], findings: Findings, text: Lettering) -> None:
     ax.set_xlabel("PPV difference (percentage points)", **text.style)
     ax.set_ylabel("NPV difference (percentage points)", **text.style)
     title = text("{} minus {}".format(*findings.study.tests), 40)
-    try:
-        found = confidence_region(findings.analysis, findings.extras)
-        boundary = found.boundary()
-    except NotEstimableError as error:
+    boundary, notices = outline(findings.analysis, findings.extras)
+    if boundary is None:
         title += "\nNo joint region"
-        if error.code == "singular-covariance":
-            title += ": singular covariance"
     else:
-        title += f"\n{percent(found.level)} joint confidence region"
-        for notice in found.notices:
-            warn(notice)
-            title += f"\n({_REGION_CAUTIONS[notice.code]})"
+        title += f"\n{percent(findings.extras.level)} joint confidence region"
         ax.fill(*100 * boundary.T, facecolor="#e3e3e3", edgecolor=_INK, linewidth=0.9)
+    for notice in notices:
+        title += f"\n({_REGION_CAUTIONS[notice.code]})"
     ax.set_title(title, **text.style)
     ax.axhline(0, **_GUIDE)
     ax.axvline(0, **_GUIDE)
