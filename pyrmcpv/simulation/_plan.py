@@ -14,9 +14,8 @@ from .._common.keywords import keywords_checked
 from . import _protocol
 from ._goal import Goal
 from ._question import Question, Size
-from ._runner import Workers, make_job, run
-from ._scenario import Scenario, assumed, discordant_shares
-from ._simulate import as_record, monte_carlo_error
+from ._runner import Workers, make_job, monte_carlo_error, run
+from ._scenario import Scenario, as_record, assumed, discordant_shares
 from ._single_values import AgainstGoals, HalfWidth
 
 if TYPE_CHECKING:

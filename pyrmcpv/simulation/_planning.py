@@ -13,9 +13,8 @@ from .._common.keywords import keywords_checked
 from .._common.notices import Notice
 from ._plan import Plan, Sampling, plan_at
 from ._question import Question, Size, checked_question
-from ._runner import Workers
+from ._runner import Workers, monte_carlo_error
 from ._scenario import Scenario
-from ._simulate import monte_carlo_error
 from ._single_values import HalfWidth
 
 # `power` warns if the simulation is further from the formula than this, and than its own noise.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import signal
 import sys
@@ -40,6 +41,10 @@ def make_job(
     planted = int(checks.choice(design, "design", DESIGNS) == "paper")
     n = checks.whole(n, "n", max(1, planted * cells.size))
     return Job(cells, n, checks.whole(samples, "samples", 1, MAX_SAMPLES), planted, tally)
+
+
+def monte_carlo_error(rate: float, samples: int) -> float:
+    return math.sqrt(rate * (1 - rate) / samples)
 
 
 def _run_chunk(chunk: tuple[Job, int, int, int]) -> tuple[int, int, int, Array]:

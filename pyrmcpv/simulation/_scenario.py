@@ -22,6 +22,7 @@ from .._inference.measures import (
 )
 from .._regression.problems import reason, table_problem
 from .._study import Study, as_study
+from .._version import __version__
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -281,6 +282,16 @@ def cells_of(scenario: Scenario) -> Array:
     if not isinstance(scenario, Scenario):
         checks.refuse("scenario", "must be a Scenario", scenario)
     return scenario.cells
+
+
+def as_record(result: Any) -> dict[str, Any]:
+    """The fields of a result that has a scenario, as JSON values."""
+    scenario = result.scenario
+    return {
+        "version": __version__,
+        **{name: value for name, value in vars(result).items() if not name.startswith("_")},
+        "scenario": {"probabilities": scenario.probabilities.tolist(), "gamma": scenario.gamma},
+    }
 
 
 def assumed(scenario: Scenario) -> dict[str, float]:

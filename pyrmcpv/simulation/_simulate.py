@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -19,15 +18,10 @@ from .._inference.cells import VALUES, Array
 from .._inference.delta import proportions
 from .._inference.measures import PREDICTIVE_VALUES
 from .._inference.sample import Sample
-from .._version import __version__
-from ._runner import Workers, make_job, run
-from ._scenario import Scenario, cells_of
+from ._runner import Workers, make_job, monte_carlo_error, run
+from ._scenario import Scenario, as_record, cells_of
 
 PAPER_METHODS = ("regression", "wls", "wu")
-
-
-def monte_carlo_error(rate: float, samples: int) -> float:
-    return math.sqrt(rate * (1 - rate) / samples)
 
 
 @dataclass(frozen=True, repr=False)
@@ -83,16 +77,6 @@ class Simulation:
                 *table_lines([("", *VALUES), ("Relative bias", *bias)]),
             ]
         )
-
-
-def as_record(result: Any) -> dict[str, Any]:
-    """The fields of a result that has a scenario, as JSON values."""
-    scenario = result.scenario
-    return {
-        "version": __version__,
-        **{name: value for name, value in vars(result).items() if not name.startswith("_")},
-        "scenario": {"probabilities": scenario.probabilities.tolist(), "gamma": scenario.gamma},
-    }
 
 
 def tally(methods: Sequence[str], alpha: float, cells: Array) -> Array:
