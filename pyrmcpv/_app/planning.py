@@ -14,8 +14,8 @@ from .._common.options import Option, as_keywords, on_command_line
 from .._common.shell import program
 from .._inference.measures import ENDPOINTS
 from ..simulation import Plan, Scenario, sample_size
-from ..simulation._plan import plot_bytes
-from ..simulation._protocol import advised, facts
+from ..simulation._planning.plan import plot_bytes
+from ..simulation._planning.protocol import advised, facts
 from .downloads import Download
 from .form import Drafts, Form
 from .jobs import Jobs, while_wanted

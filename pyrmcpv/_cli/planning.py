@@ -12,8 +12,8 @@ from .._inference.cells import VALUES
 from .._report.export import to_csv
 from .._report.formats import to_json
 from ..simulation import Scenario
-from ..simulation._goal import SIDES, TARGETS
-from ..simulation._plan import plot_bytes
+from ..simulation._planning.goal import SIDES, TARGETS
+from ..simulation._planning.plan import plot_bytes
 from ..simulation._runner import DESIGNS
 from .measures import add_goal, add_margin, add_measures, by_measure
 from .output import STANDARD_OUTPUT, check_plot, check_targets, ending_of, write

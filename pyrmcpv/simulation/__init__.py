@@ -1,10 +1,10 @@
 """Simulation of the tests, and the planning of studies, on the same core as `compare`."""
 
-from ._plan import Plan
-from ._planning import power, sample_size
-from ._reproduce import Reproduction, reproduce
+from ._paper.reproduce import Reproduction, reproduce
+from ._paper.simulate import Simulation, simulate
+from ._planning.plan import Plan
+from ._planning.sizes import power, sample_size
 from ._scenario import Scenario
-from ._simulate import Simulation, simulate
 
 __all__ = [
     "Plan",

@@ -13,7 +13,7 @@ from studies import quiet
 from pyrmcpv import InvalidInputError, ModelWarning, NotEstimableError, compare, datasets
 from pyrmcpv._inference.cells import to_cells
 from pyrmcpv.simulation import Scenario, power, sample_size, simulate
-from pyrmcpv.simulation._goal import checked_goal
+from pyrmcpv.simulation._planning.goal import checked_goal
 
 GOALS = [{}, {"target": "ppv"}, {"target": "npv"}, {"target": "npv", "margin": 0.03}]
 

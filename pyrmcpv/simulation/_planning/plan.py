@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .._common.errors import optional_module
-from .._common.keywords import keywords_checked
-from . import _protocol
-from ._goal import Goal
-from ._question import Question, Size
-from ._runner import Workers, make_job, monte_carlo_error, run
-from ._scenario import Scenario, as_record, assumed, discordant_shares
-from ._single_values import AgainstGoals, HalfWidth
+from ..._common.errors import optional_module
+from ..._common.keywords import keywords_checked
+from .._runner import Workers, make_job, monte_carlo_error, run
+from .._scenario import Scenario, as_record, assumed, discordant_shares
+from . import protocol
+from .goal import Goal
+from .question import Question, Size
+from .single_values import AgainstGoals, HalfWidth
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -93,7 +93,7 @@ class Plan:
         str
             The size, its assumptions, the method and its reference.
         """
-        return _protocol.paragraph(self)
+        return protocol.paragraph(self)
 
     def to_dict(self) -> dict[str, Any]:
         """Give the plan as strict JSON values.
@@ -156,14 +156,14 @@ class Plan:
         if self.power:
             ax.axhline(100 * self.power, color="#808080", linewidth=0.6, linestyle="--")
         what = "Studies that reach the width" if self.half_width else "Power"
-        ax.set(xlabel=f"Number of {_protocol.who(self)}", ylabel=f"{what} (%)", ylim=(0, 102))
+        ax.set(xlabel=f"Number of {protocol.who(self)}", ylabel=f"{what} (%)", ylim=(0, 102))
         ax.spines[["top", "right"]].set_visible(False)
         ax.legend(frameon=False, loc="lower right")
         return ax
 
     def __repr__(self) -> str:
-        lines = [repr(self.scenario), _protocol.title(self)]
-        for text in (*_protocol.facts(self), *self.warnings):
+        lines = [repr(self.scenario), protocol.title(self)]
+        for text in (*protocol.facts(self), *self.warnings):
             lines.append(textwrap.fill(text, 98, initial_indent="  ", subsequent_indent="  "))
         paragraph = textwrap.fill(self.protocol(), 98, initial_indent="  ", subsequent_indent="  ")
         return "\n".join([*lines, "", "For the protocol", paragraph])

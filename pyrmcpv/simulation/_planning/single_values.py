@@ -8,16 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._common.errors import unsupported
-from .._inference import intervals
-from .._inference.cells import Array, divide, to_cells
-from .._inference.delta import estimate, sums
-from .._inference.distributions import normal_quantile
-from .._inference.exact import binomial_tail, clopper_pearson
-from .._inference.hypothesis import as_one_sided
-from .._inference.measures import CONDITIONAL, Measure, Measures, Quantity
-from .._inference.procedures import Score
-from ._goal import LARGE, Effect, sample_of, spread_of
+from ..._common.errors import unsupported
+from ..._inference import intervals
+from ..._inference.cells import Array, divide, to_cells
+from ..._inference.delta import estimate, sums
+from ..._inference.distributions import normal_quantile
+from ..._inference.exact import binomial_tail, clopper_pearson
+from ..._inference.hypothesis import as_one_sided
+from ..._inference.measures import CONDITIONAL, Measure, Measures, Quantity
+from ..._inference.procedures import Score
+from .goal import LARGE, Effect, sample_of, spread_of
 
 
 def _values(measures: Measures, tests: int) -> list[Quantity]:

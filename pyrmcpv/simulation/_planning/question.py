@@ -8,17 +8,17 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._analysis import options
-from .._common import checks
-from .._common.errors import unsupported
-from .._common.format import in_words
-from .._common.notices import Advice
-from .._common.options import Option
-from .._inference.cells import DISEASED, Array
-from .._inference.measures import CONDITIONAL, ENDPOINTS, PREDICTIVE, SENSITIVITY, Measures
-from ._goal import TARGETS, Goal, checked_goal
-from ._scenario import Scenario, cells_of
-from ._single_values import AgainstGoals, HalfWidth, are_counted
+from ..._analysis import options
+from ..._common import checks
+from ..._common.errors import unsupported
+from ..._common.format import in_words
+from ..._common.notices import Advice
+from ..._common.options import Option
+from ..._inference.cells import DISEASED, Array
+from ..._inference.measures import CONDITIONAL, ENDPOINTS, PREDICTIVE, SENSITIVITY, Measures
+from .._scenario import Scenario, cells_of
+from .goal import TARGETS, Goal, checked_goal
+from .single_values import AgainstGoals, HalfWidth, are_counted
 
 Aim: TypeAlias = Goal | AgainstGoals | HalfWidth
 

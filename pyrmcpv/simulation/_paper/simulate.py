@@ -9,17 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from .._analysis.global_tests import METHODS, TwoTests
-from .._common import checks
-from .._common.errors import unsupported
-from .._common.format import fixed, table_lines
-from .._common.keywords import keywords_checked
-from .._inference.cells import VALUES, Array
-from .._inference.delta import proportions
-from .._inference.measures import PREDICTIVE_VALUES
-from .._inference.sample import Sample
-from ._runner import Workers, make_job, monte_carlo_error, run
-from ._scenario import Scenario, as_record, cells_of
+from ..._analysis.global_tests import METHODS, TwoTests
+from ..._common import checks
+from ..._common.errors import unsupported
+from ..._common.format import fixed, table_lines
+from ..._common.keywords import keywords_checked
+from ..._inference.cells import VALUES, Array
+from ..._inference.delta import proportions
+from ..._inference.measures import PREDICTIVE_VALUES
+from ..._inference.sample import Sample
+from .._runner import Workers, make_job, monte_carlo_error, run
+from .._scenario import Scenario, as_record, cells_of
 
 PAPER_METHODS = ("regression", "wls", "wu")
 

@@ -8,16 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._analysis import options, verdicts
-from .._analysis.cross_checks import judge
-from .._analysis.global_tests import METHODS, TwoTests, has_joint_statistic
-from .._common import checks
-from .._common.errors import NotEstimableError, unsupported
-from .._designs import case_control
-from .._inference.cells import Array, divide, to_cells
-from .._inference.distributions import normal_quantile, normal_tail
-from .._inference.hypothesis import HypothesisTest
-from .._inference.measures import (
+from ..._analysis import options, verdicts
+from ..._analysis.cross_checks import judge
+from ..._analysis.global_tests import METHODS, TwoTests, has_joint_statistic
+from ..._common import checks
+from ..._common.errors import NotEstimableError, unsupported
+from ..._designs import case_control
+from ..._inference.cells import Array, divide, to_cells
+from ..._inference.distributions import normal_quantile, normal_tail
+from ..._inference.hypothesis import HypothesisTest
+from ..._inference.measures import (
     ENDPOINTS,
     PREDICTIVE,
     SENSITIVITY,
@@ -26,9 +26,9 @@ from .._inference.measures import (
     Measures,
     contrasts,
 )
-from .._inference.sample import Sample
-from .._regression.method import Outcome
-from .._regression.problems import reason
+from ..._inference.sample import Sample
+from ..._regression.method import Outcome
+from ..._regression.problems import reason
 
 TARGETS = ("global", "all", *ENDPOINTS)
 SIDES = ("two-sided", "greater", "less")

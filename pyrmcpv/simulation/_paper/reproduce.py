@@ -12,19 +12,19 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .. import datasets
-from .._api.batch import compare_seeds
-from .._api.compare import compare
-from .._common import checks
-from .._common.format import format_p, table_lines
-from .._common.keywords import keywords_checked
-from .._inference.cells import VALUES
-from ._runner import Workers, make_job, run
-from ._scenario import Scenario
-from ._simulate import PAPER_METHODS, relative_bias, tally
+from ... import datasets
+from ..._api.batch import compare_seeds
+from ..._api.compare import compare
+from ..._common import checks
+from ..._common.format import format_p, table_lines
+from ..._common.keywords import keywords_checked
+from ..._inference.cells import VALUES
+from .._runner import Workers, make_job, run
+from .._scenario import Scenario
+from .simulate import PAPER_METHODS, relative_bias, tally
 
 TABLES = (2, 3, 4, 5, 6, 7, 8)
-_DATA = Path(__file__).parents[1] / "data"
+_DATA = Path(__file__).parents[2] / "data"
 _PUBLISHED_SAMPLES = 10_000
 _PRINTED_ROUNDING = 0.05  # percent
 

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from .._analysis.options import METHOD_NAMES
-from .._common.format import in_words, percent
-from .._inference.measures import ENDPOINTS, PAIRED
-from .._report.numbers import points
-from .._report.references import REFERENCES
-from .._version import __version__
-from ._goal import Goal
-from ._question import Size
-from ._scenario import assumed, discordant_shares
+from ..._analysis.options import METHOD_NAMES
+from ..._common.format import in_words, percent
+from ..._inference.measures import ENDPOINTS, PAIRED
+from ..._report.numbers import points
+from ..._report.references import REFERENCES
+from ..._version import __version__
+from .._scenario import assumed, discordant_shares
+from .goal import Goal
+from .question import Size
 
 if TYPE_CHECKING:
-    from ._plan import Plan
+    from .plan import Plan
 
 _PAPER = "Roldán-Nofuentes and Regad 2025"
 

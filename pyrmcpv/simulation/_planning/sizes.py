@@ -6,16 +6,16 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from .._analysis.options import Margin
-from .._common import checks
-from .._common.errors import InvalidInputError, warn
-from .._common.keywords import keywords_checked
-from .._common.notices import Notice
-from ._plan import Plan, Sampling, plan_at
-from ._question import Question, Size, checked_question
-from ._runner import Workers, monte_carlo_error
-from ._scenario import Scenario
-from ._single_values import HalfWidth
+from ..._analysis.options import Margin
+from ..._common import checks
+from ..._common.errors import InvalidInputError, warn
+from ..._common.keywords import keywords_checked
+from ..._common.notices import Notice
+from .._runner import Workers, monte_carlo_error
+from .._scenario import Scenario
+from .plan import Plan, Sampling, plan_at
+from .question import Question, Size, checked_question
+from .single_values import HalfWidth
 
 # `power` warns if the simulation is further from the formula than this, and than its own noise.
 _AGREEMENT = 0.02

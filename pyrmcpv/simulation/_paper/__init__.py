@@ -1,0 +1,1 @@
+"""The paper's simulations of rejection rates and bias."""
