@@ -10,7 +10,6 @@ from .._common.format import percent
 from .._common.notices import Notice
 from .._designs.case_control import at_prevalence
 from .._inference.delta import proportions
-from .._inference.exact import binomial_tail
 from .._inference.hypothesis import HypothesisTest, as_one_sided
 from .._inference.kinds import Kind
 from .._inference.measures import (
@@ -37,7 +36,7 @@ from .findings import AgainstGoal, Estimate, OneSided, Tables
 from .interval_checks import chance_of_no_failure
 from .options import Extras
 from .pair import Pair
-from .verdicts import one_sided_tests
+from .verdicts import goal_test, margin_test
 
 
 class Claim(NamedTuple):
@@ -86,18 +85,13 @@ def one_sided(pair: Pair, extras: Extras, *, stated: bool) -> Tables:
         own_outcome.model if own_outcome else None,
     )
     claims = [Claim.of(pair.study.tests, extras.margins[m], extras.greater) for m in measures]
-    bounds = np.array([[claim.bound] for claim in claims])
-    procedure, limits = pair.procedure("score", sample), None
-    if interval != "score":
-        procedure = pair.procedure("wald", sample, own_outcome)
-        limits = np.transpose([(each.lower, each.upper) for each in differences.values()])[
-            ..., None
-        ]
-    tests = one_sided_tests(procedure, measures, limits, bounds, extras.greater, alpha)
     where = _where(sample, prevalence) if prevalence or extras.prevalence else ""
     tables = Tables()
-    for i, (measure, claim) in enumerate(zip(measures, claims, strict=True)):
-        test = tests.item(i)
+    for measure, claim in zip(measures, claims, strict=True):
+        rule = "score" if interval == "score" else "wald"
+        test = margin_test(
+            rule, sample, own_outcome, measure, claim.bound, claim.greater, alpha
+        ).item()
         if test.confirmed:
             clearance = abs(differences[measure.contrast].value - claim.bound)
             checks = _second_tests(sample, measure.contrast, claim.bound, claim.greater)
@@ -196,17 +190,12 @@ def against_goals(pair: Pair, extras: Extras, *, stated: bool) -> Tables:
 def _goal_test(
     sample: Sample, quantity: Quantity, value: Estimate, goal: float, alpha: float, *, exact: bool
 ) -> HypothesisTest:
-    test = as_one_sided(Score(sample).tests([quantity], goal), greater=True).item()
-    checks = {}
-    if value.counts and value.counts.n and sample.as_sampled().is_simple:
-        pvalue = binomial_tail(
-            np.array(value.counts.numerator), np.array(value.counts.n), goal
-        ).item()
-        test = test._replace(exact_pvalue=pvalue)
-        checks[EXACT] = HypothesisTest(Kind.EXACT, pvalue=pvalue)
-        if exact:
-            test = test._replace(kind=Kind.EXACT_BINOMIAL, pvalue=pvalue)
-    if test.pvalue < alpha and test.kind is not Kind.EXACT_BINOMIAL:
+    is_plain = bool(value.counts and value.counts.n) and sample.as_sampled().is_simple
+    test, checks = goal_test(sample, quantity, goal, alpha, exact=exact and is_plain).item(), {}
+    if is_plain:
+        checks[EXACT] = goal_test(sample, quantity, goal, alpha, exact=True).item()
+        test = test._replace(exact_pvalue=checks[EXACT].pvalue)
+    if test.significant and test.kind is not Kind.EXACT_BINOMIAL:
         checks |= _second_tests(sample, quantity, goal, greater=True)
         checks |= _whole_patients(sample, quantity, value.value - goal)
     return judge(test._replace(claim=f"value > {goal:g}", df=None, checks=checks), alpha)

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._inference.cells import Array
+from .._inference.delta import sums
 from .._inference.distributions import standardise
-from .._inference.exact import exact_mcnemar
+from .._inference.exact import binomial_tail, exact_mcnemar
 from .._inference.hypothesis import (
     HypothesisTest,
     as_chi_square,
@@ -15,7 +15,7 @@ from .._inference.hypothesis import (
     z_test,
 )
 from .._inference.kinds import Kind
-from .._inference.measures import PREDICTIVE, Measures, contrasts
+from .._inference.measures import PREDICTIVE, Measure, Measures, Quantity, contrasts
 from .._inference.multiplicity import adjusted
 from .._inference.procedures import Mover, Procedure, Score, Wald
 from .._inference.sample import Sample
@@ -112,25 +112,36 @@ def checked_individual_tests(
     return individual_tests(name, sample, measures, outcome)._replace(checks=checks)
 
 
-def one_sided_tests(
-    procedure: Procedure,
-    measures: Measures,
-    mover_limits: Array | None,
-    bound: Array,
+def margin_test(
+    rule: str,
+    sample: Sample,
+    outcome: Outcome | None,
+    measure: Measure,
+    bound: float,
     greater: bool,
     alpha: float,
 ) -> HypothesisTest:
-    """Test that each difference lies beyond its ``(Q, 1)`` bound.
+    """Test that a difference lies beyond its bound. MOVER's limit must confirm a Wald test."""
+    difference = [measure.contrast]
+    if rule == "score":
+        test = as_one_sided(Score(sample).tests(difference, bound), greater=greater)
+        return rules.judge(test, alpha)
+    wald = procedure_of("wald", sample, outcome).tests(difference, bound)
+    lower, upper = procedure_of("mover", sample, outcome).limits(difference, alpha)
+    limit, clears = (lower, lower > bound) if greater else (upper, upper < bound)
+    checks = {rules.MOVER_LIMIT: HypothesisTest(Kind.MOVER_LIMIT, limit, significant=clears)}
+    return rules.judge(as_one_sided(wald, greater=greater)._replace(checks=checks), alpha)
 
-    A Wald test is checked by MOVER's ``1 - 2 alpha`` limits. Score limits always agree with their
-    own test, so a score test needs none.
-    """
-    test = as_one_sided(procedure.tests(contrasts(measures), bound), greater=greater)
-    if mover_limits is not None:
-        lower, upper = mover_limits
-        limit, clears = (lower, lower > bound) if greater else (upper, upper < bound)
-        second = HypothesisTest(Kind.MOVER_LIMIT, limit, significant=clears)
-        test = test._replace(checks={rules.MOVER_LIMIT: second})
+
+def goal_test(
+    sample: Sample, value: Quantity, goal: float, alpha: float, *, exact: bool
+) -> HypothesisTest:
+    """Test that one value exceeds its goal. The `exact` test needs a plain proportion."""
+    test = as_one_sided(Score(sample).tests([value], goal), greater=True)
+    if exact:
+        hits, misses = (each[:, 0] for each in sums(sample.observed, [value]))
+        pvalue = binomial_tail(hits, hits + misses, goal)
+        test = test._replace(kind=Kind.EXACT_BINOMIAL, pvalue=pvalue)
     return rules.judge(test, alpha)
 
 

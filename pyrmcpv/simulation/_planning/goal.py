@@ -24,7 +24,6 @@ from ..._inference.measures import (
     SPECIFICITY,
     Measure,
     Measures,
-    contrasts,
 )
 from ..._inference.sample import Sample
 from ..._regression.method import Outcome
@@ -87,22 +86,23 @@ class Goal(NamedTuple):
         sample = sample_of(cells, self.prevalence)
         return TwoTests(sample, self.measures, cells, is_joint=has_joint_statistic(self.measures))
 
-    def _one_sided(self, sample: Sample, outcome: Outcome) -> HypothesisTest:
-        measures, margins = list(self.margins), np.array([[*self.margins.values()]], dtype=float).T
-        procedure, limits = verdicts.procedure_of("score", sample), None
-        if self._individual not in ("score", "exact"):
-            procedure = verdicts.procedure_of("wald", sample, outcome)
-            mover = verdicts.procedure_of("mover", sample, outcome)
-            limits = mover.limits(contrasts(measures), self.alpha)
-        bounds = -margins if self._greater else margins
-        return verdicts.one_sided_tests(
-            procedure, measures, limits, bounds, self._greater, self.alpha
-        )
+    def _one_sided(self, sample: Sample, outcome: Outcome) -> list[HypothesisTest]:
+        rule = "score" if self._individual in ("score", "exact") else "wald"
+        greater = self._greater
+        bounds = {
+            measure: -margin if greater else margin for measure, margin in self.margins.items()
+        }
+        return [
+            verdicts.margin_test(rule, sample, outcome, measure, bound, greater, self.alpha)
+            for measure, bound in bounds.items()
+        ]
 
     def _shown(self, tests: TwoTests, outcome: Outcome) -> Array:
         sample, measures, alpha = tests.sample, self.measures, self.alpha
         if self.alternative != "two-sided":
-            return np.asarray(self._one_sided(sample, outcome).confirmed.all(axis=0))
+            return np.vstack([test.confirmed for test in self._one_sided(sample, outcome)]).all(
+                axis=0
+            )
         check = tests.outcome("wls") if self.method == "regression" else None
 
         def individual() -> HypothesisTest:
@@ -149,7 +149,7 @@ class Goal(NamedTuple):
             ).statistic
             z = (np.abs(statistic) if name == "wald" else np.sqrt(statistic))[rows, 0]
         else:
-            z = self._one_sided(tests.sample, outcome).statistic[:, 0]
+            z = np.array([test.statistic.item() for test in self._one_sided(tests.sample, outcome)])
             z = z if self._greater else -z
         spread = np.ones(len(rows))
         if self._individual in ("score", "exact"):

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._analysis.verdicts import goal_test
 from ..._common.errors import unsupported
 from ..._inference import intervals
 from ..._inference.cells import Array, divide, to_cells
 from ..._inference.delta import estimate, sums
 from ..._inference.distributions import normal_quantile
-from ..._inference.exact import binomial_tail, clopper_pearson
-from ..._inference.hypothesis import as_one_sided
+from ..._inference.exact import clopper_pearson
 from ..._inference.measures import CONDITIONAL, Measure, Measures, Quantity
 from ..._inference.procedures import Score
 from .goal import LARGE, Effect, sample_of, spread_of
@@ -50,11 +50,11 @@ class AgainstGoals(NamedTuple):
     def tally(self, cells: Array) -> Array:
         sample, values = sample_of(cells, self.prevalence), _values(self.measures, self.tests)
         hits, misses = (each[:, 0] for each in sums(sample.observed, values))
-        if self.method == "exact":
-            pvalue = binomial_tail(hits, hits + misses, self._bounds)
-        else:
-            pvalue = as_one_sided(Score(sample).tests(values, self._bounds), greater=True).pvalue
-        return _tally(pvalue < self.alpha, hits + misses > 0)
+        shown = [
+            goal_test(sample, value, goal, self.alpha, exact=self.method == "exact").confirmed
+            for value, goal in zip(values, self._bounds.flat, strict=True)
+        ]
+        return _tally(np.vstack(shown), hits + misses > 0)
 
     def effect(self, cells: Array) -> Effect:
         sample = sample_of(to_cells(LARGE * cells[None]), self.prevalence)
