@@ -32,6 +32,10 @@ CORRECTED = {
         # An estimate at a stated prevalence is weighted, and has no n/N even if it equals one.
         "analyses: .*wls": r"/at prevalence\|.PV\|test.*/0: \d+ became None",
     },
+    "0.5.0": {
+        # Beside a one-sided Wald test stood MOVER's limits, which did not invert it.
+        ".*(wls|wu)": r"/one-sided\|.*/[34]:",
+    },
 }
 
 

@@ -77,8 +77,9 @@ LARGE_SUBGROUPS = CrossCheck(
 )
 MOVER_LIMIT = CrossCheck(
     "unconfirmed-one-sided-test",
-    "the confidence limit does not confirm it",
-    "Rely on the limit, because its error rate is closer to alpha.",
+    "the more cautious MOVER limit does not confirm it",
+    "A Wald test can reject far too often when a value is near 100% or rests on few patients.",
+    is_avoided_by_score=True,
 )
 LIKELIHOOD_RATIO = CrossCheck(
     "borderline-one-sided-test",
@@ -175,5 +176,5 @@ def _result_of(second: HypothesisTest) -> float | str:
     if second.is_defined:
         return second.deciding_pvalue
     if second.kind is Kind.MOVER_LIMIT:
-        return f"the MOVER limit of the difference is {second.statistic:.4f}"
+        return f"it is {100 * second.statistic:.4g} percentage points"
     return "not estimable"

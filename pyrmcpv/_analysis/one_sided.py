@@ -9,9 +9,11 @@ import numpy as np
 from .._common.format import percent
 from .._common.notices import Notice
 from .._designs.case_control import at_prevalence
-from .._inference.delta import proportions
+from .._inference.delta import proportions, sums
+from .._inference.exact import discordant_pairs, melded_limits
 from .._inference.hypothesis import HypothesisTest, as_one_sided
 from .._inference.kinds import Kind
+from .._inference.mcnemar import is_mcnemars
 from .._inference.measures import (
     CONDITIONAL,
     PREVALENCE,
@@ -31,7 +33,7 @@ from .cross_checks import (
     judge,
     unconfirmed,
 )
-from .estimates import estimates_of, score_or_mover
+from .estimates import estimates_of
 from .findings import AgainstGoal, Estimate, OneSided, Tables
 from .interval_checks import chance_of_no_failure
 from .options import Extras
@@ -76,31 +78,29 @@ def one_sided(pair: Pair, extras: Extras, *, stated: bool) -> Tables:
         prevalence = extras.prevalence
         sample = at_prevalence(sample.as_sampled(), prevalence)
     own_outcome = None if stated else outcome  # its model is for the study's own prevalence
-    interval = "score" if pair.options.scored else score_or_mover(extras)
-    alpha, measures = extras.one_sided_alpha, list(extras.margins)
+    rule, alpha = pair.options.one_sided_rule, extras.one_sided_alpha
+    if rule == "wald" and extras.interval == "score":
+        rule = "score"
     (differences,) = estimates_of(
-        pair.procedure(interval, sample, own_outcome),
-        contrasts(measures),
+        pair.procedure("wald" if rule == "wald" else "score", sample, own_outcome),
+        contrasts(list(extras.margins)),
         extras._replace(level=1 - 2 * alpha, tail=alpha),
         own_outcome.model if own_outcome else None,
     )
-    claims = [Claim.of(pair.study.tests, extras.margins[m], extras.greater) for m in measures]
     where = _where(sample, prevalence) if prevalence or extras.prevalence else ""
     tables = Tables()
-    for measure, claim in zip(measures, claims, strict=True):
-        rule = "score" if interval == "score" else "wald"
-        test = margin_test(
-            rule, sample, own_outcome, measure, claim.bound, claim.greater, alpha
-        ).item()
-        if test.confirmed:
-            clearance = abs(differences[measure.contrast].value - claim.bound)
-            checks = _second_tests(sample, measure.contrast, claim.bound, claim.greater)
-            if claim.margin:
-                checks |= _whole_patients(sample, measure.contrast, clearance)
+    for measure, margin in extras.margins.items():
+        claim = Claim.of(pair.study.tests, margin, extras.greater)
+        test = margin_test(rule, sample, own_outcome, measure, claim.bound, claim.greater, alpha)
+        test, difference = test.item(), differences[measure.contrast]
+        if test.kind is Kind.EXACT_MCNEMAR:
+            difference = _with_exact_limits(difference, sample, measure, alpha)
+        elif test.confirmed:
+            checks = _checks_of_margin(sample, measure, claim, difference, alpha)
             test = judge(test._replace(checks={**test.checks, **checks}), alpha)
         what = f"that {claim.better}'s {measure.word} is {claim.relation}{where}"
         tables.notices += _useless_margin(sample, measure, claim)
-        doubts = unconfirmed([Finding("The one-sided test", what, test)])
+        doubts = unconfirmed([Finding("The one-sided test", what, test)], pair.options.use_score)
         tables.notices += doubts
         verb = "is shown" if test.confirmed else "is not shown"
         sentence = (
@@ -110,16 +110,38 @@ def one_sided(pair: Pair, extras: Extras, *, stated: bool) -> Tables:
         if test.significant and not test.confirmed:
             sentence = doubts[0].text
         elif not test.is_defined:
-            sentence = f"The {measure.word} difference has no {test.name}: use its interval."
+            sentence = f"The difference in {measure.word} has no {test.name}."
+        if not test.is_defined and rule == "wald":
+            cause = "Its standard error is 0."
+            tables.notices.append(Notice("no-wald-test", sentence, cause, pair.options.use_score))
         claimed = f"difference {'>' if claim.greater else '<'} {claim.bound:g}"
         test = test._replace(claim=claimed, df=None, note=sentence)
-        difference = differences[measure.contrast]
         tables.one_sided.append(
-            OneSided(
-                measure, pair.study.tests, claim.margin, prevalence, difference, test, sentence
-            )
+            OneSided(measure, pair.study.tests, margin, prevalence, difference, test, sentence)
         )
     return tables
+
+
+def _with_exact_limits(
+    difference: Estimate, sample: Sample, measure: Measure, alpha: float
+) -> Estimate:
+    first, second = (int(each.item()) for each in discordant_pairs(sample, measure))
+    hits, misses = (each[0, 0].item() for each in sums(sample.observed, measure.values[:1]))
+    lower, upper = melded_limits(first, second, int(hits + misses), alpha)
+    return difference._replace(lower=lower, upper=upper, interval="Melded", limit_failed=False)
+
+
+def _checks_of_margin(
+    sample: Sample, measure: Measure, claim: Claim, difference: Estimate, alpha: float
+) -> dict[CrossCheck, HypothesisTest]:
+    """These only warn, so a plan does not need them."""
+    checks = _second_tests(sample, measure.contrast, claim.bound, claim.greater)
+    if claim.margin:
+        clearance = abs(difference.value - claim.bound)
+        checks |= _whole_patients(sample, measure.contrast, clearance)
+    elif is_mcnemars(measure, sample):
+        checks[EXACT] = margin_test("exact", sample, None, measure, 0, claim.greater, alpha).item()
+    return checks
 
 
 def _useless_margin(sample: Sample, measure: Measure, claim: Claim) -> list[Notice]:

@@ -65,6 +65,12 @@ class Options(NamedTuple):
         return self.method == "score" or self.individual in ("score", "exact")
 
     @property
+    def one_sided_rule(self) -> str:
+        if not self.scored:
+            return "wald"
+        return "exact" if "exact" in (self.method, self.individual) else "score"
+
+    @property
     def usual_interval(self) -> str:
         return "score" if self.scored else "mover"
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._inference.delta import sums
 from .._inference.distributions import standardise
-from .._inference.exact import binomial_tail, exact_mcnemar
+from .._inference.exact import binomial_tail, discordant_pairs, exact_mcnemar
 from .._inference.hypothesis import (
     HypothesisTest,
     as_chi_square,
@@ -15,6 +15,7 @@ from .._inference.hypothesis import (
     z_test,
 )
 from .._inference.kinds import Kind
+from .._inference.mcnemar import is_mcnemars
 from .._inference.measures import PREDICTIVE, Measure, Measures, Quantity, contrasts
 from .._inference.multiplicity import adjusted
 from .._inference.procedures import Mover, Procedure, Score, Wald
@@ -121,10 +122,18 @@ def margin_test(
     greater: bool,
     alpha: float,
 ) -> HypothesisTest:
-    """Test that a difference lies beyond its bound. MOVER's limit must confirm a Wald test."""
+    """Test that a difference lies beyond its bound, by the `rule` "exact", "score" or "wald".
+
+    There is an exact test only for a bound of 0 in paired counts. Elsewhere the score test takes
+    its place. MOVER's limit must confirm a Wald test.
+    """
     difference = [measure.contrast]
-    if rule == "score":
+    if rule != "wald":
         test = as_one_sided(Score(sample).tests(difference, bound), greater=greater)
+        if rule == "exact" and bound == 0 and is_mcnemars(measure, sample):
+            first, second = discordant_pairs(sample, measure)
+            pvalue = binomial_tail(first if greater else second, first + second, 0.5)
+            test = test._replace(kind=Kind.EXACT_MCNEMAR, pvalue=pvalue[None])
         return rules.judge(test, alpha)
     wald = procedure_of("wald", sample, outcome).tests(difference, bound)
     lower, upper = procedure_of("mover", sample, outcome).limits(difference, alpha)

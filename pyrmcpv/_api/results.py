@@ -154,10 +154,10 @@ class Result:
 
         Notes
         -----
-        The limits are those of a two-sided interval at the level ``1 - 2 * one_sided_alpha``. With
-        ``method="score"``, the test and the limits are both based on the score statistic. With the
-        other methods, the test is a z test and the limits are MOVER's. A `ModelWarning` is then
-        issued if the test rejects and the limit does not confirm that.
+        The limits are those of a two-sided interval at the level ``1 - 2 * one_sided_alpha``, and
+        they invert the test. With ``method="score"`` it is the score test. With the exact McNemar
+        test it is exact at a margin of 0. With the other methods it is a Wald test, whose verdict
+        is "unconfirmed" if the MOVER limit does not agree.
         """
         extras = self._extras(
             margin=margin,

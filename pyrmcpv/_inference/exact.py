@@ -4,7 +4,7 @@ import numpy as np
 
 from .cells import Array
 from .mcnemar import discordant, is_mcnemars, mcnemar
-from .measures import Measures
+from .measures import Measure, Measures
 from .sample import Sample
 
 # Outcomes whose statistic ties with the observed one must count, whatever the rounding.
@@ -24,14 +24,19 @@ def _two_tails(excess: Array, total: Array) -> Array:
     return np.where(most < 0, 0, np.minimum(1, 2 * lower_tail))
 
 
+def discordant_pairs(sample: Sample, measure: Measure) -> tuple[Array, Array]:
+    """The patients in whom only the first test is right, and those in whom only the second is."""
+    first, second = (value.first.hits for value in measure.values)
+    totals = sample.as_sampled().totals
+    return (first & ~second) @ totals, (second & ~first) @ totals
+
+
 def exact_mcnemar(sample: Sample, measures: Measures) -> Array:
     """The exact p-value of each measure, ``(Q, B)``; NaN where McNemar's test does not apply."""
     pvalues = np.full((len(measures), sample.counts.shape[1]), np.nan)
     for i, measure in enumerate(measures):
         if is_mcnemars(measure, sample):
-            first, second = (value.first.hits for value in measure.values)
-            totals = sample.as_sampled().totals
-            only_first, only_second = (first & ~second) @ totals, (second & ~first) @ totals
+            only_first, only_second = discordant_pairs(sample, measure)
             pvalues[i] = _two_tails(np.abs(only_first - only_second), only_first + only_second)
     return pvalues
 
@@ -72,3 +77,39 @@ def exact_global(pooled: Array) -> Array:
         needed = np.maximum(0, observed * _TIE - excess**2 / np.maximum(few, 1))
         pvalues.append((chance * _two_tails(np.sqrt(needed * many), many)).sum(axis=0))
     return np.minimum(1, np.concatenate(pvalues))[inverse.ravel()]
+
+
+def melded_limits(only_first: int, only_second: int, size: int, tail: float) -> list[float]:
+    """Fay and Lumbard's limits of a paired difference. They agree with the exact McNemar test."""
+    lower = _melded_lower(only_first, only_second, size, tail)
+    return [lower, -_melded_lower(only_second, only_first, size, tail)]
+
+
+def _melded_lower(better: int, worse: int, size: int, tail: float) -> float:
+    """The difference is T (2 B - 1), for the share T of discordant pairs and B of the better.
+
+    Each share has the beta distribution of its Clopper-Pearson limit on the cautious side. The
+    limit is the quantile of their product.
+    """
+    from scipy.integrate import quad
+    from scipy.optimize import brentq
+    from scipy.special import betainc, betaincinv
+
+    pairs = better + worse
+    is_above_0 = binomial_tail(np.array(better), np.array(pairs), 0.5) < tail
+    shape = (pairs, size - pairs + 1) if is_above_0 else (pairs + 1, size - pairs)
+
+    def quantile_of_t(chance: float) -> float:
+        return float(betaincinv(*shape, chance)) if shape[1] else 1.0
+
+    if not better:
+        return -quantile_of_t(1 - tail)
+
+    def excess(difference: float) -> float:
+        def given_t(chance: float) -> float:
+            b = (1 + difference / quantile_of_t(chance)) / 2
+            return float(betainc(better, worse + 1, np.clip(b, 0, 1)))
+
+        return quad(given_t, 0, 1, epsabs=tail * 1e-6, full_output=True)[0] - tail
+
+    return brentq(excess, 0, 1) if is_above_0 else brentq(excess, -1, 0)

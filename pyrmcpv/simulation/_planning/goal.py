@@ -87,7 +87,7 @@ class Goal(NamedTuple):
         return TwoTests(sample, self.measures, cells, is_joint=has_joint_statistic(self.measures))
 
     def _one_sided(self, sample: Sample, outcome: Outcome) -> list[HypothesisTest]:
-        rule = "score" if self._individual in ("score", "exact") else "wald"
+        rule = options.Options(self.method, self._individual).one_sided_rule
         greater = self._greater
         bounds = {
             measure: -margin if greater else margin for measure, margin in self.margins.items()
@@ -100,9 +100,8 @@ class Goal(NamedTuple):
     def _shown(self, tests: TwoTests, outcome: Outcome) -> Array:
         sample, measures, alpha = tests.sample, self.measures, self.alpha
         if self.alternative != "two-sided":
-            return np.vstack([test.confirmed for test in self._one_sided(sample, outcome)]).all(
-                axis=0
-            )
+            shown = [test.confirmed for test in self._one_sided(sample, outcome)]
+            return np.asarray(np.vstack(shown).all(axis=0))
         check = tests.outcome("wls") if self.method == "regression" else None
 
         def individual() -> HypothesisTest:
