@@ -14,7 +14,7 @@ from pyrmcpv import NotEstimableError, Study, compare
 
 ALPHA, ONE_SIDED = 0.05, 0.025
 _ZERO = 1e-9
-_MARGIN_WARNING = "A useless test"  # it is about the margin, and excuses no error
+_MARGIN_WARNING = "A useless test"  # it is about a margin or goal, and excuses no error
 _PHRASES = {
     "sensitivity": "Sensitivity",
     "specificity": "Specificity",
@@ -197,4 +197,5 @@ def _at_the_goal(scenario: Scenario, study: Study, truth: Truth) -> Report:
     record = compare(study, **scenario.options).to_dict(goal=goal, one_sided_alpha=ONE_SIDED)
     row = next(row for row in record["rows"] if (row["table"], row["label"]) == ("goal", "A"))
     statement = Check("test against a goal", measure), row["verdict"] == "shown"
-    return Report(bool(record["warnings"]), [statement])
+    warned = any(not text.startswith(_MARGIN_WARNING) for text in record["warnings"])
+    return Report(warned, [statement])

@@ -144,25 +144,41 @@ def _checks_of_margin(
     return checks
 
 
+def _useless(sample: Sample, measure: Measure) -> tuple[float, str] | None:
+    """The value of a test that ignores the disease, and a sentence that gives it, without its end."""
+    if not measure.useless or (sample.unknown is not None and measure not in CONDITIONAL):
+        return None
+    prevalence = proportions(sample.totals, [PREVALENCE]).item()
+    value = measure.useless(prevalence)
+    if measure in CONDITIONAL:
+        return value, f"The toss of a coin has {percent(value)}"
+    setting = f"At a prevalence of {percent(prevalence, 3)}"
+    return value, f"{setting}, one that ignores the disease has {percent(value, 4)}"
+
+
 def _useless_margin(sample: Sample, measure: Measure, claim: Claim) -> list[Notice]:
-    """A test that ignores the disease has the prevalence as its PPV, and the rest as its NPV."""
-    if not claim.margin or not measure.useless or sample.unknown is not None:
+    if not claim.margin or not (found := _useless(sample, measure)):
         return []
-    first, second = measure.values
-    standard, prevalence = proportions(
-        sample.totals, [second if claim.greater else first, PREVALENCE]
-    )
-    useless = measure.useless(prevalence.item())
-    if standard.item() - claim.margin >= useless:
+    (useless, fact), (first, second) = found, measure.values
+    standard = proportions(sample.totals, [second if claim.greater else first]).item()
+    if standard - claim.margin >= useless:
         return []
     text = (
-        f"A useless test would meet the margin for {measure.word}. At a prevalence of "
-        f"{percent(prevalence.item(), 3)}, one that ignores the disease has {percent(useless, 4)}, "
-        f"against {claim.other}'s {percent(standard.item(), 4)}. So non-inferiority by "
-        f"{100 * claim.margin:g} points says little: choose a smaller margin, or rely on the "
-        "sensitivity and specificity."
+        f"A useless test would meet the margin for {measure.word}. {fact}, against "
+        f"{claim.other}'s {percent(standard, 4)}. So non-inferiority by {100 * claim.margin:g} "
+        "points says little: choose a smaller margin, or rely on the sensitivity and specificity."
     )
     return [Notice("useless-margin", text)]
+
+
+def _useless_goal(sample: Sample, measure: Measure, goal: float) -> list[Notice]:
+    if not (found := _useless(sample, measure)) or goal >= found[0]:
+        return []
+    text = (
+        f"A useless test would meet the goal of {percent(goal)} for {measure.word}. {found[1]}. "
+        "So exceeding that goal does not show that a test is of any use."
+    )
+    return [Notice("useless-goal", text)]
 
 
 def _second_tests(
@@ -198,6 +214,7 @@ def against_goals(pair: Pair, extras: Extras, *, stated: bool) -> Tables:
     tables = Tables()
     for measure, goal in goals.items():
         own_prevalence = None if measure in CONDITIONAL else prevalence
+        tables.notices += _useless_goal(sample, measure, goal)
         (values,) = estimates_of(Score(sample), measure.values, limits)
         for name, quantity in zip(pair.study.tests, measure.values, strict=False):
             test = _goal_test(sample, quantity, values[quantity], goal, alpha, exact=exact)

@@ -112,3 +112,21 @@ def test_the_methods_give_no_advice_and_call_a_margin_of_0_superiority():
         "at a margin of 10 percentage points, together with superiority in sensitivity" in methods
     )
     assert "Margin: 10 " in report
+
+
+@quiet
+@pytest.mark.parametrize(
+    ("goal", "report", "is_useless"),
+    [  # The prevalence is 4%, so a useless test has an NPV of 96% and a PPV of 4%.
+        ({"npv": 0.93}, {}, True),
+        ({"npv": 0.97}, {}, False),
+        ({"npv": 0.97}, {"prevalence": 0.01}, True),
+        ({"ppv": 0.03}, {}, True),
+        ({"accuracy": 0.7}, {}, True),
+        ({"sensitivity": 0.2}, {}, True),
+        ({"specificity": 0.7}, {}, False),
+    ],
+)
+def test_a_goal_that_a_useless_test_would_meet(goal, report, is_useless):
+    record = compare(Study([10, 30, 240, 720], tests=["T"])).to_dict(goal=goal, **report)
+    assert ("useless-goal" in [each["code"] for each in record["notices"]]) == is_useless
