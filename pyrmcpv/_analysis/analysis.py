@@ -9,21 +9,21 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import combinations, count
+from itertools import combinations
 from typing import TypeAlias
 
 from .._common.errors import NotEstimableError
 from .._common.format import in_words
 from .._common.notices import Notice
 from .._designs.design import Design
-from .._inference.hypothesis import HypothesisTest, as_one_family
+from .._inference.hypothesis import HypothesisTest
 from .._inference.mcnemar import is_mcnemars
 from .._inference.measures import Measure, Measures
 from .._study import Study
 from . import all_tests
 from .cross_checks import Finding, judge, unconfirmed
 from .options import INDIVIDUAL_WORDS, Options
-from .pair import Pair, examine, has_joint_test
+from .pair import Pair, examine, family_of, has_joint_test
 from .verdicts import smallest_adjusted
 
 Names: TypeAlias = tuple[str, ...]  # of the tests that are compared
@@ -144,7 +144,7 @@ def analyse(study: Study, options: Options) -> Analysis:
     if has_joint_test(design, options, measures):
         global_test, left_out = all_tests.global_test(design, options, measures)
         return _judged(replace(analysis, left_out=left_out), global_test)
-    family = as_one_family([pair.individual for pair in pairs])
+    family, _ = family_of(pairs)
     return _judged(analysis, smallest_adjusted(family, options.adjust, options.alpha).item())
 
 
@@ -182,14 +182,14 @@ def _examine_pairs(
 
 def _judged(analysis: Analysis, global_test: HypothesisTest) -> Analysis:
     """As in the paper, an individual test is significant only if the global test is too."""
-    options, measures = analysis.options, analysis.measures
-    family = as_one_family([pair.individual for pair in analysis.pairs])
+    options, (family, members) = analysis.options, family_of(analysis.pairs)
     family = judge(family, options.alpha, options.adjust, only_if=global_test.significant)
-    places = count()
-    individual = {
-        pair: {measure: family.item(next(places)) for measure in measures}
-        for pair in analysis.pairs
-    }
-    return replace(
-        analysis, global_test=global_test, individual=individual, family=len(family.pvalue)
-    )
+    judged = {member: family.item(place) for place, member in enumerate(members)}
+    individual: dict[Pair, dict[Measure, HypothesisTest]] = {pair: {} for pair in analysis.pairs}
+    for pair, tests in individual.items():
+        for place, measure in enumerate(analysis.measures):
+            if (pair, measure) in judged:
+                tests[measure] = judged[pair, measure]
+            else:
+                tests[measure] = judge(pair.individual.item(place), options.alpha, "none")
+    return replace(analysis, global_test=global_test, individual=individual, family=len(members))

@@ -8,56 +8,38 @@ from __future__ import annotations
 
 import math
 
+from .._designs.design import Design
 from .._inference.hypothesis import HypothesisTest
-from .._inference.measures import (
-    LR_NEGATIVE,
-    LR_POSITIVE,
-    NPV,
-    PPV,
-    SENSITIVITY,
-    SPECIFICITY,
-    Measure,
-)
-from .._study import Study
 from .findings import FIXED, Contrast, Estimate, Measured, Tables
 
 
-def is_fixed(study: Study, measure: Measure, *tests: str) -> bool:
-    """Whether the measure is fixed for every one of these tests."""
-    if measure in (SPECIFICITY, PPV, LR_POSITIVE):
-        return set(tests) <= set(study.provenance.no_false_positives)
-    if measure in (SENSITIVITY, NPV, LR_NEGATIVE):
-        return set(tests) <= set(study.provenance.no_false_negatives)
-    return False
-
-
-def blank_fixed_values(study: Study, tables: Tables) -> None:
-    if not (study.provenance.no_false_positives or study.provenance.no_false_negatives):
+def blank_fixed_values(design: Design, tables: Tables) -> None:
+    if not design.has_fixed_values:
         return
     for table in (tables.overall, tables.by_pattern, tables.accuracy, tables.at_prevalence):
-        table[:] = [_of_measure(study, measured) for measured in table]
+        table[:] = [_of_measure(design, measured) for measured in table]
     tables.joint_accuracy = [
         found
         for found in tables.joint_accuracy
-        if not any(is_fixed(study, measure, *found.tests) for measure in found.measures)
+        if not any(design.is_fixed(measure, *found.tests) for measure in found.measures)
     ]
-    tables.homogeneity = [h for h in tables.homogeneity if not is_fixed(study, h.measure, *h.tests)]
+    tables.homogeneity = [h for h in tables.homogeneity if not design.is_fixed(h.measure, *h.tests)]
     for i, found in enumerate(tables.one_sided):
-        if is_fixed(study, found.measure, *found.tests):
+        if design.is_fixed(found.measure, *found.tests):
             difference, test = _no_limits(found.difference), _no_test(found.test)
             tables.one_sided[i] = found._replace(difference=difference, test=test, sentence=FIXED)
     for i, goal in enumerate(tables.goals):
-        if is_fixed(study, goal.measure, goal.name):
+        if design.is_fixed(goal.measure, goal.name):
             tables.goals[i] = goal._replace(value=_no_limits(goal.value), test=_no_test(goal.test))
 
 
-def _of_measure(study: Study, measured: Measured) -> Measured:
+def _of_measure(design: Design, measured: Measured) -> Measured:
     values = {
-        test: _no_limits(value) if is_fixed(study, measured.measure, test) else value
+        test: _no_limits(value) if design.is_fixed(measured.measure, test) else value
         for test, value in measured.values.items()
     }
     contrasts = [
-        _not_compared(contrast) if is_fixed(study, measured.measure, *contrast.tests) else contrast
+        _not_compared(contrast) if design.is_fixed(measured.measure, *contrast.tests) else contrast
         for contrast in measured.contrasts
     ]
     return measured._replace(values=values, contrasts=contrasts)

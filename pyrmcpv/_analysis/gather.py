@@ -173,7 +173,7 @@ def together(analysis: Analysis, parts: Sequence[Tables]) -> Tables:
         yields={test: found for part in parts for test, found in part.yields.items()},
         notices=[notice for part in parts for notice in part.notices],
     )
-    blank_fixed_values(analysis.study, tables)
+    blank_fixed_values(analysis.design, tables)
     if any(estimate.limit_failed for estimate in tables.estimates()):
         tables.notices.append(Notice("no-confidence-limit", NO_LIMIT))
     return tables

@@ -145,7 +145,7 @@ def _checks_of_margin(
 
 
 def _useless(sample: Sample, measure: Measure) -> tuple[float, str] | None:
-    """The value of a test that ignores the disease, and a sentence that gives it, without its end."""
+    """The value of a test that ignores the disease, and a clause that gives it."""
     if not measure.useless or (sample.unknown is not None and measure not in CONDITIONAL):
         return None
     prevalence = proportions(sample.totals, [PREVALENCE]).item()

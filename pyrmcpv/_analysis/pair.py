@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
+from itertools import combinations
 
 import numpy as np
 
@@ -15,10 +17,10 @@ from .._designs.design import Design
 from .._inference.cells import CELLS, DISCORDANT, to_cells
 from .._inference.delta import Estimates, estimate
 from .._inference.exact import exact_mcnemar
-from .._inference.hypothesis import HypothesisTest, chi_square_test
+from .._inference.hypothesis import HypothesisTest, as_one_family, chi_square_test
 from .._inference.kinds import Kind
 from .._inference.mcnemar import is_mcnemars
-from .._inference.measures import CONDITIONAL, PREDICTIVE, PREDICTIVE_VALUES, Measures
+from .._inference.measures import CONDITIONAL, PREDICTIVE, PREDICTIVE_VALUES, Measure, Measures
 from .._inference.procedures import Procedure, Score
 from .._inference.sample import Sample
 from .._regression.logistic import interaction_test
@@ -83,7 +85,9 @@ class Pair:
     def global_test(self) -> HypothesisTest:
         method, alpha = self.options.method, self.options.alpha
         if not self._tests.is_joint:
-            return verdicts.smallest_adjusted(self.individual, self.options.adjust, alpha).item()
+            return verdicts.smallest_adjusted(
+                family_of([self])[0], self.options.adjust, alpha
+            ).item()
         return verdicts.global_test(
             self.sample, self.measures, method, alpha, self.outcome, self.model_free
         ).item()
@@ -132,6 +136,20 @@ class Pair:
         return chi_square_test(Kind.MODEL_FIT, statistic, 1).item()
 
 
+def family_of(pairs: Sequence[Pair]) -> tuple[HypothesisTest, list[tuple[Pair, Measure]]]:
+    """The individual tests that are adjusted together, and what each of them is of.
+
+    Two values that are 100% by construction cannot differ, so they take no place in it.
+    """
+    family = as_one_family([pair.individual for pair in pairs])
+    members = [(pair, measure) for pair in pairs for measure in pair.measures]
+    if pairs[0].design.has_fixed_values:
+        free = [i for i, (p, m) in enumerate(members) if not p.design.is_fixed(m, *p.study.tests)]
+        if free:
+            return family.rows(free), [members[i] for i in free]
+    return family, members
+
+
 def require(problem: int, study: Study) -> None:
     """Refuse a study that has this problem."""
     if not problem:
@@ -153,6 +171,9 @@ def has_joint_test(design: Design, options: Options, measures: Measures) -> bool
         return True
     if df == 0 or not design.units.has_joint_tests:
         return False
+    pairs = list(combinations(design.study.tests, 2))
+    if any(design.is_fixed(measure, *pair) for measure in measures for pair in pairs):
+        return False  # it would spend degrees of freedom on differences that must be 0
     if options.measures not in (PREDICTIVE, CONDITIONAL):
         return False
     return options.method != "score" or design.units.joint_test_can_reject(df, options.alpha)

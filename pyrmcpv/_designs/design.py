@@ -10,7 +10,16 @@ import numpy as np
 from .._common.notices import Notice
 from .._counts.covariates import stratum_of
 from .._inference.cells import Array
-from .._inference.measures import Measures
+from .._inference.measures import (
+    LR_NEGATIVE,
+    LR_POSITIVE,
+    NPV,
+    PPV,
+    SENSITIVITY,
+    SPECIFICITY,
+    Measure,
+    Measures,
+)
 from .._inference.sample import Sample
 from .case_control import CaseControl, CaseControlAlone, at_prevalence
 from .clusters import Clusters
@@ -96,6 +105,19 @@ class Design:
 
     def identified(self, measures: Measures) -> Measures:
         return self.sampling.identified(measures)
+
+    @property
+    def has_fixed_values(self) -> bool:
+        provenance = self.study.provenance
+        return bool(provenance.no_false_positives or provenance.no_false_negatives)
+
+    def is_fixed(self, measure: Measure, *tests: str) -> bool:
+        """Whether the definition of the reference standard fixes it for each of these tests."""
+        if measure in (SPECIFICITY, PPV, LR_POSITIVE):
+            return set(tests) <= set(self.study.provenance.no_false_positives)
+        if measure in (SENSITIVITY, NPV, LR_NEGATIVE):
+            return set(tests) <= set(self.study.provenance.no_false_negatives)
+        return False
 
     def check(self) -> None:
         self.units.check()

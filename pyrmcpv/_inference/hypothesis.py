@@ -75,6 +75,13 @@ class HypothesisTest(NamedTuple):
             return test._replace(exact_pvalue=None)  # only others of its family have one
         return test
 
+    def rows(self, places: Sequence[int]) -> HypothesisTest:
+        """Take some members of a family of shape ``(Q, B)``."""
+        *entries, checks, note, claim = self
+        numbers: list[Any] = [x[places] if isinstance(x, np.ndarray) else x for x in entries]
+        checks = {rule: second.rows(places) for rule, second in self.checks.items()}
+        return HypothesisTest._make([*numbers, checks, note, claim])
+
 
 def chi_square_test(kind: Kind, statistic: Array, df: int) -> HypothesisTest:
     return HypothesisTest(kind, statistic, chi_square_tail(statistic, df), df)

@@ -168,6 +168,8 @@ def _individual_tests(findings: Findings) -> Iterator[str]:
         second = confirming_test(analysis.pairs[0].sample, analysis.measures)
         text += f", confirmed by {_INDIVIDUAL[second]}"
     yield f"{text}."
+    if analysis.family < len(analysis.pairs) * len(analysis.measures):
+        yield "Values that the reference standard fixes at 100% for both tests were not compared."
     if analysis.family > 1:
         method = _ADJUSTMENTS.get(options.adjust, f'the "{options.adjust}" method of statsmodels')
         adjusted = "not adjusted" if options.adjust == "none" else f"adjusted by {method}"
