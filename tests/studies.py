@@ -1,5 +1,7 @@
 """Studies that the tests of the designs share."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -30,6 +32,21 @@ def lesions(seed, patients=80, tests=2, most=4):
     verified = rng.random(len(frame)) < np.where(frame.any(axis=1), 0.95, 0.5)
     group = rng.integers(0, 2, len(frame))
     return frame.assign(d=ill, patient=patient, x=group, seen=pd.Series(ill).where(verified))
+
+
+def with_indeterminate():
+    """The rows are A's positive, negative and unclear results, and the columns are B's."""
+    counts = {1: [60, 6, 8, 3, 10, 2, 2, 1, 8], 0: [8, 7, 3, 6, 140, 20, 2, 6, 8]}
+    results = list(product(["positive", "negative", "unclear"], repeat=2))
+    rows = [
+        (disease, *pair)
+        for disease, own in counts.items()
+        for pair, count in zip(results, own, strict=True)
+        for _ in range(count)
+    ]
+    return pd.DataFrame(rows, columns=["d", "A", "B"]).sample(
+        frac=1, random_state=0, ignore_index=True
+    )
 
 
 def study_of(frame, **options):

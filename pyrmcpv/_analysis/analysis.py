@@ -21,7 +21,7 @@ from .._inference.mcnemar import is_mcnemars
 from .._inference.measures import Measure, Measures
 from .._study import Study
 from . import all_tests
-from .cross_checks import Finding, judge, unconfirmed
+from .cross_checks import Finding, distorted_values, judge, unconfirmed, unless_distorted
 from .options import INDIVIDUAL_WORDS, Options
 from .pair import Pair, examine, family_of, has_joint_test
 from .verdicts import smallest_adjusted
@@ -91,6 +91,7 @@ class Analysis:
         if self.options.method not in ("exact", "score"):
             for pair in self.individual:
                 found += self._few_discordant(pair)
+        found += distorted_values(self.design, self.measures)
         return found + self.design.notices(self.options.method)
 
     def _findings(self) -> list[Finding]:
@@ -189,7 +190,10 @@ def _judged(analysis: Analysis, global_test: HypothesisTest) -> Analysis:
     for pair, tests in individual.items():
         for place, measure in enumerate(analysis.measures):
             if (pair, measure) in judged:
-                tests[measure] = judged[pair, measure]
+                test = judged[pair, measure]
             else:
-                tests[measure] = judge(pair.individual.item(place), options.alpha, "none")
+                test = judge(pair.individual.item(place), options.alpha, "none")
+            tests[measure] = unless_distorted(test, pair.design, [measure], pair.study.tests)
+    tested = analysis.study.tests
+    global_test = unless_distorted(global_test, analysis.design, analysis.measures, tested)
     return replace(analysis, global_test=global_test, individual=individual, family=len(members))

@@ -10,9 +10,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .._common.notices import Notice, Sentence
+from .._common.notices import AdjustedP, Advice, Notice, Sentence
+from .._common.options import Option
+from .._designs.design import Design
 from .._inference.hypothesis import Entry, HypothesisTest
 from .._inference.kinds import Kind
+from .._inference.measures import Measures
 from .._inference.multiplicity import adjusted
 
 
@@ -101,6 +104,14 @@ WHOLE_PATIENTS = CrossCheck(
     "result wrong.",
     changes_verdict=False,
 )
+# It has no second test, and its warning is given whatever the result.
+COUNTED_AS_WRONG = CrossCheck(
+    "not-predictive-values",
+    "these are not true predictive values, because some results were counted as wrong",
+    "The reference standard then decides whether such a result counts as positive or as negative. "
+    "So a test with more of them seems to have lower predictive values, even if its actual results "
+    "are just as reliable.",
+)
 # In the order of their warnings.
 RULES: tuple[CrossCheck, ...] = (
     WLS,
@@ -144,6 +155,35 @@ def judge(
     )
 
 
+def unless_distorted(
+    test: HypothesisTest, design: Design, measures: Measures, tests: Sequence[str]
+) -> HypothesisTest:
+    """Withhold the verdict of a test that has been judged, if its measures mean something else."""
+    if not design.study.provenance.counted_wrong:
+        return test
+    if not any(design.is_distorted(measure, *tests) for measure in measures):
+        return test
+    checks = {COUNTED_AS_WRONG: HypothesisTest(None, significant=False), **test.checks}
+    return test._replace(confirmed=False, checks=checks)
+
+
+def objection(test: HypothesisTest) -> str:
+    """Why the verdict of an unconfirmed test is withheld."""
+    failed = (rule for rule, second in test.checks.items() if not second.significant)
+    return next(rule.objection for rule in failed if rule.changes_verdict)
+
+
+def distorted_values(design: Design, measures: Measures) -> list[Notice]:
+    if not any(design.is_distorted(measure, *design.study.tests) for measure in measures):
+        return []
+    fact = f"No finding about the PPV or the NPV is stated: {COUNTED_AS_WRONG.objection}."
+    advice = Advice(
+        "Counting results as wrong suits the sensitivity and the specificity",
+        Option("measures", ("sensitivity", "specificity")),
+    )
+    return [Notice(COUNTED_AS_WRONG.code, fact, COUNTED_AS_WRONG.reason, advice)]
+
+
 class Finding(NamedTuple):
     """A judged test, with the words that a warning needs."""
 
@@ -162,7 +202,7 @@ def unconfirmed(findings: Sequence[Finding], use_score: Sentence = "") -> list[N
                 continue
             fact = (
                 f"{'The regression method' if rule == WLS else subject} finds {what} (",
-                test.deciding_pvalue,
+                _pvalue(test),
                 f"), but {rule.objection} (",
                 _result_of(second),
                 ").",
@@ -172,9 +212,13 @@ def unconfirmed(findings: Sequence[Finding], use_score: Sentence = "") -> list[N
     return notices
 
 
+def _pvalue(test: HypothesisTest) -> float:
+    return AdjustedP(test.adjusted_pvalue) if test.deciding_pvalue > test.pvalue else test.pvalue
+
+
 def _result_of(second: HypothesisTest) -> float | str:
     if second.is_defined:
-        return second.deciding_pvalue
+        return _pvalue(second)
     if second.kind is Kind.MOVER_LIMIT:
         return f"it is {100 * second.statistic:.4g} percentage points"
     return "not estimable"

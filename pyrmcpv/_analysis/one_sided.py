@@ -30,8 +30,11 @@ from .cross_checks import (
     WHOLE_PATIENTS,
     CrossCheck,
     Finding,
+    distorted_values,
     judge,
+    objection,
     unconfirmed,
+    unless_distorted,
 )
 from .estimates import estimates_of
 from .findings import AgainstGoal, Estimate, OneSided, Tables
@@ -98,17 +101,18 @@ def one_sided(pair: Pair, extras: Extras, *, stated: bool) -> Tables:
         elif test.confirmed:
             checks = _checks_of_margin(sample, measure, claim, difference, alpha)
             test = judge(test._replace(checks={**test.checks, **checks}), alpha)
+        test = unless_distorted(test, pair.design, [measure], pair.study.tests)
         what = f"that {claim.better}'s {measure.word} is {claim.relation}{where}"
         tables.notices += _useless_margin(sample, measure, claim)
-        doubts = unconfirmed([Finding("The one-sided test", what, test)], pair.options.use_score)
-        tables.notices += doubts
+        finding = Finding("The one-sided test", what, test)
+        tables.notices += unconfirmed([finding], pair.options.use_score)
         verb = "is shown" if test.confirmed else "is not shown"
         sentence = (
             f"{claim.better}'s {measure.word} {verb} to be {claim.relation}{where}, at one-sided "
             f"alpha = {alpha:g}."
         )
         if test.significant and not test.confirmed:
-            sentence = doubts[0].text
+            sentence = f"The one-sided test finds {what}, but {objection(test)}."
         elif not test.is_defined:
             sentence = f"The difference in {measure.word} has no {test.name}."
         if not test.is_defined and rule == "wald":
@@ -211,13 +215,14 @@ def against_goals(pair: Pair, extras: Extras, *, stated: bool) -> Tables:
         goals = {measure: goal for measure, goal in goals.items() if measure not in CONDITIONAL}
     alpha, exact = extras.one_sided_alpha, extras.exact or pair.options.method == "exact"
     limits = extras._replace(level=1 - 2 * alpha, tail=alpha, exact=exact)
-    tables = Tables()
+    tables = Tables(notices=distorted_values(pair.design, list(goals)))
     for measure, goal in goals.items():
         own_prevalence = None if measure in CONDITIONAL else prevalence
         tables.notices += _useless_goal(sample, measure, goal)
         (values,) = estimates_of(Score(sample), measure.values, limits)
         for name, quantity in zip(pair.study.tests, measure.values, strict=False):
             test = _goal_test(sample, quantity, values[quantity], goal, alpha, exact=exact)
+            test = unless_distorted(test, pair.design, [measure], [name])
             what = f"that {name}'s {measure.word} exceeds {percent(goal)}"
             tables.notices += unconfirmed([Finding("The one-sided test", what, test)])
             tables.goals.append(

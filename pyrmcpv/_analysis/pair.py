@@ -28,7 +28,7 @@ from .._regression.method import Outcome, regression_method
 from .._regression.problems import USE_SCORE, Problem, reason, table_problem
 from .._study import Study
 from . import verdicts
-from .cross_checks import EXACT
+from .cross_checks import EXACT, unless_distorted
 from .global_tests import TwoTests
 from .options import Options
 
@@ -84,13 +84,13 @@ class Pair:
     @cached_property
     def global_test(self) -> HypothesisTest:
         method, alpha = self.options.method, self.options.alpha
-        if not self._tests.is_joint:
-            return verdicts.smallest_adjusted(
-                family_of([self])[0], self.options.adjust, alpha
-            ).item()
-        return verdicts.global_test(
-            self.sample, self.measures, method, alpha, self.outcome, self.model_free
-        ).item()
+        if self._tests.is_joint:
+            test = verdicts.global_test(
+                self.sample, self.measures, method, alpha, self.outcome, self.model_free
+            )
+        else:
+            test = verdicts.smallest_adjusted(family_of([self])[0], self.options.adjust, alpha)
+        return unless_distorted(test.item(), self.design, self.measures, self.study.tests)
 
     @cached_property
     def subgroup_sample(self) -> Sample:

@@ -13,7 +13,7 @@ from .._inference.homogeneity import homogeneity, referred_to_f
 from .._inference.hypothesis import HypothesisTest
 from .._inference.measures import CONDITIONAL, Measure, contrasts
 from .._inference.sample import Sample
-from .cross_checks import LARGE_SUBGROUPS, Finding, judge, unconfirmed
+from .cross_checks import LARGE_SUBGROUPS, Finding, judge, unconfirmed, unless_distorted
 from .estimates import in_groups
 from .findings import Counts, Homogeneity, OfReader, Tables
 from .interval_checks import is_small, narrow_intervals
@@ -47,6 +47,7 @@ def by_pattern(pair: Pair, extras: Extras, *, listed: bool = True) -> Tables:
         if test.significant and (small := is_small(sample, measure)).any():
             without_small = _homogeneity(sample, measure, np.where(small, np.nan, limits), alpha)
             test = judge(test._replace(checks={LARGE_SUBGROUPS: without_small}), alpha)
+        test = unless_distorted(test, pair.design, [measure], pair.study.tests)
         what = (
             f"that the difference in {measure.word} between {names_in_words(pair.study.tests)} "
             "varies between subgroups"

@@ -26,6 +26,10 @@ class Advice:
         vars(self).update(text=text, options=options)
 
 
+class AdjustedP(float):
+    """A report calls such a p-value adjusted. The paper's functions print it as R does."""
+
+
 # A tuple is a sentence in pieces. The numbers among its pieces are p-values.
 Sentence: TypeAlias = str | Advice | tuple[str | float, ...]
 

@@ -15,6 +15,7 @@ from .._inference.measures import (
     LR_POSITIVE,
     NPV,
     PPV,
+    PREDICTIVE,
     SENSITIVITY,
     SPECIFICITY,
     Measure,
@@ -118,6 +119,11 @@ class Design:
         if measure in (SENSITIVITY, NPV, LR_NEGATIVE):
             return set(tests) <= set(self.study.provenance.no_false_negatives)
         return False
+
+    def is_distorted(self, measure: Measure, *tests: str) -> bool:
+        """If a result counts as wrong, the reference decides whether it is positive or negative."""
+        wrong = dict(self.study.provenance.counted_wrong)
+        return measure in PREDICTIVE and any(test in wrong for test in tests)
 
     def check(self) -> None:
         self.units.check()

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import partial
 
+from .._analysis.cross_checks import objection
 from .._analysis.findings import Estimate, Findings, Measured
 from .._common.format import (
     capitalised,
@@ -15,7 +15,7 @@ from .._common.format import (
     names_in_words,
     percent,
 )
-from .._common.notices import Notice, of_severity
+from .._common.notices import AdjustedP, Notice, of_severity
 from .._counts.covariates import subgroup_name
 from .._inference.hypothesis import HypothesisTest, Verdict
 from .._inference.kinds import Kind
@@ -51,7 +51,12 @@ def conclusion(findings: Findings) -> list[str]:
 
 def worded(findings: Findings, notice: Notice) -> str:
     """The text of a notice in a report, whose p-values are rounded as journals round them."""
-    return notice.worded(findings.wording, partial(journal_p, alpha=findings.options.alpha))
+
+    def write(pvalue: float) -> str:
+        text = journal_p(pvalue, findings.options.alpha)
+        return f"adjusted {text}" if isinstance(pvalue, AdjustedP) else text
+
+    return notice.worded(findings.wording, write)
 
 
 def _test(measured: Measured) -> HypothesisTest:
@@ -129,7 +134,7 @@ def _count(findings: Findings, tested: list[Measured]) -> str:
     )
     text += "adjustment for their number"
     if unconfirmed := verdicts.count(Verdict.UNCONFIRMED):
-        return f"{text}, and a second test does not confirm {unconfirmed} that the first finds."
+        return f"{text}, and a cross-check withholds the verdict on {unconfirmed}."
     return f"{text}."
 
 
@@ -150,8 +155,8 @@ def _global(findings: Findings, test: HypothesisTest) -> str:
             text = f"taken together, {text}"
     elif test.verdict is Verdict.UNCONFIRMED:
         text = (
-            f"a difference in {subject} is unconfirmed: the global test rejects {result}, but a "
-            "second test does not."
+            f"a difference in {subject} is unconfirmed: the global test rejects {result}, but "
+            f"{objection(test)}."
         )
     elif _has_one_sided_finding(findings):
         text = f"the two-sided global test of {subject} is not significant {result}."
@@ -231,8 +236,8 @@ def _verdict(pair: Findings, measured: Measured, difference: Estimate, named: bo
         return f"The {measure.plural} do not differ significantly."
     if verdict is Verdict.UNCONFIRMED:
         return (
-            f"A difference in {measure.phrase} is unconfirmed: one test finds it, and a second "
-            "does not."
+            f"A difference in {measure.phrase} is unconfirmed: its test finds one, but "
+            f"{objection(_test(measured))}."
         )
     higher, lower = measured.values
     if difference.value < 0:

@@ -118,6 +118,9 @@ def _on_values(findings: Findings, found: Sequence[Measured]) -> list[str]:
     if findings.analysis.has_several_tests:
         sentences.append(f"{_OWN} The study's own measures.")
     sentences += [each.text for each in findings.notices if each.code == "errors-include-missing"]
+    design = findings.analysis.design
+    if any(design.is_distorted(measured.measure, *measured.values) for measured in found):
+        sentences.append("So the PPV and the NPV are not true predictive values.")
     return sentences + without_fraction(found)
 
 

@@ -60,3 +60,8 @@ def test_few_discordant_pairs(method):
         compare([30, 5, 5, 5, 4, 5, 4, 40], method=method)
     assert compare([30, 5, 5, 5, 4, 5, 5, 40], method=method).warnings == ()
     assert compare([30, 1, 0, 5, 4, 0, 0, 40], method="exact").warnings == ()
+
+
+def test_a_cross_check_says_that_its_p_values_are_adjusted():
+    conclusion = compare([80, 12, 3, 5, 6, 14, 4, 176], case_control=True).to_dict()["conclusion"]
+    assert "the exact test does not (adjusted p = 0.06)" in conclusion  # twice 0.0309
