@@ -10,7 +10,7 @@ from .._inference import score
 from .._inference.cells import RESULTS, Array
 from .._inference.delta import Estimates, estimate
 from .._inference.exact import exact_global, exact_mcnemar
-from .._inference.hypothesis import HypothesisTest, chi_square_test
+from .._inference.hypothesis import HypothesisTest, as_chi_square, chi_square_test
 from .._inference.joint_tests import all_at_chance, extended_wu
 from .._inference.kinds import Kind
 from .._inference.measures import CONDITIONAL, PREDICTIVE, Measures, contrasts
@@ -81,7 +81,7 @@ def score_test(sample: Sample, measures: Measures, wanted: Array) -> HypothesisT
     """The score method's global test, in at least the `wanted` tables."""
     if len(measures) == 1:
         test = Score(sample).tests(contrasts(measures))
-        return HypothesisTest(Kind.SCORE, test.statistic[0] ** 2, test.pvalue[0], 1)
+        return as_chi_square(Kind.SCORE, test).rows(0)._replace(df=1)
     if not sample.dependence.is_independent:
         return chi_square_test(Kind.EXTENDED_WU, extended_wu(sample, RESULTS).statistic, 2)
     if measures == CONDITIONAL:

@@ -69,9 +69,8 @@ def _coefficient(
     estimate = Estimate(value.item(), error.item(), lower, upper, extras.level, "Wald", "log odds")
     z = np.asarray(value / np.where(error > 0, error, np.nan))
     test = z_test(Kind.WALD_Z if df is None else Kind.WALD_T, z, df)
-    return Coefficient(
-        name, estimate, HypothesisTest(test.kind, z.item(), test.pvalue.item(), note=why_not)
-    )
+    test = test._replace(pvalue=test.pvalue.item()).item()
+    return Coefficient(name, estimate, test._replace(note=why_not))
 
 
 def coefficients(pair: Pair, extras: Extras) -> list[Coefficient]:

@@ -119,7 +119,7 @@ def one_sided(pair: Pair, extras: Extras, *, stated: bool) -> Tables:
             cause = "Its standard error is 0."
             tables.notices.append(Notice("no-wald-test", sentence, cause, pair.options.use_score))
         claimed = f"difference {'>' if claim.greater else '<'} {claim.bound:g}"
-        test = test._replace(claim=claimed, df=None, note=sentence)
+        test = test._replace(claim=claimed, note=sentence)
         tables.one_sided.append(
             OneSided(measure, pair.study.tests, margin, prevalence, difference, test, sentence)
         )
@@ -242,7 +242,7 @@ def _goal_test(
     if test.significant and test.kind is not Kind.EXACT_BINOMIAL:
         checks |= _second_tests(sample, quantity, goal, greater=True)
         checks |= _whole_patients(sample, quantity, value.value - goal)
-    return judge(test._replace(claim=f"value > {goal:g}", df=None, checks=checks), alpha)
+    return judge(test._replace(claim=f"value > {goal:g}", checks=checks), alpha)
 
 
 def _where(sample: Sample, prevalence: float | None) -> str:

@@ -33,6 +33,7 @@ class HypothesisTest(NamedTuple):
     statistic: Entry = math.nan
     pvalue: Entry = math.nan
     df: Entry = None
+    error_df: Entry = None  # of Student's t, or of the denominator of F
     adjusted_pvalue: Entry = None
     exact_pvalue: Entry = None
     significant: Entry = None
@@ -47,6 +48,11 @@ class HypothesisTest(NamedTuple):
         if self.kind is None:
             return None
         return f"{self.kind.value}, {self.claim}" if self.claim else self.kind.value
+
+    @property
+    def is_f(self) -> bool:
+        """Whether it is the square of a t. Exports keep the name of the chi-square for it."""
+        return self.error_df is not None and self.kind in (Kind.SCORE, Kind.SCORE_CHI_SQUARE)
 
     @property
     def is_defined(self) -> bool:
@@ -75,7 +81,7 @@ class HypothesisTest(NamedTuple):
             return test._replace(exact_pvalue=None)  # only others of its family have one
         return test
 
-    def rows(self, places: Sequence[int]) -> HypothesisTest:
+    def rows(self, places: int | Sequence[int]) -> HypothesisTest:
         """Take some members of a family of shape ``(Q, B)``."""
         *entries, checks, note, claim = self
         numbers: list[Any] = [x[places] if isinstance(x, np.ndarray) else x for x in entries]
@@ -89,17 +95,17 @@ def chi_square_test(kind: Kind, statistic: Array, df: int) -> HypothesisTest:
 
 def z_test(kind: Kind, z: Array, df: Array | None = None) -> HypothesisTest:
     """The two-sided test of a statistic that is standard normal, or else Student's t on `df`."""
-    return HypothesisTest(kind, z, 2 * upper_tail(np.abs(z), df), df)
+    return HypothesisTest(kind, z, 2 * upper_tail(np.abs(z), df), error_df=df)
 
 
 def as_chi_square(kind: Kind, test: HypothesisTest) -> HypothesisTest:
     """Express a z test by the square of its statistic, as score tests are usually reported."""
-    return HypothesisTest(kind, test.statistic**2, test.pvalue)
+    return HypothesisTest(kind, test.statistic**2, test.pvalue, error_df=test.error_df)
 
 
 def as_one_sided(test: HypothesisTest, *, greater: bool) -> HypothesisTest:
     z = test.statistic if greater else -test.statistic
-    return test._replace(pvalue=upper_tail(z, test.df))
+    return test._replace(pvalue=upper_tail(z, test.error_df))
 
 
 def as_one_family(parts: Sequence[HypothesisTest]) -> HypothesisTest:
@@ -107,13 +113,13 @@ def as_one_family(parts: Sequence[HypothesisTest]) -> HypothesisTest:
     first = parts[0]
     if len(parts) == 1:
         return first
-    exact = None
-    if first.exact_pvalue is not None:
-        exact = np.vstack([part.exact_pvalue for part in parts])
+    stacked: dict[str, Any] = {
+        name: np.vstack([getattr(part, name) for part in parts])
+        for name in ("statistic", "pvalue", "exact_pvalue", "error_df")
+        if getattr(first, name) is not None
+    }
     return first._replace(
-        statistic=np.vstack([part.statistic for part in parts]),
-        pvalue=np.vstack([part.pvalue for part in parts]),
-        exact_pvalue=exact,
+        **stacked,
         checks={
             rule: as_one_family([part.checks[rule] for part in parts]) for rule in first.checks
         },

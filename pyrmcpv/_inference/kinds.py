@@ -24,6 +24,7 @@ class Kind(Enum):
     SCORE_Z = "Score z"
     SCORE_T = "Score t"
     SCORE_CHI_SQUARE = "Score chi-square"
+    SCORE_F = "Score F"  # the square of a t
     MCNEMAR = "McNemar chi-square"
     EXACT_MCNEMAR = "Exact McNemar"
     EXACT_BINOMIAL = "Exact binomial"

@@ -51,6 +51,7 @@ _INDIVIDUAL = {
 _SECONDARY = {
     Kind.MCNEMAR: "McNemar's test (McNemar 1947)",
     Kind.SCORE_CHI_SQUARE: "score tests (Lang 2008)",
+    Kind.SCORE_F: "score tests (Lang 2008)",
     Kind.WALD_Z: "Wald tests",
     Kind.LOG_RATIO_Z: "Wald tests",
 }

@@ -68,12 +68,22 @@ def _of_test(test: HypothesisTest) -> dict[str, Any]:
     fields = {"test": test.name, "df": test.df, "verdict": test.verdict and test.verdict.value}
     if not test.is_defined:
         return fields | {"note": test.note}
+    if note := _on_error_df(test):
+        fields["note"] = note
     return fields | {
         "statistic": test.statistic,
         "pvalue": test.pvalue,
         "adjusted_pvalue": test.adjusted_pvalue,
         "exact_pvalue": test.exact_pvalue,
     }
+
+
+def _on_error_df(test: HypothesisTest | None) -> str | None:
+    """The column ``df`` holds whole numbers, and only those of a numerator."""
+    if not test or not test.is_defined or test.error_df is None:
+        return None
+    distribution = "F on 1 and" if test.is_f else "t on"
+    return f"The statistic is referred to {distribution} {test.error_df:.6g} degrees of freedom."
 
 
 def all_rows(findings: Findings) -> list[Row]:
@@ -104,7 +114,9 @@ def table_rows(tables: Tables, tests: Sequence[str]) -> list[Row]:
     rows += _measured_rows("at prevalence", tables.at_prevalence, tests)
     for finding in tables.one_sided:
         fields = _of_estimate(finding.difference) | _of_test(finding.test)
-        fields["note"] = joined(finding.difference.note, finding.sentence)
+        fields["note"] = joined(
+            finding.difference.note, finding.sentence, _on_error_df(finding.test)
+        )
         group = prevalence_label(finding.prevalence) if finding.prevalence else None
         label = " - ".join(finding.tests)
         rows.append(Row("one-sided", finding.measure.name, "difference", label, group, **fields))
@@ -132,16 +144,17 @@ def _term(test: str, tests: Sequence[str]) -> str:
 
 def _measured_rows(table: str, found: Sequence[Measured], tests: Sequence[str]) -> Iterator[Row]:
     for measure, values, contrasts, group in found:
-        for test, estimate in values.items():
+        for name, estimate in values.items():
             yield Row(
-                table, measure.name, _term(test, tests), test, group, **_of_estimate(estimate)
+                table, measure.name, _term(name, tests), name, group, **_of_estimate(estimate)
             )
         for contrast in contrasts:
             for estimate in contrast.estimates:
                 fields = _of_estimate(estimate)
-                if contrast.test and contrast.is_tested(estimate):
-                    fields |= _of_test(contrast.test)
-                fields["note"] = contrast.note(estimate)
+                test = contrast.test if contrast.is_tested(estimate) else None
+                if test:
+                    fields |= _of_test(test)
+                fields["note"] = joined(contrast.note(estimate), _on_error_df(test))
                 term = "difference" if estimate is contrast.difference else "ratio"
                 yield Row(table, measure.name, term, contrast.label(estimate), group, **fields)
 

@@ -9,6 +9,7 @@ from .._analysis.findings import Contrast, Estimate, Findings, Measured
 from .._common.format import fixed, journal_digits
 from .._counts.covariates import subgroup_name
 from .._inference.hypothesis import HypothesisTest, Verdict
+from .._inference.kinds import Kind
 from .._inference.measures import Measure, Measures
 from .document import Block, Paragraph, Table
 from .numbers import (
@@ -43,9 +44,25 @@ def _p(pvalue: float | None, alpha: float) -> str:
 
 
 def _statistic(test: HypothesisTest | None) -> str:
+    if test and test.kind is Kind.SMALLEST_ADJUSTED:
+        return ""  # no one statistic gives its p-value
     if test and test.is_defined:
         return signed(fixed(test.statistic, 4))
     return BLANK if test and test.kind else ""
+
+
+def _name(test: HypothesisTest) -> str:
+    return Kind.SCORE_F.value if test.is_f else test.name or ""
+
+
+def degrees_of_freedom(test: HypothesisTest | None) -> str:
+    """``2``, or ``1, 7.3`` for an F."""
+    if not test or test.kind is Kind.SMALLEST_ADJUSTED:
+        return ""
+    if test.error_df is None or not test.is_defined:
+        return str(test.df) if test.df else ""
+    error_df = fixed(test.error_df, 1)
+    return f"1, {error_df}" if test.is_f else error_df
 
 
 class MeasureTables:
@@ -98,7 +115,7 @@ class MeasureTables:
 
     def _of_contrasts(self) -> list[Block]:
         lines = [["Measure", "Subgroup", "Comparison", f"Difference, points ({self._level})"]]
-        lines[0] += [f"Ratio ({self._level})", "Statistic", "p", "Adjusted p", "Exact p"]
+        lines[0] += [f"Ratio ({self._level})", "Statistic", "df", "p", "Adjusted p", "Exact p"]
         for measure in self._measures:
             groups = [measured for measured in self._found if measured.measure is measure]
             for pair in range(len(groups[0].contrasts)):
@@ -116,7 +133,7 @@ class MeasureTables:
         line = [signed(measured.measure.name), self._pattern(measured), pair]
         for estimate in (contrast.difference, contrast.ratio):
             line.append(with_interval(estimate, digits) if estimate else "")
-        line.append(_statistic(contrast.test))
+        line += [_statistic(contrast.test), degrees_of_freedom(contrast.test)]
         if not contrast.test or not contrast.test.is_defined:
             return [*line, "", "", ""]
         adjusted = contrast.test.adjusted_pvalue if analysis.is_adjusted else None
@@ -209,10 +226,10 @@ def table_of_tests(
                 name,
                 comparison if named else "",
                 setting,
-                test.name if test.name and not verdicts else "",
+                "" if verdicts else _name(test),
                 with_interval(estimate, decimals([estimate])) if estimate else "",
                 _statistic(test),
-                str(test.df) if test.df else "",
+                degrees_of_freedom(test),
                 _p(test.pvalue, alpha) if test.is_defined else "",
                 _p(test.exact_pvalue, alpha),
                 test.verdict.value if test.verdict and shows_verdict else "",

@@ -16,7 +16,7 @@ def is_paired(findings: Findings, measure: Measure) -> bool:
 def kind_of_test(findings: Findings, measure: Measure, test: HypothesisTest) -> Kind | None:
     if test.kind is Kind.SCORE_CHI_SQUARE and is_paired(findings, measure):
         return Kind.MCNEMAR
-    return test.kind
+    return Kind.SCORE_F if test.is_f else test.kind
 
 
 def name_of_interval(findings: Findings, measure: Measure, estimate: Estimate) -> str:

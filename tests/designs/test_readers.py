@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from populations import Population
-from studies import quiet, rows_of, words
+from scipy import stats
+from studies import lesions, quiet, rows_of, study_of, words
 
 from pyrmcpv import InvalidInputError, ModelWarning, NotEstimableError, Study, compare, read_study
 
@@ -138,3 +139,18 @@ def test_readers_who_see_most_of_the_diseased():
     )
     with pytest.warns(ModelWarning, match="unequal shares of the diseased"):
         compare(population.sample(np.random.default_rng(0)), measures=["sensitivity"])
+
+
+@quiet
+def test_the_report_gives_the_degrees_of_freedom_that_its_p_values_rest_on():
+    frame = lesions(4, 200)
+    study = study_of(frame.assign(reader=frame.index % 7), cluster="patient", reader="reader")
+    summary = compare(study, measures=["sensitivity", "specificity"]).summary()
+    tables = [block.rows for block in summary.blocks if hasattr(block, "rows")]
+    lines = [dict(zip(rows[0], row, strict=True)) for rows in tables for row in rows[1:]]
+    lines = [line for line in lines if line.get("Statistic") and line["p"][0] == "0"]
+    assert len(lines) >= 3
+    for line in lines:
+        first, second = map(float, line["df"].split(","))
+        pvalue = stats.f.sf(float(line["Statistic"]), first, second)
+        assert float(line["p"]) == pytest.approx(pvalue, abs=0.006)
