@@ -28,6 +28,7 @@ from .options import Extras
 from .pair import Pair
 
 _SAME = 1e-12  # an estimate this close to its n/N is that fraction
+_SAME_FIT = 1e-7  # the same, for one that comes from an iterative fit
 
 
 def estimates_of(
@@ -46,6 +47,8 @@ def estimates_of(
     is_counted = is_fraction & ~sample.is_scaled_up(denominators(quantities)[:, 0])
     if sample.weight is not None:
         is_counted &= np.abs(divide(hits, sizes) - found.values) < _SAME
+    elif model:
+        is_counted &= ~(np.abs(divide(hits, sizes) - found.values) > _SAME_FIT)
     if sample.prevalence:  # whatever draws on both groups is weighted, even if it equals its n/N
         masks = denominators(quantities)[:, 0]
         is_counted &= ((masks @ DISEASED == 0) | (masks @ ~DISEASED == 0))[:, None]

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from decimal import ROUND_HALF_UP, Context, Decimal, localcontext
 from itertools import starmap
 from unicodedata import combining, east_asian_width
 
@@ -18,9 +19,18 @@ def fixed(value: float, digits: int) -> str:
     return text.removeprefix("-") if float(text) == 0 else text
 
 
+def rounded(number: float, digits: int) -> str:
+    """With halves rounded away from 0, as readers round them. `fixed` rounds as R does."""
+    exact = Decimal(f"{number:.13g}")  # so that the last bits cannot decide a tie
+    with localcontext(Context(rounding=ROUND_HALF_UP)):
+        text = f"{exact:.{digits}f}"
+    return text.removeprefix("-") if float(text) == 0 else text
+
+
 def percent(share: float, digits: int = 10) -> str:
     """``2%`` or ``0.35%``: to this many significant digits, with no trailing zeros."""
-    return f"{100 * share:.{digits}g}%"
+    number = Context(digits, ROUND_HALF_UP).create_decimal(f"{100 * share:.13g}")
+    return f"{float(number):.{digits}g}%"
 
 
 def format_p(p: float) -> str:
@@ -70,10 +80,10 @@ def journal_digits(p: float, alpha: float) -> str:
     if p > 0.99 > alpha:
         return "> 0.99"
     for digits in range(2 if p >= 0.01 else max(3, math.ceil(-math.log10(p))), places + 17):
-        rounded = round(p, digits)
-        if rounded == p or (rounded != alpha and (rounded < alpha) == (p < alpha)):
+        near = float(rounded(p, digits) if digits < 12 else round(p, digits))
+        if near == p or (near != alpha and (near < alpha) == (p < alpha)):
             break
-    return f"{p:.{digits}f}"
+    return f"{near:.{digits}f}"
 
 
 def journal_p(p: float, alpha: float) -> str:

@@ -53,6 +53,11 @@ class Cohort:
     def __init__(self, study: Study) -> None:
         self.study = study
 
+    @property
+    def lists_unverified(self) -> bool:
+        """Whether the tables of patients count those without a reference result."""
+        return self.has_unverified
+
     def sample(self, grouping: Grouping) -> tuple[Sample, Array]:
         """The weighted counts, and the cell of each record."""
         cell = grouping.size * self.study.records.status + grouping.classes

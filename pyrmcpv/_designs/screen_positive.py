@@ -32,12 +32,16 @@ class ScreenPositive(Unverified):
     accuracy_measures = RELATIVE_RATES
     estimates_prevalence = False
 
+    @property
+    def lists_unverified(self) -> bool:
+        return bool((self.study.records.status == UNVERIFIED).any())
+
     def population(self, sample: Sample) -> float | None:
         """Those negative on every test count too, if the study counted them."""
         return self.study.n if (self.study.records.combination == 0).any() else None
 
     def notes(self) -> list[Notice]:
-        cause = "Nobody in the data is negative on every test."
+        cause = "The patients who were negative on every test are not in the data."
         if len(self._never_verified.size):
             cause = f"Nobody was verified among: {self._name_cells(self._never_verified)}."
         text = (

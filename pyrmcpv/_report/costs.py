@@ -1,13 +1,12 @@
-"""The conclusion's account of what choosing one test costs, in cases and in false positives."""
+"""The conclusion's account of what each test gives, in cases and in false positives."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from decimal import Decimal
 
 from .._analysis.findings import Contrast, Findings, SecondaryDifference
-from .._common.format import capitalised, journal_p, percent
+from .._common.format import capitalised, journal_p, percent, rounded
 from .._inference.measures import (
     CONDITIONAL,
     FALSE_POSITIVE_RATE,
@@ -22,8 +21,6 @@ _WHOLE_FROM = 10  # smaller expected numbers keep two digits
 
 def cost_paragraphs(findings: Findings) -> Iterator[str]:
     sentences = [_yields(findings)]
-    if len(findings.study.tests) == 2:
-        sentences.append(_choice(findings))
     alpha, stated = findings.options.alpha, findings.tables.secondary
     found = [each for each in stated if each.measured.measure in CONDITIONAL]
     found.sort(key=lambda each: each.test.pvalue)
@@ -37,7 +34,7 @@ def cost_paragraphs(findings: Findings) -> Iterator[str]:
 
 
 def _number(expected: float) -> str:
-    return f"{expected:,.0f}" if expected >= _WHOLE_FROM else f"{expected:.2g}"
+    return f"{int(rounded(expected, 0)):,}" if expected >= _WHOLE_FROM else f"{expected:.2g}"
 
 
 def _of(expected: float, noun: str) -> str:
@@ -71,27 +68,6 @@ def _yields(findings: Findings) -> str:
     return capitalised(f"{setting}, {'; '.join(each)}.")
 
 
-def _choice(findings: Findings) -> str:
-    first, second = findings.study.tests
-    own, other = findings.tables.yields[first], findings.tables.yields[second]
-
-    def change(first: float, second: float, noun: str) -> str:
-        """It is the difference of the two numbers as they are printed, so that they add up."""
-        difference = Decimal(_number(first).replace(",", "")) - Decimal(
-            _number(second).replace(",", "")
-        )
-        if not difference:
-            return f"as many {noun}s" if math.isclose(first, second) else f"about as many {noun}s"
-        more = "more" if difference > 0 else "fewer"
-        return (
-            f"{abs(difference).normalize():,f} {more} {noun}{'' if abs(difference) == 1 else 's'}"
-        )
-
-    cases = change(own.cases, other.cases, "case")
-    false_positives = change(own.false_positives, other.false_positives, "false positive")
-    return f"So choosing {first} over {second} {_gives(findings, cases, false_positives)}."
-
-
 def _lower(found: SecondaryDifference, alpha: float) -> str:
     values, digits = found.measured.values, decimals(found.measured.values.values())
     low, high = (
@@ -118,7 +94,7 @@ def _as_many(contrast: Contrast, alpha: float) -> list[str]:
         TRUE_POSITIVE_RATE: ("finds", "cases"),
         FALSE_POSITIVE_RATE: ("gives", "false positives"),
     }[contrast.measure]
-    value, lower, upper = printed(ratio._replace(scale="value"), 0)
+    value, lower, upper = printed(ratio._replace(scale="value"), 0, bound=1)
     limits = f"{ci(ratio.level)} {lower} to {upper}"
     return [
         f"{first} {verb} {value}% as many {noun} as {second} ({limits}; unadjusted "

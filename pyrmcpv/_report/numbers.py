@@ -7,12 +7,14 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from .._analysis.findings import Estimate
-from .._common.format import capitalised, fixed, in_words, percent
+from .._common.format import capitalised, in_words, percent, rounded
 from .._inference.measures import PREDICTIVE, Measures
 from .document import MINUS
 
 BLANK = "n/a"
 _MOST_DECIMALS, _MOST_RATIO_DECIMALS = 7, 9
+_NO_EFFECT = {"difference": 0, "ratio": 1, "odds ratio": 1}
+_SAME = 1e-12  # a limit this close to its bound is that bound
 
 
 class Printed(NamedTuple):
@@ -51,23 +53,38 @@ def _ratio_decimals(estimate: Estimate) -> int:
     return min(_MOST_RATIO_DECIMALS, max(2, 1 - math.floor(math.log10(least))))
 
 
-def printed(estimate: Estimate, digits: int) -> Printed:
-    """`digits` is for percentages."""
+def printed(estimate: Estimate, digits: int, bound: float | None = None) -> Printed:
+    """`digits` is for percentages. A limit gets more, if it would print as its `bound`.
+
+    The bound of a difference is 0, and that of a ratio is 1, unless another is given.
+    """
     scale = 100
     if not is_percentage(estimate):
         scale, digits = 1, _ratio_decimals(estimate)
+    if bound is None:
+        bound = _NO_EFFECT.get(estimate.scale)
 
-    def text(number: float) -> str:
+    def text(number: float, digits: int) -> str:
         if math.isnan(number):
             return BLANK
-        return "infinite" if math.isinf(number) else signed(fixed(number * scale, digits))
+        return "infinite" if math.isinf(number) else signed(rounded(number * scale, digits))
 
-    return Printed(text(estimate.value), text(estimate.lower), text(estimate.upper))
+    def limit(number: float) -> str:
+        if bound is None or not abs(number - bound) > _SAME:
+            return text(number, digits)
+        enough = digits
+        while text(number, enough) == text(bound, enough):
+            enough += 1
+        return text(number, enough)
+
+    return Printed(text(estimate.value, digits), limit(estimate.lower), limit(estimate.upper))
 
 
-def with_interval(estimate: Estimate, digits: int, unit: str = "%") -> str:
+def with_interval(
+    estimate: Estimate, digits: int, unit: str = "%", bound: float | None = None
+) -> str:
     """``94.5% (87.8 to 97.6)``. Differences, in points, and ratios are plain numbers."""
-    value, lower, upper = printed(estimate, digits)
+    value, lower, upper = printed(estimate, digits, bound)
     if estimate.scale == "value" and value != BLANK:
         value += unit
     return value if lower == upper == BLANK else f"{value} ({lower} to {upper})"

@@ -79,7 +79,7 @@ def _flow(design: Design) -> list[Block]:
     study, rows = design.study, design.units.rows
     lines = [*study.provenance.flow, (f"{rows} analysed", study.n)]
     diseased, healthy, unverified = study.records.total()
-    if design.sampling.has_unverified:
+    if design.sampling.lists_unverified:
         lines += [(f"{rows} verified", diseased + healthy), (f"{rows} not verified", unverified)]
         rows = "Verified"
     lines += [(f"{rows} with the disease", diseased), (f"{rows} without the disease", healthy)]
@@ -107,7 +107,7 @@ def _status_header(design: Design) -> list[str]:
     study = design.study
     name = "Reference" if study.disease == "the reference standard" else study.disease
     header = [f"{name} {_side(study, study.disease, positive)}" for positive in (True, False)]
-    if design.sampling.has_unverified:
+    if design.sampling.lists_unverified:
         return [*header, "Not verified", "Total", "Verified"]
     return [*header, "Total"]
 
@@ -115,7 +115,7 @@ def _status_header(design: Design) -> list[str]:
 def _status_cells(design: Design, tally: Array) -> list[str]:
     diseased, healthy, unverified = tally
     total = tally.sum()
-    if not design.sampling.has_unverified:
+    if not design.sampling.lists_unverified:
         return [str(diseased), str(healthy), str(total)]
     share = percent((diseased + healthy) / total, 3) if total else ""
     return [str(diseased), str(healthy), str(unverified), str(total), share]

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from .._analysis.estimates import prevalence_label
 from .._analysis.findings import Findings, joined
 from .._analysis.gather import MAX_PATTERNS_SHOWN
-from .._common.format import fixed, in_words, names_in_words, percent
+from .._common.format import in_words, names_in_words, percent, rounded
 from .._counts.covariates import covariate_names, subgroup_name
 from .._inference.measures import ENDPOINTS
 from .document import MINUS, Block, Heading, Lines, Paragraph
@@ -121,7 +121,7 @@ def _readers(findings: Findings) -> Iterator[Block]:
         return
     lines: dict[tuple[str, str], list[str]] = {}
     for each in sorted(found, key=lambda each: readers.index(each.reader)):
-        value = BLANK if math.isnan(each.value) else f"{fixed(100 * each.value, 1)}%"
+        value = BLANK if math.isnan(each.value) else f"{rounded(100 * each.value, 1)}%"
         counts = f"{each.counts.numerator}/{each.counts.n}" if each.counts else ""
         lines.setdefault((each.reader, each.name), []).append(Lines(counts, value))
     header = ["Reader", "Test", *dict.fromkeys(each.measure.name for each in found)]

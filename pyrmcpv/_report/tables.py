@@ -173,7 +173,7 @@ def without_fraction(found: Sequence[Measured]) -> list[str]:
     for measured in found:
         lacking = [value for value in measured.values.values() if not value.counts]
         if any(map(is_percentage, lacking)) and measured.measure.values[0].is_fraction:
-            return ["Estimates that are weighted for the design have no n/N."]
+            return ["Estimates that are weighted, or that come from a model, have no n/N."]
     return []
 
 

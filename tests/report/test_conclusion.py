@@ -22,11 +22,11 @@ def test_non_inferiority_does_not_hide_a_lower_sensitivity():
     assert "A useless test would meet the margin for NPV" in words(summary, "Warnings")
 
 
-def test_what_a_choice_costs():
+def test_what_each_test_gives():
     """Of 871 patients, test 1 finds 502 cases with 68 false positives, and test 2 554 with 66."""
     text = words(compare(CASS, method="score").summary())
     assert "Per 1,000 patients, Test 1 finds 576 cases and gives 78 false positives" in text
-    assert "choosing Test 1 over Test 2 finds 60 fewer cases and gives 2 more false" in text
+    assert "choosing" not in text  # the gap between two counts may be noise, and has no interval
 
 
 def test_a_case_control_study_counts_at_its_stated_prevalence():

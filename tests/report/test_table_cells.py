@@ -2,7 +2,7 @@
 
 import re
 
-from studies import lesions, rows_of, study_of, words
+from studies import lesions, rows_of, study_of
 
 from pyrmcpv import Study, compare
 
@@ -38,11 +38,3 @@ def test_ranges_go_from_the_lowest_to_the_highest():
 def test_a_weighted_estimate_has_no_fraction():
     table = rows_of(compare(Study([20, 0, 0, 63], tests=["a"]), prevalence=0.01), "overall")
     assert table.n.isna().all()
-
-
-def test_rounded_yields_add_up():
-    # The false positives are 36.4 and 47.7 in 1,000, which differ by 11.3.
-    text = words(compare([100, 20, 20, 20, 6, 10, 15, 249], method="score"))
-    assert "gives 36 false positives" in text
-    assert "gives 48 false positives" in text
-    assert "gives 12 fewer false positives" in text

@@ -1,0 +1,47 @@
+"""Numbers are printed as a reader would check them."""
+
+import numpy as np
+import pytest
+from studies import lesions, quiet, rows_of, study_of, words
+
+from pyrmcpv import Study, compare
+from pyrmcpv._common.format import journal_p, percent, rounded
+
+
+@pytest.mark.parametrize(
+    ("number", "digits", "text"),
+    [
+        (100 * 65 / 80, 1, "81.3"),
+        (100 * 0.145, 0, "15"),  # which is 14.499999999999998
+        (-2.25, 1, "-2.3"),
+        (-0.04, 1, "0.0"),
+        (1e22, 2, "10000000000000000000000.00"),
+    ],
+)
+def test_halves_round_away_from_0(number, digits, text):
+    assert rounded(number, digits) == text
+
+
+def test_so_do_p_values_and_shares():
+    assert (journal_p(0.125, 0.05), percent(65 / 80, 3)) == ("p = 0.13", "81.3%")
+
+
+def test_a_report_rounds_its_halves_up():
+    assert "65/80 81.3%" in words(compare(Study([65, 15, 10, 90], tests=["T"])))
+
+
+@quiet
+def test_an_estimate_from_a_model_has_no_fraction_that_is_not_its_own():
+    frame = lesions(3, 120, most=1)
+    study = study_of(frame.assign(age=np.cos(frame.index) + frame.d), continuous="age")
+    values = rows_of(compare(study), "overall").query("term in ('test1', 'test2')")
+    assert values.n.isna().all()
+    assert rows_of(compare(study_of(frame)), "overall").n.notna().sum() == 4
+
+
+@quiet
+def test_a_screen_positive_study_that_lists_no_negatives_does_not_count_them_as_0():
+    report = words(compare(Study([40, 12, 8, 0, 20, 30, 25, 0], unverified=True)))
+    assert "negative on every test are not in the data" in report
+    assert "not verified 0" not in report
+    assert "Not verified" not in report
