@@ -288,6 +288,10 @@ class Extras(NamedTuple):
     logistic: bool
     adjusted: bool
 
+    @property
+    def has_endpoints(self) -> bool:
+        return bool(self.margins or self.goals)
+
 
 def checked_extras(
     design: Design,

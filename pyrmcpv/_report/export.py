@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._analysis.analysis import Analysis, by_wls, planned_pairs
+from .._analysis.endpoints import endpoints_of
 from .._analysis.findings import NOT_TESTED, Findings, individual_tests
 from .._analysis.region import region_notices
 from .._common.format import SMALLEST_P, in_words
@@ -194,6 +195,13 @@ def _results(findings: Findings) -> dict[str, Any]:
     return _of_several(findings) if analysis.has_several_tests else _of_two(analysis)
 
 
+def _endpoints(findings: Findings) -> dict[str, Any] | None:
+    endpoints = endpoints_of(findings)
+    return (
+        _strict(_bounded({"met": endpoints.met, "pvalue": endpoints.pvalue})) if endpoints else None
+    )
+
+
 def record(findings: Findings) -> dict[str, Any]:
     study, options = findings.study, findings.options._asdict()
     source = study.provenance.source
@@ -210,6 +218,7 @@ def record(findings: Findings) -> dict[str, Any]:
         "gamma": study.gamma,
         "earlier_draws": study.earlier_draws,
         **_results(findings),
+        "endpoints": _endpoints(findings),
         "warnings": [n.text for n in of_severity(notices, "warning")],
         "notices": _notices(notices),
         "conclusion": as_ascii(" ".join(conclusion(findings))),
