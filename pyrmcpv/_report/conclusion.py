@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from .._analysis.cross_checks import objection
+from .._analysis.endpoints import endpoints_of
 from .._analysis.findings import Estimate, Findings, Measured
 from .._common.format import (
     capitalised,
@@ -20,9 +21,9 @@ from .._counts.covariates import subgroup_name
 from .._inference.hypothesis import HypothesisTest, Verdict
 from .._inference.kinds import Kind
 from .._inference.measures import CONDITIONAL, PREDICTIVE, Measure
-from .claims import goal_paragraphs, is_shown_higher, one_sided_paragraphs
 from .costs import cost_paragraphs
 from .document import MINUS
+from .endpoints import whether_met, which_were_met
 from .main_table import usual_measures
 from .numbers import ci, decimals, measures_phrase, printed
 
@@ -31,7 +32,10 @@ MOST_LISTED = 12  # findings among three or more tests; the tables have them all
 
 def conclusion(findings: Findings) -> list[str]:
     """Write the paragraphs of the conclusion."""
-    if findings.global_test is None:
+    if endpoints := endpoints_of(findings):
+        paragraphs = [f"{capitalised(whether_met(findings, endpoints))}."]
+        paragraphs += [*which_were_met(findings, endpoints), *_beside_endpoints(findings)]
+    elif findings.global_test is None:
         paragraphs = [_of_one(findings)]
     elif findings.parts:
         paragraphs = _of_several(findings, findings.global_test)
@@ -41,8 +45,6 @@ def conclusion(findings: Findings) -> list[str]:
         paragraphs[0] += " Read the warnings before relying on this."
     return [
         *paragraphs,
-        *one_sided_paragraphs(findings),
-        *goal_paragraphs(findings),
         *cost_paragraphs(findings),
         *_subgroups_that_differ(findings),
         *(worded(findings, notice) for notice in of_severity(findings.notices, "note")),
@@ -138,9 +140,26 @@ def _count(findings: Findings, tested: list[Measured]) -> str:
     return f"{text}."
 
 
-def _has_one_sided_finding(findings: Findings) -> bool:
-    measures = findings.analysis.measures
-    return any(is_shown_higher(pair, measure) for pair in findings.pairs for measure in measures)
+def _beside_endpoints(findings: Findings) -> Iterator[str]:
+    """A test that is non-inferior may still be better, or worse."""
+    found, start = [], "In"
+    for pair in findings.pairs:
+        for measured in pair.tables.overall:
+            if measured.contrasts and _test(measured).confirmed:
+                higher, lower = _by_value(measured)
+                found.append(f"{higher} has a higher {measured.measure.phrase} than {lower}")
+                is_first = higher == pair.study.tests[0]
+                if findings.extras.margins and is_first != findings.extras.greater:
+                    start = "Yet in"
+    if len(found) > MOST_LISTED:
+        yield f"Of the secondary, two-sided comparisons, {len(found)} show a difference."
+    elif found:
+        yield f"{start} the secondary, two-sided comparisons, {'; '.join(found)}."
+
+
+def _by_value(measured: Measured) -> list[str]:
+    """The two tests, the one with the higher value first."""
+    return sorted(measured.values, key=lambda test: -measured.values[test].value)
 
 
 def _global(findings: Findings, test: HypothesisTest) -> str:
@@ -158,8 +177,6 @@ def _global(findings: Findings, test: HypothesisTest) -> str:
             f"a difference in {subject} is unconfirmed: the global test rejects {result}, but "
             f"{objection(test)}."
         )
-    elif _has_one_sided_finding(findings):
-        text = f"the two-sided global test of {subject} is not significant {result}."
     else:
         text = f"{subject} do not differ significantly {result}. That does not show that they are "
         text += "equal."
@@ -169,15 +186,12 @@ def _global(findings: Findings, test: HypothesisTest) -> str:
 
 
 def _global_alone(findings: Findings) -> Iterator[str]:
-    if not findings.analysis.is_global_only:
-        return
-    is_one_sided = _has_one_sided_finding(findings)
-    text = (
-        f"The global test finds a difference that no {'two-sided ' if is_one_sided else ''}"
-        "individual test confirms. It judges the differences together, with their correlation, so "
-        "it can show that the tests differ without showing in which value."
-    )
-    yield text if is_one_sided else f"{text} Do not claim that any single value differs."
+    if findings.analysis.is_global_only:
+        yield (
+            "The global test finds a difference that no individual test confirms. It judges the "
+            "differences together, with their correlation, so it can show that the tests differ "
+            "without showing in which value. Do not claim that any single value differs."
+        )
 
 
 def _range(measured: Measured) -> str:
@@ -207,7 +221,7 @@ def _individual(pair: Findings, measured: Measured, *, named: bool = False) -> s
     if pair.analysis.is_adjusted:
         pvalue = f"adjusted {pvalue}"
     sentences = [
-        _verdict(pair, measured, contrast.difference, named),
+        _verdict(measured, named),
         f"The {measured.measure.word} is {values[first]}% for {first} and {values[second]}% for "
         f"{second}, a difference{order} of {difference} percentage points "
         f"({ci(contrast.difference.level)} {lower} to {upper}; {pvalue}).",
@@ -223,15 +237,13 @@ def _individual(pair: Findings, measured: Measured, *, named: bool = False) -> s
             sentences.append(
                 "The interval excludes 0, but it makes no allowance for the other comparisons."
             )
-        elif pair.analysis.family == 1 and not is_shown_higher(pair, measured.measure):
+        elif pair.analysis.family == 1:
             sentences.append("That does not show that they are equal.")
     return " ".join(sentences)
 
 
-def _verdict(pair: Findings, measured: Measured, difference: Estimate, named: bool) -> str:
+def _verdict(measured: Measured, named: bool) -> str:
     measure, verdict = measured.measure, _test(measured).verdict
-    if verdict is Verdict.NOT_SHOWN and is_shown_higher(pair, measure):
-        return f"The two-sided test of the {measure.plural} is not significant."
     if verdict is Verdict.NOT_SHOWN:
         return f"The {measure.plural} do not differ significantly."
     if verdict is Verdict.UNCONFIRMED:
@@ -239,9 +251,7 @@ def _verdict(pair: Findings, measured: Measured, difference: Estimate, named: bo
             f"A difference in {measure.phrase} is unconfirmed: its test finds one, but "
             f"{objection(_test(measured))}."
         )
-    higher, lower = measured.values
-    if difference.value < 0:
-        higher, lower = lower, higher
+    higher, lower = _by_value(measured)
     if named:
         return f"{higher} has a higher {measure.phrase} than {lower}."
     return f"{higher} has the higher {measure.phrase}."

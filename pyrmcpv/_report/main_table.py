@@ -28,13 +28,16 @@ def main_tables(findings: Findings) -> Iterator[Block]:
     title = f"Diagnostic accuracy against {findings.study.disease}"
     if prevalence:
         title += f", at a prevalence of {percent(prevalence)}"
+    if findings.extras.has_endpoints:  # the two-sided comparisons are left to the supplement
+        found = [measured._replace(contrasts=[]) for measured in found]
     if not findings.analysis.has_several_tests:
         yield Table(title, _by_measure(findings, found))
         yield from note(*_on_values(findings, found), *_on_differences(findings, found))
     else:
         yield Table(title, _by_test(findings, found))
         yield from note(*_on_values(findings, found))
-        yield from differences_table(findings, findings.tables.overall)
+        if found[0].contrasts:
+            yield from differences_table(findings, findings.tables.overall)
     for text in dict.fromkeys(
         text for measured in found for text in notes_on(measured, ratios=False)
     ):
@@ -60,14 +63,14 @@ def differences_table(findings: Findings, found: Sequence[Measured]) -> Iterator
 
 
 def _name(findings: Findings, measured: Measured) -> str:
-    is_marked = measured.measure in findings.analysis.measures and len(findings.study.tests) > 1
+    is_marked = measured.measure in findings.analysis.measures and measured.contrasts
     return measured.measure.name + _OWN if is_marked else measured.measure.name
 
 
 def _by_measure(findings: Findings, found: Sequence[Measured]) -> list[list[str]]:
     tests, level = findings.study.tests, ci(findings.extras.level)
     lines = [["Measure", *tests]]
-    if len(tests) == 2:
+    if found[0].contrasts:
         lines[0] += [f"Difference ({level})", "p"]
     for measured in found:
         digits, line = decimals(measured.values.values()), [_name(findings, measured)]
@@ -115,7 +118,7 @@ def _mark(contrast: Contrast) -> str:
 
 def _on_values(findings: Findings, found: Sequence[Measured]) -> list[str]:
     sentences = [f"Each cell has n/N, and the percentage with its {ci(findings.extras.level)}."]
-    if findings.analysis.has_several_tests:
+    if findings.analysis.has_several_tests and found[0].contrasts:
         sentences.append(f"{_OWN} The study's own measures.")
     sentences += [each.text for each in findings.notices if each.code == "errors-include-missing"]
     design = findings.analysis.design
@@ -126,7 +129,7 @@ def _on_values(findings: Findings, found: Sequence[Measured]) -> list[str]:
 
 def _on_differences(findings: Findings, found: Sequence[Measured]) -> list[str]:
     analysis, tests = findings.analysis, findings.study.tests
-    if len(tests) == 1:
+    if not found[0].contrasts:
         return []
     first, second = ("the first test", "the second") if analysis.has_several_tests else tests
     sentences = [f"Differences are {first} minus {second}, in percentage points."]

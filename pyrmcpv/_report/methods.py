@@ -1,10 +1,11 @@
-"""The Methods paragraph of a report, true to its options, and the works that it cites."""
+"""The Methods of a report, true to its options, and the works that they cite."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 from .._analysis import cross_checks
+from .._analysis.endpoints import endpoints_of
 from .._analysis.findings import Estimate, Findings, Measured
 from .._analysis.verdicts import UNSAFE_ALONE, confirming_test
 from .._common.format import in_words, names_in_words, percent
@@ -16,12 +17,12 @@ from .._inference.measures import (
     PAIRED,
     PREDICTIVE,
     RELATIVE_RATES,
-    Measure,
 )
 from .._study import Study
 from .._version import __version__
 from .document import Block, Heading, Paragraph
-from .numbers import measures_phrase, points, signed
+from .endpoints import endpoints_methods
+from .numbers import measures_phrase, signed
 from .references import REFERENCES
 from .usual_names import is_paired, kind_of_test, name_of_interval
 
@@ -59,13 +60,20 @@ _ADJUSTMENTS = {"holm": "Holm's method (Holm 1979)", "bonferroni": "Bonferroni's
 
 
 def methods_blocks(findings: Findings) -> list[Block]:
-    parts = _design, _global_test, _individual_tests, _intervals, _further
-    text = " ".join(sentence for part in parts for sentence in part(findings))
-    text += f" Analyses used pyrmcpv {__version__}."
+    endpoints = endpoints_of(findings)
+    parts = [
+        _design(findings),
+        endpoints_methods(findings, endpoints) if endpoints else (),
+        [*_global_test(findings), *_individual_tests(findings), *_secondary(findings)],
+        _intervals(findings),
+        [*_further(findings), f"Analyses used pyrmcpv {__version__}."],
+    ]
+    paragraphs = [Paragraph(text) for text in map(" ".join, parts) if text]
+    text = " ".join(paragraph.text for paragraph in paragraphs)
     works = REFERENCES | findings.analysis.design.references
     names = sorted((name for name in works if name in text), key=lambda n: n.replace("-", " "))
     cited = [Paragraph(works[name], "note") for name in names]
-    return [Heading("Methods"), Paragraph(text), Heading("References"), *cited]
+    return [Heading("Methods"), *paragraphs, Heading("References"), *cited]
 
 
 def _design(findings: Findings) -> Iterator[str]:
@@ -109,6 +117,8 @@ def _coding(study: Study) -> Iterator[str]:
 
 def _global_test(findings: Findings) -> Iterator[str]:
     analysis, study, options = findings.analysis, findings.study, findings.options
+    if analysis.global_test and findings.extras.has_endpoints:
+        yield "The two-sided comparisons were secondary, and did not decide any endpoint."
     if (
         analysis.global_test
         and analysis.global_test.kind
@@ -183,12 +193,13 @@ def _individual_tests(findings: Findings) -> Iterator[str]:
             "That method controls the false discovery rate, and not the chance of any false "
             "finding. No adjusted p-value was allowed to fall below the unadjusted one."
         )
-    yield f"The significance level was {options.alpha:g}."
+    yield f"The two-sided significance level was {options.alpha:g}."
 
 
 def _intervals(findings: Findings) -> Iterator[str]:
     """Describe the kinds of confidence interval that the report uses."""
-    level = percent(findings.extras.level)
+    subject = "Other confidence" if findings.extras.has_endpoints else "Confidence"
+    subject += f" intervals ({percent(findings.extras.level)})"
     tables, uses = findings.tables, dict[str, dict[str, None]]()
     for measured in (*tables.overall, *tables.accuracy, *tables.at_prevalence):
         for estimate in measured.estimates():
@@ -196,7 +207,7 @@ def _intervals(findings: Findings) -> Iterator[str]:
             uses.setdefault(kind, {})[_what_it_is(measured, estimate)] = None
     by_score = "found by inverting score tests (Lang 2008)"
     if set(uses) == {"Score"}:
-        yield f"Confidence intervals ({level}) were {by_score}."
+        yield f"{subject} were {by_score}."
         return
     wilson = "Wilson's (Wilson 1927)"
     is_scaled = findings.analysis.design.has_effective_sizes or findings.options.main_effects
@@ -218,7 +229,7 @@ def _intervals(findings: Findings) -> Iterator[str]:
         parts.append(f"Tango's (Tango 1998) for differences in {in_words(words)}")
     if "Score" in uses:
         parts.append(f"and otherwise {by_score}")
-    yield f"Confidence intervals ({level}) were {'; '.join(parts)}."
+    yield f"{subject} were {'; '.join(parts)}."
     paired = [m for m in (*tables.overall, *tables.accuracy) if m.measure in CONDITIONAL]
     if findings.extras.interval == "mover" and paired and paired[0].contrasts:
         yield "For proportions of the same patients, MOVER had its paired form (Newcombe 1998)."
@@ -241,7 +252,6 @@ def _what_it_is(measured: Measured, estimate: Estimate) -> str:
 
 def _further(findings: Findings) -> Iterator[str]:
     extras, tables = findings.extras, findings.tables
-    yield from _secondary(findings)
     if any(found.test.kind for found in tables.homogeneity):
         text = (
             "Whether a difference varied between subgroups was tested by Cochran's Q (Cochran "
@@ -254,26 +264,6 @@ def _further(findings: Findings) -> Iterator[str]:
         yield (
             f"Predictive values at a prevalence of {percent(extras.prevalence)} were computed by "
             "Bayes' theorem, assuming that sensitivities and specificities carry over."
-        )
-    if tables.one_sided:
-        rule = "score tests"
-        if all(is_paired(findings, measure) for measure in extras.margins):
-            rule += " (Tango 1998)"
-        if tables.one_sided[0].difference.interval != "Score":
-            rule = "Wald tests, and was accepted only if the MOVER confidence limit agreed"
-        yield (
-            f"{_claims(extras.margins)} was tested, at {extras.one_sided_alpha:g} and without "
-            f"adjustment, by one-sided {rule}."
-        )
-    if tables.goals:
-        goals = in_words([f"{percent(goal)} for {m.word}" for m, goal in extras.goals.items()])
-        exact = {found.test.kind is Kind.EXACT_BINOMIAL for found in tables.goals}
-        kinds = [
-            "exact binomial tests" if is_exact else "score tests" for is_exact in sorted(exact)
-        ]
-        yield (
-            f"Whether each test exceeded a performance goal of {goals} was tested by one-sided "
-            f"{' or '.join(kinds)}, at {extras.one_sided_alpha:g} and without adjustment."
         )
     if extras.adjusted:
         yield (
@@ -293,20 +283,4 @@ def _secondary(findings: Findings) -> Iterator[str]:
             by_test.setdefault(_SECONDARY[kind], []).append(signed(measured.measure.word))
     if by_test:
         parts = "; ".join(f"{in_words(words)} by {test}" for test, words in by_test.items())
-        yield f"Secondary comparisons were not adjusted: {parts}."
-
-
-def _claims(margins: Mapping[Measure, float]) -> str:
-    """A margin of 0 asks for superiority."""
-    superior = [measure.word for measure, margin in margins.items() if not margin]
-    others = {measure: margin for measure, margin in margins.items() if margin}
-    if not others:
-        return "Superiority"
-    distinct = set(others.values())
-    if len(distinct) == 1:
-        words = in_words([measure.word for measure in others])
-        text = f"Non-inferiority in {words}, at a margin of {points(distinct.pop())},"
-    else:
-        each = in_words([f"{points(margin)} for {m.word}" for m, margin in others.items()])
-        text = f"Non-inferiority, at margins of {each},"
-    return f"{text} together with superiority in {in_words(superior)}," if superior else text
+        yield f"The comparisons of other measures were not adjusted: {parts}."

@@ -2,6 +2,8 @@
 
 # By the name that the paragraph gives each.
 REFERENCES = {
+    "Berger 1982": "Berger RL. Multiparameter hypothesis testing and acceptance sampling. "
+    "Technometrics 1982;24:295-300.",
     "Buderer 1996": "Buderer NM. Statistical methodology: I. Incorporating the prevalence of "
     "disease into the sample size calculation for sensitivity and specificity. Acad Emerg Med "
     "1996;3:895-900. doi:10.1111/j.1553-2712.1996.tb03538.x",
@@ -12,6 +14,9 @@ REFERENCES = {
     "paired-sample design. Biometrics 1987;43:207-211.",
     "Cochran 1954": "Cochran WG. The combination of estimates from different experiments. "
     "Biometrics 1954;10:101-129. doi:10.2307/3001666",
+    "Fay and Lumbard 2021": "Fay MP, Lumbard K. Confidence intervals for difference in proportions "
+    "for matched pairs compatible with exact McNemar's or sign tests. Stat Med 2021;40:1147-1159. "
+    "doi:10.1002/sim.8829",
     "Holm 1979": "Holm S. A simple sequentially rejective multiple test procedure. Scand J Stat "
     "1979;6:65-70.",
     "Kosinski 2013": "Kosinski AS. A weighted generalized score statistic for comparison of "

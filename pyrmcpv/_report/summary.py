@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from itertools import count
 
+from .._analysis.endpoints import endpoints_of
 from .._analysis.findings import Findings
 from .._common.format import capitalised, names_in_words
 from .._common.notices import of_severity
@@ -15,6 +16,7 @@ from .._version import __version__
 from . import document
 from .conclusion import conclusion, worded
 from .document import Block, Figure, Heading, Paragraph, Table
+from .endpoints import endpoints_table
 from .figure import caption, figure_bytes
 from .main_table import main_tables
 from .methods import methods_blocks
@@ -78,8 +80,9 @@ class Summary(str):
 
 def summary_blocks(findings: Findings) -> list[Block]:
     study, design = findings.study, findings.analysis.design
+    endpoints = endpoints_of(findings)
     subject = measures_phrase(findings.analysis.measures, plural=False)
-    if len(study.tests) == 1:
+    if len(study.tests) == 1 or not set(findings.extras.goals) <= set(findings.analysis.measures):
         subject = "diagnostic accuracy"
     blocks = [
         Heading(
@@ -90,6 +93,7 @@ def summary_blocks(findings: Findings) -> list[Block]:
         *map(Paragraph, conclusion(findings)),
         *_warnings(findings),
         Heading("Results"),
+        *(endpoints_table(findings, endpoints) if endpoints else ()),
         *main_tables(findings),
         Figure(partial(figure_bytes, findings), caption(findings)),
         *flow_blocks(design, findings.wording),

@@ -5,8 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 
-from .._analysis.estimates import prevalence_label
-from .._analysis.findings import Findings, joined
+from .._analysis.findings import Findings
 from .._analysis.gather import MAX_PATTERNS_SHOWN
 from .._common.format import in_words, names_in_words, percent, rounded
 from .._counts.covariates import covariate_names, subgroup_name
@@ -24,7 +23,6 @@ from .numbers import (
 )
 from .patients import data_blocks
 from .tables import MeasureTables, TestLine, note, reasons, table_of_tests, tidy_table
-from .usual_names import name_of_interval
 
 _MOST_PAIRS = 6  # with more, what is said of each pair is left to the frames and JSON
 _IN_FRAMES = "are in to_frame(), and in JSON and CSV output"
@@ -33,8 +31,6 @@ _IN_FRAMES = "are in to_frame(), and in JSON and CSV output"
 def supplement(findings: Findings) -> Iterator[Block]:
     yield Heading("Supplement")
     yield from _global_tests(findings)
-    yield from _one_sided(findings)
-    yield from _goals(findings)
     yield from _further_measures(findings)
     if found := findings.tables.at_prevalence:
         assert findings.extras.prevalence is not None
@@ -69,50 +65,6 @@ def _global_tests(findings: Findings) -> Iterator[Block]:
         yield from note("Only the global test is exact.")
 
 
-def _one_sided(findings: Findings) -> Iterator[Block]:
-    found, lines = findings.tables.one_sided, []
-    if not found:
-        return
-    for each in found:
-        setting = [f"Margin: {100 * each.margin:g}"] if each.margin else []
-        if each.prevalence:
-            setting.append(prevalence_label(each.prevalence))
-        pair = f" {MINUS} ".join(each.tests)
-        lines.append(
-            TestLine(each.measure.name, each.test, pair, ", ".join(setting), each.difference)
-        )
-    title = "Non-inferiority" if all(each.margin for each in found) else "One-sided tests"
-    alpha = findings.extras.one_sided_alpha
-    intervals = [name_of_interval(findings, each.measure, each.difference) for each in found]
-    yield from table_of_tests(title, lines, alpha, "Difference, points", verdicts=True)
-    tests = "; ".join(dict.fromkeys(signed(each.test.name) for each in found if each.test.name))
-    untested = [each for each in found if not each.test.is_defined]
-    yield from note(
-        f"Tests: {tests}. Intervals: {', '.join(dict.fromkeys(intervals))}.",
-        *(joined(each.difference.note, each.sentence) for each in untested),
-    )
-
-
-def _goals(findings: Findings) -> Iterator[Block]:
-    found, lines = findings.tables.goals, []
-    for each in found:
-        setting = [f"Goal: {percent(each.goal)}"]
-        if each.prevalence:
-            setting.append(prevalence_label(each.prevalence))
-        lines.append(
-            TestLine(each.measure.name, each.test, each.name, ", ".join(setting), each.value)
-        )
-    if not found:
-        return
-    alpha = findings.extras.one_sided_alpha
-    yield from table_of_tests("Performance goals", lines, alpha, "Value", verdicts=True)
-    tests = "; ".join(dict.fromkeys(str(each.test.name) for each in found))
-    intervals = dict.fromkeys(
-        name_of_interval(findings, each.measure, each.value) for each in found
-    )
-    yield from note(f"Tests: {tests}. Intervals: {', '.join(intervals)}.", *reasons(lines))
-
-
 def _readers(findings: Findings) -> Iterator[Block]:
     found = findings.tables.by_reader
     readers = list(dict.fromkeys(each.reader for each in found))
@@ -142,7 +94,9 @@ def _further_measures(findings: Findings) -> Iterator[Block]:
     yield from MeasureTables(findings, ratios).values()
     if _has_many_pairs(findings):
         secondary = [m for m in usual if m.measure not in findings.analysis.measures]
-        yield from differences_table(findings, secondary)
+        yield from differences_table(
+            findings, usual if findings.extras.has_endpoints else secondary
+        )
         yield from note(f"Each pair's ratios, test statistics and joint tests {_IN_FRAMES}.")
         return
     if len(findings.study.tests) > 1:

@@ -43,7 +43,7 @@ def _p(pvalue: float | None, alpha: float) -> str:
     return "" if pvalue is None else journal_digits(pvalue, alpha)
 
 
-def _statistic(test: HypothesisTest | None) -> str:
+def statistic(test: HypothesisTest | None) -> str:
     if test and test.kind is Kind.SMALLEST_ADJUSTED:
         return ""  # no one statistic gives its p-value
     if test and test.is_defined:
@@ -133,7 +133,7 @@ class MeasureTables:
         line = [signed(measured.measure.name), self._pattern(measured), pair]
         for estimate in (contrast.difference, contrast.ratio):
             line.append(with_interval(estimate, digits) if estimate else "")
-        line += [_statistic(contrast.test), degrees_of_freedom(contrast.test)]
+        line += [statistic(contrast.test), degrees_of_freedom(contrast.test)]
         if not contrast.test or not contrast.test.is_defined:
             return [*line, "", "", ""]
         adjusted = contrast.test.adjusted_pvalue if analysis.is_adjusted else None
@@ -202,40 +202,31 @@ class TestLine(NamedTuple):
     name: str
     test: HypothesisTest
     comparison: str = ""
-    setting: str = ""
     estimate: Estimate | None = None
 
 
 def table_of_tests(
-    title: str,
-    found: Sequence[TestLine],
-    alpha: float,
-    heading: str = "",
-    *,
-    verdicts: bool = False,
+    title: str, found: Sequence[TestLine], alpha: float, heading: str = ""
 ) -> list[Block]:
-    """`heading` is that of the estimates. With `verdicts`, the caller says what the test was."""
+    """`heading` is that of the estimates."""
     levels = [line.estimate.level for line in found if line.estimate]
     heading = f"{heading} ({ci(levels[0])})" if levels else ""
-    lines = [["", "Comparison", "", "Test", heading, "Statistic", "df", "p", "Exact p", "Verdict"]]
+    lines = [["", "Comparison", "Test", heading, "Statistic", "df", "p", "Verdict"]]
     named = bool(levels) or len({line.comparison for line in found}) > 1
-    for name, test, comparison, setting, estimate in found:
-        shows_verdict = verdicts or test.verdict is Verdict.UNCONFIRMED
+    for name, test, comparison, estimate in found:
         lines.append(
             [
                 name,
                 comparison if named else "",
-                setting,
-                "" if verdicts else _name(test),
+                _name(test),
                 with_interval(estimate, decimals([estimate])) if estimate else "",
-                _statistic(test),
+                statistic(test),
                 degrees_of_freedom(test),
                 _p(test.pvalue, alpha) if test.is_defined else "",
-                _p(test.exact_pvalue, alpha),
-                test.verdict.value if test.verdict and shows_verdict else "",
+                "unconfirmed" if test.verdict is Verdict.UNCONFIRMED else "",
             ]
         )
-    return tidy_table(title, lines, 4)
+    return tidy_table(title, lines, 3)
 
 
 def reasons(found: Sequence[TestLine]) -> list[str]:

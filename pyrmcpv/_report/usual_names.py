@@ -8,6 +8,16 @@ from .._inference.kinds import Kind
 from .._inference.mcnemar import is_mcnemars
 from .._inference.measures import Measure
 
+# By the interval that inverts each.
+ONE_SIDED_TESTS = {
+    "Score": "a score test (Lang 2008)",
+    "Wilson": "the score test of a proportion (Wilson 1927)",
+    "Tango": "Tango's score test (Tango 1998)",
+    "Clopper-Pearson": "the exact binomial test (Clopper and Pearson 1934)",
+    "Melded": "the exact McNemar test (Fay and Lumbard 2021)",
+    "Wald": "a Wald test that the MOVER limit had to confirm (Zou and Donner 2008)",
+}
+
 
 def is_paired(findings: Findings, measure: Measure) -> bool:
     return is_mcnemars(measure, findings.analysis.pairs[0].sample)

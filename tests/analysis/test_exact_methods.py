@@ -18,7 +18,7 @@ def test_the_usual_names_and_the_exact_p_value():
         2 / 2**4
     )
     assert result.confirmed
-    assert "(p = 0.046), but the exact test does not (p = 0.12)" in result.to_dict()["conclusion"]
+    assert "(p = 0.046), but the exact test does not (p = 0.13)" in result.to_dict()["conclusion"]
     for name in ("by McNemar's test", "Tango's (Tango 1998)", "Wilson's (Wilson 1927)"):
         assert name in words(result)
     assert "exact test does not" not in words(

@@ -37,5 +37,5 @@ def test_values_that_the_reference_fixes_have_no_interval_or_test(word, fixed):
     frame = result.to_frame(margin=0.1, goal={fixed[0]: 0.5})
     assert frame[frame.measure.isin(fixed)][["lower", "upper", "pvalue"]].isna().all(axis=None)
     assert frame[frame.measure == "Accuracy"].lower.notna().all()
-    assert "100% for both tests by construction" in words(result, margin=0.1, goal={fixed[0]: 0.5})
+    assert "100% by construction" in words(result, margin=0.1, goal={fixed[0]: 0.5})
     assert len(result.plot(kind="all")) == 3

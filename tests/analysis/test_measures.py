@@ -117,7 +117,9 @@ def test_margins_on_the_command_line(cli, tmp_path, patients):
     ]
     words += ["--measure", "sensitivity", "--measure", "specificity"]
     _, out, _ = cli(*words, "--margin", "sensitivity=0.1", "--margin", "specificity=0.02")
-    assert "10 percentage points for sensitivity and 2 percentage" in " ".join(out.split())
+    assert "(margin 10 percentage points) and non-inferiority in specificity (margin 2" in " ".join(
+        out.split()
+    )
 
 
 @pytest.mark.parametrize(

@@ -108,10 +108,7 @@ def test_the_methods_give_no_advice_and_call_a_margin_of_0_superiority():
     report = words(result, margin={"sensitivity": 0, "specificity": 0.1})
     methods = report.split("Methods")[1].split("References")[0]
     assert "If a patient" not in methods
-    assert (
-        "at a margin of 10 percentage points, together with superiority in sensitivity" in methods
-    )
-    assert "Margin: 10 " in report
+    assert "superiority in sensitivity and non-inferiority in specificity (margin 10" in methods
 
 
 @quiet

@@ -18,7 +18,7 @@ def test_case_control():
     row = score.confidence_intervals().loc["PPV", "difference"]
     assert [row.lower, row.upper] == pytest.approx([-0.2408378, -0.0406519], abs=1e-7)
     record = score.to_dict(margin=0.05)
-    assert record["conclusion"].startswith("At a prevalence of 2%")
+    assert "5 percentage points, at a prevalence of 2%" in record["conclusion"]
     assert "is not shown to be non-inferior to Test 2 in PPV" in record["conclusion"]
     assert "Prevalence" not in {row["measure"] for row in record["rows"]}
 

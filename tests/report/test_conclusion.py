@@ -17,7 +17,7 @@ def words(summary, heading="Conclusion"):
 def test_non_inferiority_does_not_hide_a_lower_sensitivity():
     summary = compare([20, 0, 25, 5, 100, 50, 200, 9600], method="score").summary(margin=0.05)
     text = words(summary)
-    assert "Yet it is significantly worse in NPV and sensitivity." in text
+    assert "Yet in the secondary, two-sided comparisons, Test 2 has a higher negative" in text
     assert "Test 1 has a lower sensitivity than Test 2: 40.0% against 90.0%" in text
     assert "A useless test would meet the margin for NPV" in words(summary, "Warnings")
 
@@ -71,9 +71,9 @@ def test_subgroups_that_differ_are_named():
 
 
 def test_a_negative_difference_has_its_label():
-    text = words(compare(CASS, method="score").summary(margin=0.05, alternative="less"))
-    assert "a difference (Test 1 minus Test 2) of -13.7" in text
-    assert "in NPV (Test 1 minus Test 2: -13.7" in text
+    result = compare(CASS, method="score")
+    assert "a difference (Test 1 minus Test 2) of -13.7" in words(result.summary())
+    assert "(Test 1 minus Test 2: -13.7" in words(result.summary(margin=0.05, alternative="less"))
 
 
 def test_each_threshold_is_its_own_rule():

@@ -31,11 +31,11 @@ def test_it_opens_with_the_answer():
 @pytest.mark.parametrize(
     ("options", "said"),
     [
-        ({"margin": 0.05}, "FIT is non-inferior in both predictive values and superior in NPV."),
-        ({"margin": 0.005}, "FIT is not shown to be non-inferior in both"),
+        ({"margin": 0.05}, "In the secondary, two-sided comparisons, FIT has a higher negative"),
+        ({"margin": 0.005}, "1 of the 2 passed"),
         (
             {"margin": 0.3, "alternative": "less"},
-            "FOBT is non-inferior in both predictive values, but is not shown to be superior",
+            "Met: FOBT is shown to be non-inferior to FIT in NPV",
         ),
     ],
 )
