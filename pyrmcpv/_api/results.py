@@ -14,7 +14,7 @@ from .._analysis.options import Extras, Margin, ReportOptions, checked_extras
 from .._analysis.pair import Pair
 from .._analysis.region import ConfidenceRegion, confidence_region
 from .._common import checks
-from .._common.errors import warn
+from .._common.errors import unsupported, warn
 from .._common.format import SMALLEST_P, format_p
 from .._common.keywords import check_keywords, keywords_checked
 from .._common.notices import Notice, of_severity, without_repetition
@@ -376,6 +376,10 @@ class Result:
         ax: Axes | Sequence[Axes] | None = None,
         level: float | None = None,
         interval: str | None = None,
+        margin: Margin | None = None,
+        alternative: str | None = None,
+        goal: Margin | None = None,
+        one_sided_alpha: float | None = None,
     ) -> Any:
         """Draw the study's measures, their differences, or the predictive values by prevalence.
 
@@ -383,10 +387,10 @@ class Result:
 
         Parameters
         ----------
-        kind : {"both", "all", "forest", "region", "differences", "prevalence"}, optional
-            "both" draws the forest plot and the joint region, or the differences if the study has
-            no region. It is the default, unless `ax` is a single Axes, which gets "forest". "all"
-            also draws the predictive values against the prevalence.
+        kind : {"both", "all", "forest", "region", "differences", "endpoints", "prevalence"}
+            "both" draws the forest plot, and beside it the endpoints, the joint region or the
+            differences: the first that the study has. It is the default, unless `ax` is a single
+            Axes, which gets the endpoints or the forest plot. "all" is the figure of the report.
         ax : Axes or sequence of Axes, optional
             Where to draw each plot. By default, a new figure is made. Each measure needs its own
             scale, so the space of an Axes is divided between the measures.
@@ -394,15 +398,27 @@ class Result:
             The confidence level. By default it is ``1 - alpha``.
         interval : {"score", "exact", "mover", "wald"}, optional
             The kind of confidence interval. `Comparison` explains the kinds and the default.
+        margin, alternative, goal, one_sided_alpha : optional
+            The endpoints to draw, as in `summary`.
 
         Returns
         -------
         Axes or ndarray of Axes
             The Axes of each plot. It is an array for "both" and "all".
         """
-        return plot(
-            findings_of(self, every_pattern=False, level=level, interval=interval), kind, ax
+        endpoints = {"margin": margin, "alternative": alternative, "goal": goal}
+        has_endpoints = any(value is not None for value in endpoints.values())
+        if has_endpoints and kind not in (None, "both", "all", "endpoints"):
+            unsupported(f"A plot of the kind {kind!r} shows no margin or goal.")
+        findings = findings_of(
+            self,
+            every_pattern=False,
+            level=level,
+            interval=interval,
+            one_sided_alpha=one_sided_alpha,
+            **endpoints,
         )
+        return plot(findings, kind, ax)
 
 
 class SingleTest(Result):

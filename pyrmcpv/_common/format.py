@@ -46,16 +46,16 @@ def p_clause(p: float) -> str:
 
 def table_lines(rows: Sequence[Sequence[str]], labels: int = 1) -> list[str]:
     """Indented, aligned lines: the first `labels` columns to the left, the others to the right."""
-    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
+    widths = [max(map(text_width, column)) for column in zip(*rows, strict=True)]
 
     def padded(i: int, cell: str) -> str:
-        space = " " * (widths[i] - _width(cell))
+        space = " " * (widths[i] - text_width(cell))
         return cell + space if i < labels else space + cell
 
     return ["  ".join(["", *starmap(padded, enumerate(row))]).rstrip() for row in rows]
 
 
-def _width(text: str) -> int:
+def text_width(text: str) -> int:
     """In a terminal, where an East Asian character takes two columns."""
     if text.isascii():
         return len(text)

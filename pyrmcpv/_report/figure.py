@@ -12,7 +12,7 @@ from .._analysis.findings import Findings
 from .._analysis.region import why_no_region
 from .._common import checks
 from .._common.errors import InvalidInputError, NotEstimableError, optional_module
-from .._common.format import percent
+from .._common.format import percent, text_width
 from .._inference.measures import PREDICTIVE
 from . import panels
 from .lettering import SIZE, Lettering
@@ -22,6 +22,7 @@ _PANELS = {
     "forest": panels.forest,
     "region": panels.region,
     "differences": panels.differences,
+    "endpoints": panels.endpoints,
     "prevalence": panels.prevalence,
 }
 _WIDTH = 7.2  # inches: a journal's two columns
@@ -31,6 +32,8 @@ _CAPTIONS = {
     "forest": "Each test's {measures}, with {level} confidence intervals.",
     "region": "The {level} joint confidence region of the two differences.",
     "differences": "The differences, in percentage points, with {level} confidence intervals.",
+    "endpoints": "The endpoints, with {endpoint_level} confidence intervals. A solid vertical line "
+    "marks each bound, and a point is filled if its endpoint was met.",
     "prevalence": "Predictive values against prevalence, with pointwise {level} confidence bands, "
     "if sensitivity and specificity stay the same. A dashed vertical line marks the prevalence "
     "of this report.",
@@ -44,6 +47,9 @@ def _why_not(findings: Findings, kind: str) -> Exception | None:
     if kind == "differences" and len(findings.study.tests) == 1:
         text = "One test alone has no differences plot."
         return InvalidInputError(text, code="unsupported-combination")
+    if kind == "endpoints" and not findings.extras.has_endpoints:
+        text = "A plot of the endpoints needs a margin, an alternative or a goal."
+        return InvalidInputError(text, code="unsupported-combination")
     if kind == "prevalence" and findings.analysis.design.identified(PREDICTIVE) != PREDICTIVE:
         text = "This study cannot estimate the NPVs, so it has no plot against the prevalence."
         return NotEstimableError(text, code="not-identified")
@@ -56,9 +62,13 @@ def _kinds(findings: Findings, kind: str) -> list[str]:
             raise refusal
         return [kind]
     kinds = ["forest"]
-    second = [each for each in ("region", "differences") if not _why_not(findings, each)]
+    second = [
+        each for each in ("endpoints", "region", "differences") if not _why_not(findings, each)
+    ]
     if second and (kind == "both" or len(findings.pairs) <= _MOST_PAIRS):
         kinds.append(second[0])
+    if kind == "all" and "endpoints" in kinds and not findings.extras.margins:
+        kinds.remove("forest")  # the goals are drawn with the same values
     is_predictive = any(measure in PREDICTIVE for measure in findings.analysis.measures)
     if kind == "all" and is_predictive and not _why_not(findings, "prevalence"):
         kinds.append("prevalence")
@@ -71,13 +81,16 @@ def caption(findings: Findings) -> str:
         texts = [f"({letter}) {text}" for letter, text in zip("ABC", texts, strict=False)]
     measures = measures_phrase(findings.analysis.measures, plural=False)
     return " ".join(["Figure.", *texts]).format(
-        measures=measures, level=percent(findings.extras.level)
+        measures=measures,
+        level=percent(findings.extras.level),
+        endpoint_level=percent(1 - 2 * findings.extras.one_sided_alpha),
     )
 
 
 def plot(findings: Findings, kind: str | None, ax: Any) -> Any:
     axes = checks.listed(ax)
-    kind = kind or ("forest" if len(axes) == 1 else "both")
+    alone = "endpoints" if findings.extras.has_endpoints else "forest"
+    kind = kind or (alone if len(axes) == 1 else "both")
     kinds = _kinds(findings, checks.choice(kind, "kind", ["both", "all", *_PANELS]))
     if axes and len(axes) != len(kinds):
         raise InvalidInputError(f"kind={kind!r} needs {len(kinds)} axes; got {len(axes)}.")
@@ -135,7 +148,7 @@ def _draw(findings: Findings, kinds: Sequence[str], axes: Sequence[Any]) -> Lett
         if kind == "prevalence":
             parts = _split(ax, 1, len(PREDICTIVE))
         elif kind != "region":
-            parts = _split(ax, len(findings.analysis.measures), 1)
+            parts = _split(ax, len(_labels(findings, kind)), 1)
         _PANELS[kind](parts, findings, text)
         for part in parts:
             part.tick_params(labelsize=SIZE)
@@ -161,23 +174,34 @@ def _split(ax: Any, rows: int, columns: int) -> list[Any]:
     return [ax, *map(ax.figure.add_subplot, others)]
 
 
+def _labels(findings: Findings, kind: str) -> list[list[list[str]]]:
+    """For each scale of a panel, and each of its intervals, the lines that label it."""
+    measures = findings.analysis.measures
+    if kind == "endpoints":
+        groups = panels.endpoint_groups(findings)
+        return [[panels.endpoint_name(findings, each) for each in group] for group in groups]
+    if kind == "differences":
+        return [[panels.name_lines(*pair.study.tests) for pair in findings.pairs]] * len(measures)
+    rows = panels.forest_lines(findings, measures[0])
+    if rows[-1].pattern:  # the tests of a pattern share its label
+        return [[[max(panels.pattern_name(row.pattern), key=len)] for row in rows]] * len(measures)
+    return [[panels.name_lines(row.test) for row in rows]] * len(measures)
+
+
+def _size(findings: Findings, kind: str) -> tuple[float, float]:
+    """The width and the height of a panel, in inches."""
+    if kind == "region":
+        return 3.1, 3.3
+    scales = _labels(findings, kind)
+    labels = [label for scale in scales for label in scale]
+    longest = max(text_width(line) for label in labels for line in label)
+    row = 0.05 + 0.15 * max(map(len, labels))
+    return 3.1 + 0.07 * longest, 0.3 + len(scales) * (0.8 + row * max(map(len, scales)))
+
+
 def _new_figure(new_figure: Any, findings: Findings, kinds: Sequence[str]) -> tuple[Any, list[Any]]:
     """Make a figure with a place for each kind of plot. The curves go below the others."""
-    rows = panels.forest_lines(findings, findings.analysis.measures[0])
-    measures = len(findings.analysis.measures)
-    patterns = [line for row in rows if row.pattern for line in panels.pattern_name(row.pattern)]
-    names = patterns or [name[: panels.NAME_WIDTH] for name in findings.study.tests]
-    pairs = [panels.pair_name(pair.study.tests) for pair in findings.pairs]
-    longest = max(min(len(line), panels.NAME_WIDTH + 2) for pair in pairs for line in pair)
-    sizes = {  # width, and height
-        "forest": (3.0 + 0.07 * max(map(len, names)), 0.3 + measures * (0.8 + 0.2 * len(rows))),
-        "differences": (
-            3.2 + 0.07 * longest,
-            0.3 + measures * (0.8 + (0.08 + 0.14 * max(map(len, pairs))) * len(pairs)),
-        ),
-        "region": (3.1, 3.3),
-    }
-    above = [sizes[kind] for kind in kinds if kind in sizes]
+    above = [_size(findings, kind) for kind in kinds if kind != "prevalence"]
     widths = [width for width, _ in above]
     heights = [max(height for _, height in above)] if above else []
     if "prevalence" in kinds:

@@ -9,16 +9,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._analysis.curves import PREVALENCES, prevalence_curves
+from .._analysis.endpoints import Endpoint, endpoints_of
 from .._analysis.findings import Estimate, Findings, Measured
 from .._analysis.region import outline
 from .._common.format import percent
 from .._counts.covariates import subgroup_name
 from .._inference.measures import Measure
-from .document import typeset
+from .document import printable, typeset
+from .endpoints import bound_in_words
 from .lettering import SIZE, Lettering
 from .numbers import ci, decimals, with_interval
 
-_INK, _GREY = "#1a1a1a", "#808080"
+_INK, _GREY, _BOUND = "#1a1a1a", "#808080", "#a33b00"
 # Okabe and Ito's colours. Markers and dashes differ too, for print without colour.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _MARKERS, _DASHES = "so^Dv", ("-", "--", "-.", ":")
@@ -48,6 +50,7 @@ class Line(NamedTuple):
     test: str
     pattern: str | None
     estimate: Estimate
+    bound: float | None = None  # of an endpoint
 
 
 def forest_lines(findings: Findings, measure: Measure) -> list[Line]:
@@ -78,9 +81,9 @@ def _intervals(
     """Draw each estimate as a point on a line, with its numbers in the right margin."""
     digits, markers = decimals(line.estimate for line in lines if not line.pattern), []
     place = {"xycoords": ax.get_yaxis_transform(), "va": "center", "annotation_clip": False}
-    for (_, pattern, found), height, style in zip(lines, heights, styles, strict=True):
+    for (_, pattern, found, bound), height, style in zip(lines, heights, styles, strict=True):
         ax.annotate(
-            typeset(with_interval(found, digits, "")),
+            typeset(with_interval(found, digits, "", bound)),
             (1.07, height),
             **place,
             **text.style,
@@ -119,9 +122,17 @@ def pattern_name(pattern: str | None) -> list[str]:
     return lines
 
 
-def pair_name(tests: Sequence[str]) -> list[str]:
-    lines = [*(f"{test} \u2212" for test in tests[:-1]), tests[-1]]
-    return lines if sum(map(len, tests)) > 14 else [" ".join(lines)]
+def name_lines(*tests: str) -> list[str]:
+    """The lines of a test's name, or of the difference between two."""
+    parts = [*(f"{test} \u2212" for test in tests[:-1]), tests[-1]]
+    if sum(map(len, tests)) <= 14:
+        parts = [" ".join(parts)]
+    return [line for part in parts for line in textwrap.wrap(printable(part), NAME_WIDTH + 2)]
+
+
+def _label_lines(ax: Any, names: Sequence[Sequence[str]], text: Lettering) -> None:
+    labels = ["\n".join(map(text, name)) for name in names]
+    ax.set_yticks(range(len(labels)), labels, **text.style)
 
 
 def forest(axes: Sequence[Any], findings: Findings, text: Lettering) -> None:
@@ -135,7 +146,7 @@ def forest(axes: Sequence[Any], findings: Findings, text: Lettering) -> None:
         styles = [_style(findings.study.tests.index(line.test)) for line in lines]
         markers = _intervals(ax, measure.name, lines, heights, styles, text)
         if len(patterns) == 1:
-            ax.set_yticks(heights, [text(name, NAME_WIDTH) for name in names], **text.style)
+            _label_lines(ax, [name_lines(name) for name in names], text)
         else:
             labels = ["\n".join(map(text, pattern_name(pattern))) for pattern in patterns]
             ax.set_yticks(np.reshape(heights, (-1, size)).mean(axis=1), labels, **text.style)
@@ -153,10 +164,47 @@ def differences(axes: Sequence[Any], findings: Findings, text: Lettering) -> Non
         styles = [{"color": _INK, "marker": "o"} for _ in lines]
         ax.axvline(0, **_GUIDE)
         _intervals(ax, "Difference", lines, range(len(lines)), styles, text)
-        names = [pair_name(contrast.tests) for contrast in measured.contrasts]
-        labels = ["\n".join(text(line, NAME_WIDTH + 2) for line in name) for name in names]
-        ax.set_yticks(range(len(lines)), labels, **text.style)
+        _label_lines(ax, [name_lines(*contrast.tests) for contrast in measured.contrasts], text)
         ax.set_xlabel(f"{measured.measure.name} difference (percentage points)", **text.style)
+
+
+def endpoint_groups(findings: Findings) -> list[list[Endpoint]]:
+    """Those that share a scale and a bound."""
+    groups: dict[tuple[Measure, bool], list[Endpoint]] = {}
+    found = endpoints_of(findings)
+    for endpoint in found.each if found else ():
+        groups.setdefault((endpoint.measure, endpoint.claim is None), []).append(endpoint)
+    return list(groups.values())
+
+
+def endpoint_name(findings: Findings, endpoint: Endpoint) -> list[str]:
+    if endpoint.prevalence and endpoint.prevalence != findings.options.prevalence:
+        return [*name_lines(*endpoint.tests), f"at a prevalence of {percent(endpoint.prevalence)}"]
+    return name_lines(*endpoint.tests)
+
+
+def endpoints(axes: Sequence[Any], findings: Findings, text: Lettering) -> None:
+    for ax, group in zip(axes, endpoint_groups(findings), strict=True):
+        lines = [Line("", None, endpoint.estimate, endpoint.bound) for endpoint in group]
+        styles = [
+            {"color": _INK, "marker": "o", "markerfacecolor": _INK if each.test.confirmed else "w"}
+            for each in group
+        ]
+        first, name = group[0], group[0].measure.name
+        if first.claim:
+            ax.axvline(0, **_GUIDE)
+        ax.axvline(100 * first.bound, color=_BOUND, linewidth=1.1)
+        _intervals(
+            ax, "Difference" if first.claim else name, lines, range(len(lines)), styles, text
+        )
+        _label_lines(ax, [endpoint_name(findings, endpoint) for endpoint in group], text)
+        kind = "Goal" if first.claim is None else "Margin" if first.bound else "Superiority"
+        title = typeset(f"{kind}: {bound_in_words(first)}")
+        ax.set_title(title, color=_BOUND, loc="left", pad=3, **text.style)
+        unit = "difference (percentage points)" if first.claim else "(%)"
+        ax.set_xlabel(f"{name} {unit}", **text.style)
+        if first.claim is None:
+            ax.set_xlim(np.clip(ax.get_xlim(), 0, 100))
 
 
 def prevalence(axes: Sequence[Any], findings: Findings, text: Lettering) -> None:

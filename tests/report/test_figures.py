@@ -2,6 +2,7 @@
 
 import io
 import re
+from itertools import pairwise
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -86,3 +87,27 @@ def test_no_band_of_an_eps_figure_has_its_curves_colour(cli, tmp_path, caplog):
     assert len(bands) >= 4
     assert min(bands) > 0.75
     assert "transparency" not in caplog.text
+
+
+def test_the_figure_draws_each_bound_with_the_interval_of_its_test():
+    result = compare([60, 15, 5, 20, 10, 10, 11, 569], measures=["sensitivity", "specificity"])
+    asked = {"margin": {"specificity": 0.01}, "goal": {"sensitivity": 0.6}}
+    margin, goal = result.plot(kind="endpoints", **asked, one_sided_alpha=0.025).figure.axes
+    lines = [list(line.get_xdata()) for line in margin.lines]
+    assert lines[:3] == [[0, 0], [-1, -1], pytest.approx([-1.4396, 1.7955], abs=1e-4)]
+    assert list(goal.lines[0].get_xdata()) == [60, 60]
+    with pytest.raises(InvalidInputError, match="shows no margin"):
+        result.plot(kind="region", **asked)
+
+
+@pytest.mark.parametrize("tests", [2, 4])
+def test_long_names_do_not_overprint_each_other(tests):
+    names = [
+        f"{k} Contrast-enhanced ultrasound of the liver, read by an expert" for k in range(tests)
+    ]
+    study = Study(np.arange(2 * 2**tests) + 20, tests=names)
+    figure = compare(study, measures=["sensitivity"]).plot(kind="both")[0].figure
+    figure.draw_without_rendering()
+    for ax in figure.axes:
+        boxes = [label.get_window_extent() for label in ax.get_yticklabels()]
+        assert not any(a.overlaps(b) for a, b in pairwise(boxes))
