@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import textwrap
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -50,12 +51,26 @@ def _installed() -> Iterator[Any]:
     """Matplotlib's fonts, regular ones first, then any installed since it made its list."""
     from matplotlib import font_manager
 
+    def regular_first(font: Any) -> tuple[bool, bool, bool, str]:
+        return font.weight != 400, "Sans" not in font.name, "Mono" in font.name, font.name
+
     fonts = font_manager.fontManager.ttflist
-    yield from sorted(fonts, key=lambda f: (f.weight != 400, "Sans" not in f.name, f.name))
+    yield from sorted(fonts, key=regular_first)
+    known = len(fonts)
     for path in sorted(set(font_manager.findSystemFonts()) - {font.fname for font in fonts}):
         with suppress(OSError, RuntimeError, ValueError):
             font_manager.fontManager.addfont(path)
-            yield fonts[-1]
+    yield from sorted(fonts[known:], key=regular_first)
+
+
+def _accept_any_weight(family: str) -> None:
+    """A font for another script may have only one weight, which Matplotlib would log each time."""
+
+    def is_kept(record: logging.LogRecord) -> bool:
+        message = record.getMessage()
+        return not ("font weight" in message and family in message)
+
+    logging.getLogger("matplotlib.font_manager").addFilter(is_kept)
 
 
 @cache
@@ -72,6 +87,7 @@ def _fonts_for(letters: frozenset[str]) -> tuple[list[str], set[str]]:
         usable = font.style == "normal" and "Last Resort" not in font.name
         if usable and font.name not in families and missing & _letters(font.fname):
             families.append(font.name)
+            _accept_any_weight(font.name)
             missing -= _letters(findfont(FontProperties(family=[font.name])))
         if not missing:
             break

@@ -64,11 +64,12 @@ def test_a_letter_that_no_font_has_gives_one_warning(recwarn):
 
 
 @pytest.mark.filterwarnings("error")
-def test_a_letter_that_another_font_has_uses_it():
+def test_a_letter_that_another_font_has_uses_it(caplog):
     # Matplotlib's default font lacks this one, and its STIX fonts have it.
     forest = compare(Study(CASS, tests=("\u210a", "B")), method="score").plot(kind="forest")
     forest.figure.savefig(io.BytesIO())
     assert forest.get_yticklabels()[0].get_text() == "\u210a"
+    assert "findfont" not in caplog.text
 
 
 def test_tiff_is_compressed(cli, tmp_path):
