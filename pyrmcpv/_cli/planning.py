@@ -59,6 +59,7 @@ def add_commands(commands: Any) -> None:
     goal.add_argument("--n", type=number, help="give the power of this many patients instead")
     goal.add_argument("--cases", type=number, help="or of this many cases, with --controls")
     parser.add_argument("--controls", type=number)
+    parser.add_argument("--dropout", type=number, help="the share who will give no data, as in 0.1")
     parser.add_argument("--controls-per-case", type=number, help="size a case-control study")
     parser.add_argument(
         "--target", choices=TARGETS, help="default global, or all with --measure and --margin"
@@ -177,6 +178,7 @@ def _sample_size(arguments: Namespace) -> None:
         one_sided_alpha=arguments.one_sided_alpha,
         measures=arguments.measures,
         half_width=arguments.half_width,
+        dropout=arguments.dropout,
         alpha=arguments.alpha,
     )
     size = given(n=arguments.n, cases=arguments.cases, controls=arguments.controls)

@@ -24,31 +24,8 @@ from .document import Block, Heading, Paragraph
 from .endpoints import endpoints_methods
 from .numbers import measures_phrase, signed
 from .references import REFERENCES
-from .usual_names import is_paired, kind_of_test, name_of_interval
+from .usual_names import GLOBAL_TESTS, INDIVIDUAL_TESTS, is_paired, kind_of_test, name_of_interval
 
-_PAPER = "Roldán-Nofuentes and Regad 2025"
-_WU = f"Wu's extension of McNemar's test (described by {_PAPER})"
-_GLOBAL = {
-    Kind.REGRESSION: "a Wald test based on a logistic and a multinomial regression model "
-    f"({_PAPER})",
-    Kind.WLS: "a Wald test that needs no model (Roldán Nofuentes et al. 2012)",
-    Kind.WU: _WU,
-    Kind.EXACT: f"the exact conditional version of {_WU}",
-    Kind.SCORE: "a score test, from the maximum likelihood fit under that hypothesis (Lang 2008)",
-    Kind.EXTENDED_WU: "a generalised score test of equal sensitivities and specificities, which "
-    f"reduces for two tests and independent rows to {_WU}",
-    Kind.SMALLEST_ADJUSTED: "the smallest of the adjusted p-values of the single comparisons",
-    Kind.GENERALISED_SCORE: "a generalised score test (Leisenring et al. 2000)",
-}
-_INDIVIDUAL = {
-    "wald": "a Wald test of the difference",
-    "kosinski": "the weighted generalised score test (Kosinski 2013)",
-    "leisenring": "the generalised score test (Leisenring et al. 2000)",
-    "ratio": "a Wald test of the log ratio (Moskowitz and Pepe 2006)",
-    "score": "a score test (Lang 2008)",
-    "mcnemar": "McNemar's test (McNemar 1947)",
-    "exact": "the exact McNemar test (McNemar 1947)",
-}
 _SECONDARY = {
     Kind.MCNEMAR: "McNemar's test (McNemar 1947)",
     Kind.SCORE_CHI_SQUARE: "score tests (Lang 2008)",
@@ -125,7 +102,7 @@ def _global_test(findings: Findings) -> Iterator[str]:
         and (analysis.family > 1 or findings.parts)
     ):
         values = measures_phrase(analysis.measures)
-        text = f"Equality of the {values} was tested by {_GLOBAL[analysis.global_test.kind]}"
+        text = f"Equality of the {values} was tested by {GLOBAL_TESTS[analysis.global_test.kind]}"
         if options.method == "regression":
             text += (
                 f"{_covariates_in_model(findings)}, and checked by the weighted least squares test"
@@ -156,10 +133,12 @@ def _individual_test(findings: Findings) -> str:
     name, measures = findings.options.individual, findings.analysis.measures
     paired = [measure.word for measure in measures if is_paired(findings, measure)]
     if name != "score" or not paired:
-        return _INDIVIDUAL[name]
+        return INDIVIDUAL_TESTS[name]
     if len(paired) == len(measures):
-        return _INDIVIDUAL["mcnemar"]
-    return f"{_INDIVIDUAL[name]}, which for {in_words(paired)} is {_INDIVIDUAL['mcnemar']}"
+        return INDIVIDUAL_TESTS["mcnemar"]
+    return (
+        f"{INDIVIDUAL_TESTS[name]}, which for {in_words(paired)} is {INDIVIDUAL_TESTS['mcnemar']}"
+    )
 
 
 def _individual_tests(findings: Findings) -> Iterator[str]:
@@ -177,7 +156,7 @@ def _individual_tests(findings: Findings) -> Iterator[str]:
     text += f" by {_individual_test(findings)}"
     if options.individual in UNSAFE_ALONE:
         second = confirming_test(analysis.pairs[0].sample, analysis.measures)
-        text += f", confirmed by {_INDIVIDUAL[second]}"
+        text += f", confirmed by {INDIVIDUAL_TESTS[second]}"
     yield f"{text}."
     if analysis.family < len(analysis.pairs) * len(analysis.measures):
         yield "Values that the reference standard fixes at 100% for both tests were not compared."

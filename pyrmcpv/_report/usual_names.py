@@ -1,4 +1,4 @@
-"""The names under which readers know the score tests and intervals of plain counts."""
+"""The names under which readers know the tests and the intervals."""
 
 from __future__ import annotations
 
@@ -8,6 +8,29 @@ from .._inference.kinds import Kind
 from .._inference.mcnemar import is_mcnemars
 from .._inference.measures import Measure
 
+_PAPER = "Roldán-Nofuentes and Regad 2025"
+_WU = f"Wu's extension of McNemar's test (described by {_PAPER})"
+GLOBAL_TESTS = {
+    Kind.REGRESSION: "a Wald test based on a logistic and a multinomial regression model "
+    f"({_PAPER})",
+    Kind.WLS: "a joint Wald test by weighted least squares (Roldán Nofuentes et al. 2012)",
+    Kind.WU: _WU,
+    Kind.EXACT: f"the exact conditional version of {_WU}",
+    Kind.SCORE: "a joint score test (Lang 2008)",
+    Kind.EXTENDED_WU: "a generalised score test of equal sensitivities and specificities, which "
+    f"reduces for two tests and independent rows to {_WU}",
+    Kind.SMALLEST_ADJUSTED: "the smallest of the adjusted p-values of the single comparisons",
+    Kind.GENERALISED_SCORE: "a generalised score test (Leisenring et al. 2000)",
+}
+INDIVIDUAL_TESTS = {
+    "wald": "a Wald test of the difference",
+    "kosinski": "the weighted generalised score test (Kosinski 2013)",
+    "leisenring": "the generalised score test (Leisenring et al. 2000)",
+    "ratio": "a Wald test of the log ratio (Moskowitz and Pepe 2006)",
+    "score": "a score test (Lang 2008)",
+    "mcnemar": "McNemar's test (McNemar 1947)",
+    "exact": "the exact McNemar test (McNemar 1947)",
+}
 # By the interval that inverts each.
 ONE_SIDED_TESTS = {
     "Score": "a score test (Lang 2008)",

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -296,14 +296,19 @@ def as_record(result: Any) -> dict[str, Any]:
 
 def assumed(scenario: Scenario) -> dict[str, float]:
     """The overall values that the scenario was given, or that follow from those."""
-    given, totals = scenario.given, scenario.probabilities.sum(axis=0)[:, None]
-    measures = PREDICTIVE if given.by_predictive_values else given.measures
-    values = {
+    given = scenario.given
+    values = values_of(scenario, PREDICTIVE if given.by_predictive_values else given.measures)
+    prevalence = scenario.probabilities.sum(axis=0)[DISEASED].sum()
+    return values | {"prevalence": prevalence} if given.prevalence else values
+
+
+def values_of(scenario: Scenario, measures: Sequence[Measure]) -> dict[str, float]:
+    totals = scenario.probabilities.sum(axis=0)[:, None]
+    return {
         f"{measure.name.lower()}{test + 1}": proportions(totals, [measure.values[test]]).item()
-        for test in range(given.tests)
+        for test in range(scenario.given.tests)
         for measure in measures
     }
-    return values | {"prevalence": totals[DISEASED].sum()} if given.prevalence else values
 
 
 def discordant_shares(scenario: Scenario) -> dict[str, float]:

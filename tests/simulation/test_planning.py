@@ -210,7 +210,7 @@ def test_a_correlation_gives_connors_size_and_the_simulation_a_smaller_one():
     both = 0.53 * 0.4293 + 0.8 * np.sqrt(0.53 * 0.47 * 0.4293 * 0.5707)
     only_first, only_second = 0.53 - both, 0.4293 - both
     assert plan.to_dict()["discordant"] == {"diseased": pytest.approx(only_first + only_second)}
-    assert "n = 82 diseased patients" in repr(plan)
+    assert "By the formula alone: 82 diseased patients" in repr(plan)
     first, second = np.ogrid[:60, :60]
     pairs = binom.pmf(first + second, plan.advised_n, only_first + only_second)
     chance = pairs * binom.pmf(first, first + second, only_first / (only_first + only_second))

@@ -18,7 +18,9 @@ from ..._inference.cells import Array, divide, to_cells
 from ..._inference.distributions import normal_quantile, normal_tail
 from ..._inference.hypothesis import HypothesisTest
 from ..._inference.measures import (
+    CONDITIONAL,
     ENDPOINTS,
+    PAIRED,
     PREDICTIVE,
     SENSITIVITY,
     SPECIFICITY,
@@ -38,6 +40,14 @@ LARGE = 1e6  # the size of the study whose expected counts give the effect
 def sample_of(cells: Array, prevalence: float | None) -> Sample:
     sample = Sample(cells.sum(axis=1))
     return case_control.at_prevalence(sample, prevalence) if prevalence else sample
+
+
+def distinct(cells: Array) -> tuple[Array, Array]:
+    """The different tables of a batch, and how often each occurs. Small studies repeat many."""
+    columns = np.ascontiguousarray(cells.reshape(-1, cells.shape[-1]).T)
+    keys = columns.view(f"V{columns[0].nbytes}").ravel()
+    _, first, repeats = np.unique(keys, return_index=True, return_counts=True)
+    return cells[..., first], repeats
 
 
 class Effect(NamedTuple):
@@ -73,8 +83,16 @@ class Goal(NamedTuple):
         return self.alternative == "greater"
 
     @property
-    def _individual(self) -> str:
+    def individual(self) -> str:
         return options.usual_individual(self.method, self.measures)
+
+    @property
+    def one_sided_rule(self) -> str:
+        return options.Options(self.method, self.individual).one_sided_rule
+
+    def is_paired(self, measure: Measure) -> bool:
+        """Whether its two values are plain proportions of the same patients."""
+        return measure in (CONDITIONAL if self.prevalence else PAIRED)
 
     @property
     def _large_sample_method(self) -> str:
@@ -87,8 +105,7 @@ class Goal(NamedTuple):
         return TwoTests(sample, self.measures, cells, is_joint=has_joint_statistic(self.measures))
 
     def _one_sided(self, sample: Sample, outcome: Outcome) -> list[HypothesisTest]:
-        rule = options.Options(self.method, self._individual).one_sided_rule
-        greater = self._greater
+        rule, greater = self.one_sided_rule, self._greater
         bounds = {
             measure: -margin if greater else margin for measure, margin in self.margins.items()
         }
@@ -105,7 +122,7 @@ class Goal(NamedTuple):
         check = tests.outcome("wls") if self.method == "regression" else None
 
         def individual() -> HypothesisTest:
-            name = self._individual
+            name = self.individual
             return verdicts.checked_individual_tests(name, sample, measures, outcome, check)
 
         if tests.is_joint:
@@ -120,10 +137,11 @@ class Goal(NamedTuple):
 
     def tally(self, cells: Array) -> Array:
         """The samples whose report would state the finding, and those not estimable."""
+        cells, repeats = distinct(cells)
         tests = self._two_tests(cells)
         outcome = tests.outcome(self.method)
         estimable = outcome.problem == 0
-        return np.array([(self._shown(tests, outcome) & estimable).sum(), (~estimable).sum()])
+        return np.array([self._shown(tests, outcome) & estimable, ~estimable]) @ repeats
 
     @property
     def _is_chi_square(self) -> bool:
@@ -142,7 +160,7 @@ class Goal(NamedTuple):
         measures = list(self.margins or self.measures)
         rows = [self.measures.index(measure) for measure in measures]
         if self.alternative == "two-sided":
-            name = self._individual
+            name = self.individual
             statistic = verdicts.individual_tests(
                 name, tests.sample, self.measures, outcome
             ).statistic
@@ -151,7 +169,7 @@ class Goal(NamedTuple):
             z = np.array([test.statistic.item() for test in self._one_sided(tests.sample, outcome)])
             z = z if self._greater else -z
         spread = np.ones(len(rows))
-        if self._individual in ("score", "exact"):
+        if self.individual in ("score", "exact"):
             margins = np.array([self.margins.get(measure, 0) for measure in measures])
             distance = outcome.differences.values[rows, 0] + (
                 margins if self._greater else -margins

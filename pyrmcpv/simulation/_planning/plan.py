@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import io
+import math
 import textwrap
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from ..._common.errors import optional_module
 from ..._common.keywords import keywords_checked
+from ..._inference.cells import DISEASED
 from .._runner import Workers, make_job, monte_carlo_error, run
 from .._scenario import Scenario, as_record, assumed, discordant_shares
 from . import protocol
@@ -50,7 +53,15 @@ class Plan:
         The share of simulated studies of size `n` whose report would state the finding, or whose
         intervals are narrow enough. Those that are `not_estimable` count as failures.
     simulated_n : int or None
-        If the simulation finds too little or too much power at `n`, the size that it supports.
+        If the simulation finds too little or too much power at `n`, or if clearly fewer than half
+        of the studies reach the width, the size that it supports.
+    advised_power : float
+        The simulated power at `advised_n`.
+    stable_n : int or None
+        Power rises in a saw-tooth. This is the size from which it stays at the target or above.
+        It is None in a large study, whose teeth are too small to matter.
+    dropout : float
+        The share of patients who are expected to give no usable data.
     warnings : tuple of str
         The text of each `ModelWarning`.
     """
@@ -76,6 +87,9 @@ class Plan:
     goal: dict[str, float] | None = None
     half_width: float | None = None
     power: float | None = None  # that was asked for
+    advised_power: float = field(kw_only=True)
+    stable_n: int | None = None
+    dropout: float = 0.0
     _question: Question = field(kw_only=True)
     _supported: Size | None = None  # by the simulation, in place of n
     _reliable: Size | None = None  # at which a half-width is reached as often as `power`
@@ -84,6 +98,31 @@ class Plan:
     def advised_n(self) -> int:
         """The size to use. It is `simulated_n` if there is one, and otherwise `n`."""
         return self.simulated_n or self.n
+
+    @property
+    def enrol(self) -> int:
+        """The number of patients to recruit, so that `advised_n` are left after the dropout."""
+        return self._enrolled.n
+
+    @property
+    def diseased(self) -> int:
+        """The number of the `advised_n` patients who have the disease, or are expected to."""
+        size = self._advised
+        return size.cases or round(size.n * self._question.shares(size)[:, DISEASED].sum())
+
+    @property
+    def _advised(self) -> Size:
+        return self._supported or Size(self.n, self.cases)
+
+    @property
+    def _enrolled(self) -> Size:
+        """Cases and controls each get their own allowance."""
+        kept, (n, cases) = 1 - Fraction(str(self.dropout)), self._advised
+        if cases is None:
+            return Size(math.ceil(n / kept))
+        return Size(
+            math.ceil(cases / kept) + math.ceil((n - cases) / kept), math.ceil(cases / kept)
+        )
 
     def protocol(self) -> str:
         """Write a paragraph for a study protocol.
@@ -108,6 +147,8 @@ class Plan:
             "warnings": list(self.warnings),
             "measures": list(self.measures),
             "advised_n": self.advised_n,
+            "enrol": self.enrol,
+            "diseased": self.diseased,
             "reliable_n": self._reliable.n if self._reliable else None,
             "assumed": assumed(self.scenario),
             "discordant": discordant_shares(self.scenario),
@@ -136,7 +177,7 @@ class Plan:
         return self._draw(ax, 1)
 
     def _draw(self, ax: Axes, workers: Workers) -> Axes:
-        question, advised = self._question, self._supported or Size(self.n, self.cases)
+        question, advised = self._question, self._advised
 
         def scaled(multiple: float) -> Size:
             return question.size(
@@ -203,6 +244,7 @@ def plan_at(question: Question, size: Size, sampling: Sampling) -> Plan:
         n=job.n,
         analytic_power=analytic,
         simulated_power=rate,
+        advised_power=rate,
         monte_carlo_error=monte_carlo_error(rate, job.samples),
         not_estimable=int(lost),
         samples=job.samples,

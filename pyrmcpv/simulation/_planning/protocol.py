@@ -4,20 +4,31 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from ..._analysis.global_tests import has_joint_statistic
 from ..._analysis.options import METHOD_NAMES
 from ..._common.format import in_words, percent
-from ..._inference.measures import ENDPOINTS, PAIRED
+from ..._inference.kinds import Kind
+from ..._inference.measures import ENDPOINTS, Measure
 from ..._report.numbers import points
 from ..._report.references import REFERENCES
+from ..._report.usual_names import GLOBAL_TESTS, INDIVIDUAL_TESTS, ONE_SIDED_TESTS
 from ..._version import __version__
-from .._scenario import assumed, discordant_shares
+from .._runner import monte_carlo_error
+from .._scenario import assumed, discordant_shares, values_of
 from .goal import Goal
 from .question import Size
+from .single_values import are_counted
 
 if TYPE_CHECKING:
     from .plan import Plan
 
-_PAPER = "Roldán-Nofuentes and Regad 2025"
+_KINDS = {
+    "regression": Kind.REGRESSION,
+    "wls": Kind.WLS,
+    "wu": Kind.WU,
+    "exact": Kind.EXACT,
+    "score": Kind.SCORE,
+}
 
 
 def who(plan: Plan) -> str:
@@ -31,7 +42,17 @@ def _patients(plan: Plan, size: Size) -> str:
 
 
 def advised(plan: Plan) -> str:
-    return _patients(plan, plan._supported or Size(plan.n, plan.cases))
+    return _patients(plan, plan._advised)
+
+
+def to_enrol(plan: Plan) -> str:
+    return _patients(plan, plan._enrolled)
+
+
+def _with_disease(plan: Plan) -> str:
+    if plan._question.group or plan.cases:
+        return ""
+    return f", of whom about {plan.diseased} have the disease"
 
 
 def _words(plan: Plan) -> str:
@@ -64,21 +85,29 @@ def title(plan: Plan) -> str:
 
 
 def facts(plan: Plan) -> list[str]:
-    lines = [f"n = {_patients(plan, Size(plan.n, plan.cases))}"]
-    if plan.analytic_power is not None:
-        lines.append(f"Analytic power:  {plan.analytic_power:.1%}")
+    """The size to use comes first."""
+    lines = [f"n = {advised(plan)}{_with_disease(plan)}"]
+    if plan.dropout:
+        lines.append(f"To enrol, with a dropout of {percent(plan.dropout)}: {to_enrol(plan)}")
     simulated = "Studies that reach this width" if plan.half_width else "Simulated power"
+    error = monte_carlo_error(plan.advised_power, plan.samples)
+    lost = "" if plan._supported else f"{plan.not_estimable} not estimable, "
     lines.append(
-        f"{simulated}: {plan.simulated_power:.1%} (Monte Carlo error {plan.monte_carlo_error:.1%}; "
-        f"{plan.samples} samples, {plan.not_estimable} not estimable, seed {plan.seed})"
+        f"{simulated}: {plan.advised_power:.1%} (Monte Carlo error {error:.1%}; "
+        f"{plan.samples} samples, {lost}seed {plan.seed})"
     )
-    if plan._reliable and plan.power:
+    if plan._supported:
+        lines.append(f"By the formula alone: {_patients(plan, Size(plan.n, plan.cases))}")
+    elif plan.analytic_power is not None:
+        lines.append(f"Analytic power:  {plan.analytic_power:.1%}")
+    if plan._reliable and plan.power and not plan._supported:
         size = _patients(plan, plan._reliable)
         lines.append(f"For {percent(plan.power)} of studies to reach it: about {size}")
+    if plan.stable_n and plan.power:
+        size = f"{plan.stable_n} {who(plan)}"
+        lines.append(f"The power stays at {percent(plan.power)} or more from: {size}")
     if discordant := _discordant(plan):
         lines.append(f"Discordant pairs: {discordant}")
-    if plan._supported:
-        lines.append(f"Advised size: {_patients(plan, plan._supported)}")
     return lines
 
 
@@ -90,20 +119,23 @@ def _discordant(plan: Plan) -> str:
 
 def paragraph(plan: Plan) -> str:
     size, level = advised(plan), 1 - plan.alpha
+    if diseased := _with_disease(plan):
+        size += f"{diseased},"
     if plan.half_width:
+        interval = "Clopper-Pearson" if plan.method == "exact" else "score"
         result = (
             f"A study of {size} is planned, to estimate {_words(plan)} with a {percent(level)} "
-            f"confidence interval whose half-width is {points(plan.half_width)}. About "
-            f"{plan.simulated_power:.0%} of such studies obtain an interval that is so narrow."
+            f"{interval} confidence interval whose half-width is {points(plan.half_width)}. About "
+            f"{plan.advised_power:.0%} of such studies obtain an interval that is so narrow."
         )
     else:
-        power = plan.power or plan.simulated_power
         sides = "two-sided" if plan.alternative == "two-sided" else "one-sided"
         result = (
-            f"A study of {size} has a power of about {power:.0%} to show {_claim(plan)}, by "
-            f"{_test(plan)} at a {sides} significance level of {plan.alpha:g}."
+            f"A study of {size} has a power of {plan.advised_power:.0%} to show {_claim(plan)}, by "
+            f"{_test(plan)}, at a {sides} significance level of {plan.alpha:g}."
         )
-    text = " ".join([result, _assumptions(plan), _source(plan)])
+    sentences = [result, _saw_tooth(plan), _assumptions(plan), _dropout(plan), _source(plan)]
+    text = " ".join(filter(None, sentences))
     cited = [work for name, work in REFERENCES.items() if name in text]
     return " ".join([text, *(f"Reference: {work}" for work in cited)])
 
@@ -138,23 +170,57 @@ def _is_paired(plan: Plan) -> bool:
     if not isinstance(aim, Goal) or plan.method not in ("score", "exact"):
         return False
     is_joint = plan.target == "global" and len(plan.measures) > 1
-    return not is_joint and all(measure in PAIRED for measure in aim.measures)
+    return not is_joint and all(map(aim.is_paired, aim.measures))
 
 
 def _test(plan: Plan) -> str:
-    if plan.goal:
-        return "the exact binomial test" if plan.method == "exact" else "the score test"
-    if _is_paired(plan) and plan.alternative == "two-sided":
-        return "the exact McNemar test" if plan.method == "exact" else "McNemar's test"
-    if _is_paired(plan):
-        return "Tango's score test"
-    if plan.method == "score":
-        return "the score test (Lang 2008)"
-    return f'the "{plan.method}" method ({_PAPER})'
+    """In the words that the Methods of its report will use."""
+    aim, is_exact = plan._question.aim, plan.method == "exact"
+    if not isinstance(aim, Goal):
+        plain = "Wilson" if are_counted(aim.measures, aim.prevalence) else "Score"
+        return ONE_SIDED_TESTS["Clopper-Pearson" if is_exact else plain]
+    if plan.alternative != "two-sided":
+        return in_words(list(dict.fromkeys(_one_sided_test(aim, m) for m in aim.margins)))
+    individual = INDIVIDUAL_TESTS[aim.individual]
+    if aim.individual == "score" and all(map(aim.is_paired, aim.measures)):
+        individual = INDIVIDUAL_TESTS["mcnemar"]
+    if len(aim.measures) == 1:
+        return individual
+    holm = f"{individual} for each measure, with Holm's adjustment (Holm 1979)"
+    if not has_joint_statistic(aim.measures):
+        return holm
+    joint = GLOBAL_TESTS[_KINDS[plan.method]]
+    return joint if plan.target == "global" else f"{joint}, followed by {holm}"
+
+
+def _one_sided_test(aim: Goal, measure: Measure) -> str:
+    if aim.one_sided_rule == "wald":
+        return ONE_SIDED_TESTS["Wald"]
+    if not aim.is_paired(measure):
+        return ONE_SIDED_TESTS["Score"]
+    is_exact = aim.one_sided_rule == "exact" and not aim.margins[measure]
+    return ONE_SIDED_TESTS["Melded" if is_exact else "Tango"]
+
+
+def _saw_tooth(plan: Plan) -> str:
+    if not plan.power or not plan.stable_n or plan.stable_n == plan.advised_n:
+        return ""
+    return (
+        f"Power rises in a saw-tooth, and stays at {percent(plan.power)} or more from "
+        f"{plan.stable_n} {who(plan)}."
+    )
+
+
+def _dropout(plan: Plan) -> str:
+    if not plan.dropout:
+        return "It makes no allowance for dropout."
+    return f"To allow for a dropout of {percent(plan.dropout)}, {to_enrol(plan)} will be enrolled."
 
 
 def _assumptions(plan: Plan) -> str:
     values, parts = assumed(plan.scenario), []
+    for name in set(plan.measures) - {"sensitivity", "specificity"}:
+        values |= values_of(plan.scenario, [ENDPOINTS[name]])
     for name, measure in ENDPOINTS.items():
         if f"{name}2" in values:
             first, second = (percent(values[f"{name}{test}"], 4) for test in "12")
@@ -165,10 +231,7 @@ def _assumptions(plan: Plan) -> str:
         parts.append(f"the prevalence is {percent(values['prevalence'], 4)}")
     if discordant := _discordant(plan):
         parts.append(f"the tests disagree in {discordant}")
-    return (
-        f"This assumes that {'; that '.join(parts)}. It also assumes independent patients, and "
-        "makes no allowance for missing results."
-    )
+    return f"This assumes that {'; that '.join(parts)}; and that the patients are independent."
 
 
 def _source(plan: Plan) -> str:
@@ -185,6 +248,11 @@ def _source(plan: Plan) -> str:
         formula = "Connor's formula (Connor 1987)"
     elif _is_paired(plan):
         formula = "Nam's formula (Nam 1997)"
+    if plan._supported and plan.half_width:
+        return (
+            f"By {formula}, the size would be {plan.n}, but too few such studies reach the width. "
+            f"So the size was found from {simulation} ({program})."
+        )
     if plan._supported:
         return (
             f"By {formula}, the size would be {plan.n}, but the simulated power of that size is "

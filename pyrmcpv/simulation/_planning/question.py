@@ -22,6 +22,8 @@ from .single_values import AgainstGoals, HalfWidth, are_counted
 
 Aim: TypeAlias = Goal | AgainstGoals | HalfWidth
 
+_MOST_WITH_TEETH, _MOST_WITH_TEETH_IN_COHORT = 1000, 60  # patients
+
 
 class Size(NamedTuple):
     n: int
@@ -58,6 +60,16 @@ class Question(NamedTuple):
         if not self.controls_per_case:
             return checks.MAX_INDIVIDUALS
         return int(checks.MAX_INDIVIDUALS / (1 + self.controls_per_case)) - 1
+
+    def has_saw_tooth(self, searched: int) -> bool:
+        """Whether one patient more may lower the power enough to matter.
+
+        In a cohort the number of diseased varies, which evens out the teeth unless it is small.
+        """
+        is_fixed = bool(self.group or self.controls_per_case)
+        if is_fixed and len(self.aim.measures) == 1 and self.aim.measures[0] in CONDITIONAL:
+            return searched <= _MOST_WITH_TEETH
+        return self.size(searched).n <= _MOST_WITH_TEETH_IN_COHORT
 
     def shares(self, size: Size) -> Array:
         """The expected share of the sample in each cell."""

@@ -17,16 +17,16 @@ from ..._inference.distributions import normal_quantile
 from ..._inference.exact import clopper_pearson
 from ..._inference.measures import CONDITIONAL, Measure, Measures, Quantity
 from ..._inference.procedures import Score
-from .goal import LARGE, Effect, sample_of, spread_of
+from .goal import LARGE, Effect, distinct, sample_of, spread_of
 
 
 def _values(measures: Measures, tests: int) -> list[Quantity]:
     return [value for measure in measures for value in measure.values[:tests]]
 
 
-def _tally(reached: Array, defined: Array) -> Array:
+def _tally(reached: Array, defined: Array, repeats: Array) -> Array:
     """The samples in which every value is as wanted, and those in which one does not exist."""
-    return np.array([(reached & defined).all(axis=0).sum(), (~defined).any(axis=0).sum()])
+    return np.array([(reached & defined).all(axis=0), (~defined).any(axis=0)]) @ repeats
 
 
 class AgainstGoals(NamedTuple):
@@ -48,13 +48,14 @@ class AgainstGoals(NamedTuple):
         return np.repeat(list(self.goals.values()), self.tests)[:, None]
 
     def tally(self, cells: Array) -> Array:
+        cells, repeats = distinct(cells)
         sample, values = sample_of(cells, self.prevalence), _values(self.measures, self.tests)
         hits, misses = (each[:, 0] for each in sums(sample.observed, values))
         shown = [
             goal_test(sample, value, goal, self.alpha, exact=self.method == "exact").confirmed
             for value, goal in zip(values, self._bounds.flat, strict=True)
         ]
-        return _tally(np.vstack(shown), hits + misses > 0)
+        return _tally(np.vstack(shown), hits + misses > 0, repeats)
 
     def effect(self, cells: Array) -> Effect:
         sample = sample_of(to_cells(LARGE * cells[None]), self.prevalence)
@@ -80,6 +81,7 @@ class HalfWidth(NamedTuple):
     alternative: str = "two-sided"
 
     def tally(self, cells: Array) -> Array:
+        cells, repeats = distinct(cells)
         sample, values = sample_of(cells, self.prevalence), _values(self.measures, self.tests)
         hits, misses = (each[:, 0] for each in sums(sample.observed, values))
         size, tail = hits + misses, self.alpha / 2
@@ -89,7 +91,7 @@ class HalfWidth(NamedTuple):
             lower, upper = intervals.wilson(divide(hits, size), size, normal_quantile(tail))
         else:
             lower, upper = Score(sample).limits(values, tail)
-        return _tally(upper - lower <= 2 * self.half_width, size > 0)
+        return _tally(upper - lower <= 2 * self.half_width, size > 0, repeats)
 
     def patients(self, cells: Array) -> float:
         """Buderer's formula: the size at which the expected counts give so wide a Wald interval."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cache
 
 from ..._analysis.options import Margin
 from ..._common import checks
@@ -22,6 +23,8 @@ _AGREEMENT = 0.02
 # `sample_size` looks for another size if the simulated power misses the target by more than these.
 _SHORTFALL, _EXCESS = 0.01, 0.04
 _PRECISION = 0.015  # of a size that is searched for by simulation, as a share of itself
+_HARDLY = 0.4  # if a smaller share of studies reach a width, the formula's size is not advised
+_RUN = 40  # sizes in a row that must have the power, which is longer than most teeth of the saw
 
 
 def _smallest(enough: Callable[[int], bool], low: int, high: int, within: float = 0) -> int | None:
@@ -53,6 +56,7 @@ def power(
     measures: Sequence[str] | None = None,
     alpha: float = 0.05,
     one_sided_alpha: float | None = None,
+    dropout: float = 0,
     samples: int = 10_000,
     seed: int | None = 1,
     workers: Workers = 1,
@@ -90,6 +94,9 @@ def power(
         The significance level.
     one_sided_alpha : float, optional
         The significance level for a margin or a goal, in place of `alpha`.
+    dropout : float
+        The share of patients who will give no usable data, such as 0.1. The plan's ``enrol`` is
+        then the number to recruit. It does not cover results that are counted as wrong.
     samples : int
         The number of studies to simulate.
     seed : int or None
@@ -133,12 +140,16 @@ def power(
             "With no prevalence, a plan for two measures needs the cases and the controls, not n."
         )
     size = Size(checks.whole(n, "n", 1), cases)
-    plan = plan_at(question, size, Sampling(samples, checks.seed(seed), workers, progress))
+    dropout, sampling = (
+        _checked_dropout(dropout),
+        Sampling(samples, checks.seed(seed), workers, progress),
+    )
+    plan = replace(plan_at(question, size, sampling), dropout=dropout)
     if plan.analytic_power is None:
         return plan
     noise = 3 * monte_carlo_error(plan.analytic_power, plan.samples)
     if abs(plan.simulated_power - plan.analytic_power) > max(_AGREEMENT, noise):
-        return _with_warning(plan, None)
+        return _with_warning(plan, _disagreement(plan, None))
     return plan
 
 
@@ -157,6 +168,7 @@ def sample_size(
     measures: Sequence[str] | None = None,
     alpha: float = 0.05,
     one_sided_alpha: float | None = None,
+    dropout: float = 0,
     samples: int = 10_000,
     seed: int | None = 1,
     workers: Workers = 1,
@@ -194,6 +206,9 @@ def sample_size(
         The significance level.
     one_sided_alpha : float, optional
         The significance level for a margin or a goal, in place of `alpha`.
+    dropout : float
+        The share of patients who will give no usable data, such as 0.1. The plan's ``enrol`` is
+        then the number to recruit. It does not cover results that are counted as wrong.
     samples : int
         The number of studies to simulate.
     seed : int or None
@@ -211,7 +226,8 @@ def sample_size(
     Warns
     -----
     ModelWarning
-        If the simulation supports another size than the formula gives.
+        If the simulation supports another size than the formula gives, or if studies of that size
+        seldom reach the half-width.
 
     Examples
     --------
@@ -238,27 +254,59 @@ def sample_size(
     )
     if checks.probability(power, "power") <= question.aim.alpha:
         checks.refuse("power", f"must be above alpha, {question.aim.alpha:g}", power)
+    dropout = _checked_dropout(dropout)
     sampling = Sampling(samples, checks.seed(seed), workers, progress)
-    by_formula = _size_by_formula(question, power)
-    plan = replace(plan_at(question, question.size(by_formula), sampling), power=power)
+    return replace(_sized(question, power, sampling), dropout=dropout)
 
-    def by_simulation() -> Size | None:
-        def enough(size: int) -> bool:
-            return plan_at(question, question.size(size), sampling).simulated_power >= power
 
-        low, high = by_formula, question.largest
-        if plan.simulated_power >= power:
-            low, high = by_formula // 3, by_formula
-        found = _smallest(enough, low, high, within=_PRECISION)
-        return None if found is None else question.size(found)
+def _checked_dropout(dropout: float) -> float:
+    if not 0 <= checks.number(dropout, "dropout") < 1:
+        checks.refuse("dropout", "must be a share from 0 to below 1, such as 0.1", dropout)
+    return float(dropout)
 
-    if isinstance(question.aim, HalfWidth):
-        return replace(plan, _reliable=by_simulation())
+
+def _sized(question: Question, power: float, sampling: Sampling) -> Plan:
+    """The sizes that are searched are those of `Question.size`."""
+
+    @cache
+    def at(size: int) -> Plan:
+        return plan_at(question, question.size(size), sampling)
+
+    def enough(size: int) -> bool:
+        return at(size).simulated_power >= power
+
+    advised = by_formula = _size_by_formula(question, power)
+    plan = replace(at(by_formula), power=power)
+    is_width = isinstance(question.aim, HalfWidth)
     noise = 3 * monte_carlo_error(power, plan.samples)
-    if -max(_SHORTFALL, noise) <= plan.simulated_power - power <= max(_EXCESS, noise):
-        return plan
-    supported = by_simulation()
-    return plan if supported and supported.n == plan.n else _with_warning(plan, supported)
+    is_close = -max(_SHORTFALL, noise) <= plan.simulated_power - power <= max(_EXCESS, noise)
+    if is_width or not is_close:
+        low, high = (
+            (by_formula // 3, by_formula) if enough(by_formula) else (by_formula, question.largest)
+        )
+        found = _smallest(enough, low, high, within=_PRECISION)
+        size = None if found is None else question.size(found)
+        if is_width:
+            plan = replace(plan, _reliable=size)
+        if found != by_formula and (not is_width or plan.simulated_power < _HARDLY):
+            plan = _with_warning(plan, (_too_wide if is_width else _disagreement)(plan, size))
+            if found and size:
+                advised, plan = found, replace(plan, simulated_n=size.n, _supported=size)
+    plan = replace(plan, advised_power=at(advised).simulated_power)
+    if not is_width and question.has_saw_tooth(advised):
+        stable = _stable(lambda size: at(size).simulated_power >= power - noise / 3, advised)
+        plan = replace(plan, stable_n=question.size(stable).n)
+    return plan
+
+
+def _stable(enough: Callable[[int], bool], start: int) -> int:
+    """The first size from `start` that is `enough`, with a run of such sizes after it."""
+    stable = size = start
+    while size < stable + _RUN and size < 2 * start + _RUN:
+        if not enough(size):
+            stable = size + 1
+        size += 1
+    return stable
 
 
 def _size_by_formula(question: Question, power: float) -> int:
@@ -275,20 +323,35 @@ def _size_by_formula(question: Question, power: float) -> int:
     found = _smallest(enough, 0, question.largest) if enough(question.largest) else None
     if found is None:
         raise InvalidInputError(
-            f"No study of up to {checks.MAX_INDIVIDUALS} patients has this power. In this "
-            "scenario, the difference to be shown is absent, too small, or in the other direction.",
+            "No study of any size has this power. In this scenario, the difference to be shown is "
+            "absent, too small, or in the other direction.",
+            "Check the expected values against the goal or the margin, and which test is test 1.",
             code="power-not-reachable",
         )
     return found
 
 
-def _with_warning(plan: Plan, supported: Size | None) -> Plan:
+def _disagreement(plan: Plan, supported: Size | None) -> Notice:
     advice = f", which reaches the power at about n = {supported}" if supported else ""
-    message = (
+    return Notice(
+        "formula-disagrees",
         f"At n = {plan.n} the formula gives a power of {plan.analytic_power:.1%} but the "
         f"simulation, which applies the report's whole rule, gives {plan.simulated_power:.1%}. "
-        f"Rely on the simulation{advice}."
+        f"Rely on the simulation{advice}.",
     )
-    warn(Notice("formula-disagrees", message))
-    simulated_n = supported.n if supported else None
-    return replace(plan, simulated_n=simulated_n, _supported=supported, warnings=(message,))
+
+
+def _too_wide(plan: Plan, supported: Size | None) -> Notice:
+    advice = f"Use about n = {supported} instead." if supported else "Allow a wider interval."
+    return Notice(
+        "width-seldom-reached",
+        f"Buderer's formula gives n = {plan.n}, but only {plan.simulated_power:.0%} of studies of "
+        "that size reach the width.",
+        "The formula is for Wald's interval, which is too narrow here.",
+        advice,
+    )
+
+
+def _with_warning(plan: Plan, notice: Notice) -> Plan:
+    warn(notice)
+    return replace(plan, warnings=(notice.text,))
