@@ -54,7 +54,8 @@ def endpoints_of(findings: Findings) -> Endpoints | None:
         untested,
         met=not untested and all(endpoint.test.confirmed for endpoint in each),
         pvalue=np.nan if untested else np.max([endpoint.test.pvalue for endpoint in each]).item(),
-        rests_on_direction=any(_rests_on_direction(findings, endpoint) for endpoint in each),
+        rests_on_direction=not _direction_was_planned(findings)
+        and any(_rests_on_direction(findings, endpoint) for endpoint in each),
     )
 
 
@@ -74,6 +75,11 @@ def _of_goals(findings: Findings) -> list[Endpoint]:
         Endpoint(measure, (name,), goal, None, prevalence, value, test)
         for measure, name, goal, prevalence, value, test in findings.tables.goals
     ]
+
+
+def _direction_was_planned(findings: Findings) -> bool:
+    is_changed = any(notice.code == "question-changed" for notice in findings.notices)
+    return bool(findings.extras.planned_question) and not is_changed
 
 
 def _rests_on_direction(findings: Findings, endpoint: Endpoint) -> bool:

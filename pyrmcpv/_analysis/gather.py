@@ -20,6 +20,7 @@ from .interval_checks import short_intervals, short_ratios, unseen_failures
 from .one_sided import against_goals, one_sided
 from .options import Extras
 from .pair import Pair
+from .planned import changes_of_question
 
 MAX_PATTERNS_SHOWN = 50
 _PER = 1000
@@ -56,6 +57,7 @@ def gather(
             tables.pair_tests.append(
                 JointTest(analysis.measures, pair.study.tests, pair.global_test)
             )
+    notices = [*changes_of_question(analysis.design, analysis.options, extras), *notices]
     return _findings(analysis, extras, tables, notices, wording, parts)
 
 

@@ -45,6 +45,13 @@ INDIVIDUAL_WORDS = {  # as in "the Wald test"
 }
 INTERVALS = ("mover", "wald", "score", "exact")
 ALTERNATIVES = ("greater", "less")
+# The keys of a plan's record in an analysis file. If an optional one is absent, there was none.
+_PLANNED_SIZE = ("patients", "diseased", "healthy", "enrol", "power")
+OPTIONAL_IN_QUESTION = ("margin", "goal", "prevalence")
+_PLANNED_QUESTION = (
+    *("number_of_tests", "measures", "method", "individual", "adjust", "alpha", "case_control"),
+    *("alternative", "one_sided_alpha", "interval", "level", *OPTIONAL_IN_QUESTION),
+)
 
 
 class Options(NamedTuple):
@@ -287,6 +294,8 @@ class Extras(NamedTuple):
     one_sided_alpha: float
     logistic: bool
     adjusted: bool
+    planned_size: Mapping[str, float]  # these two are empty if there was no plan
+    planned_question: Mapping[str, Any]
 
     @property
     def has_endpoints(self) -> bool:
@@ -306,7 +315,18 @@ def checked_extras(
     one_sided_alpha: float | None = None,
     logistic: bool = False,
     adjusted: bool = False,
+    planned_size: Mapping[str, float] | None = None,
+    planned_question: Mapping[str, float | bool | Sequence[str] | Mapping[str, float]]
+    | None = None,
 ) -> Extras:
+    for key, number in (planned_size or {}).items():
+        checks.choice(key, "A key of planned_size", _PLANNED_SIZE)
+        if key == "power" and not 0 <= number <= 1:
+            checks.refuse("The planned power", "must be from 0 to 1", number)
+        elif key != "power":
+            checks.whole(number, f"planned_size's {key}", 0, 10**15)
+    for key in planned_question or {}:
+        checks.choice(key, "A key of planned_question", _PLANNED_QUESTION)
     is_alone = len(design.study.tests) == 1
     if interval is None:
         interval = "exact" if is_alone and options.method == "exact" else options.usual_interval
@@ -350,6 +370,8 @@ def checked_extras(
         checks.choice(alternative or "greater", "alternative", ALTERNATIVES) == "greater",
         goals,
         one_sided_alpha or options.alpha,
-        logistic,
-        adjusted,
+        checks.flag(logistic, "logistic"),
+        checks.flag(adjusted, "adjusted"),
+        planned_size or {},
+        planned_question or {},
     )

@@ -11,6 +11,7 @@ from pathlib import Path, PureWindowsPath
 from typing import Any, NoReturn
 
 from .._analysis.options import checked_extras, checked_options
+from .._common import checks
 from .._common.errors import InvalidInputError
 from .._report.saving import Target, local_path, write_file
 from .._version import __version__
@@ -22,6 +23,7 @@ MOST_BYTES = 1_000_000
 # The keys that are not options, with their types.
 _OWN_KEYS: dict[str, Any] = {"data": str, "sha256": str, "guessed": Sequence[str]}
 _FIRST = ("method", "measures", "margin", "goal")  # in their parts of the file
+_OF_PLAN = ("planned_size", "planned_question")
 
 
 def load_analysis(path: str | os.PathLike[str]) -> Recipe:
@@ -138,7 +140,8 @@ def to_toml(recipe: Recipe, data: str | None) -> bytes:
     for title, names in [
         ("The study", keywords(*reading_steps(options))),
         ("The analysis", keywords(checked_options, with_dummy)),
-        ("The report", keywords(checked_extras)),
+        ("The report", [key for key in keywords(checked_extras) if key not in _OF_PLAN]),
+        ("The plan, with which the report compares the analysis. Leave it as it is.", _OF_PLAN),
     ]:
         own = [key for key in names if key in options]
         own.sort(key=lambda key: key not in _FIRST)
@@ -168,6 +171,12 @@ def _inline(value: Any) -> Any:
         array.extend(map(_inline, value))
         return array
     return tomlkit.item(value)
+
+
+def check_ending(target: Target | None, name: str) -> None:
+    """The ending keeps a slip of typing from replacing a data file or a report."""
+    if target is not None and Path(target).suffix.lower() != ".toml":
+        checks.refuse(name, "must name a file that ends in .toml", os.fspath(target))
 
 
 def save_analysis(recipe: Recipe, target: Target) -> None:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from .._analysis.options import checked_measures, usual_individual
+from .._analysis.planned import choices
 from .._common import checks
 from .._input.values.words import fold
 from .recipe import DataFile, Recipe
@@ -47,20 +48,7 @@ def completed(recipe: Recipe, result: Result) -> Recipe:
 
 def _of_analysis(result: Result) -> dict[str, Any]:
     analysis = result._analysis
-    own, extras = analysis.options, result._extras(**result._saved)
-    options: dict[str, Any] = {"method": own.method, "alpha": own.alpha, "adjust": own.adjust}
-    options |= {"main_effects": own.main_effects, "case_control": own.case_control}
-    if analysis.measures == own.measures:  # measures that the design lacks would be refused
-        options["measures"] = [measure.name.lower() for measure in own.measures]
-    if len(result.study.tests) > 1:
-        options["individual"] = own.individual
-    options |= {"level": extras.level, "interval": "exact" if extras.exact else extras.interval}
-    options |= {"adjusted": extras.adjusted, "logistic": extras.logistic}
-    if extras.margins:
-        options["alternative"] = "greater" if extras.greater else "less"
-    if extras.margins or extras.goals:
-        options["one_sided_alpha"] = extras.one_sided_alpha
-    return options
+    return choices(analysis.design, analysis.options, result._extras(**result._saved))
 
 
 def without_defaults(options: Options, changed: Collection[str] | None = None) -> dict[str, Any]:

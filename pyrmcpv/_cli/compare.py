@@ -9,7 +9,7 @@ from typing import Any
 
 from .._analysis.global_tests import METHODS
 from .._analysis.options import ALTERNATIVES, INDIVIDUAL_KINDS, INTERVALS
-from .._api.analysis_file import load_analysis, save_analysis
+from .._api.analysis_file import check_ending, load_analysis, save_analysis
 from .._api.defaults import completed, without_defaults
 from .._api.recipe import DataFile, Recipe, analysed, read, with_options
 from .._api.recipe_options import keywords, merged, steps
@@ -21,7 +21,7 @@ from .._inference.multiplicity import ADJUSTMENTS
 from .._report.export import rows_csv
 from .._report.saving import check_differs
 from .measures import add_goal, add_margin, add_measures, by_measure
-from .output import add_output, add_saving, check_output, check_saving, emit, ending_of, write
+from .output import add_output, add_saving, check_output, emit, ending_of, write
 from .paper import add_dummy
 from .parsing import add_command, given, number
 from .reading import add_input, reading_options
@@ -149,7 +149,7 @@ def _check_targets(arguments: Namespace, recipe: Recipe) -> None:
     data = arguments.path or os.fspath((recipe.data or DataFile("")).path)
     if arguments.rows is not None and ending_of(arguments.rows) != ".csv":
         checks.refuse("--rows", "must name a file that ends in .csv", arguments.rows)
-    check_saving(arguments.save_analysis)
+    check_ending(arguments.save_analysis, "--save-analysis")
     if data == "-" and arguments.save_analysis is not None:
         unsupported("A saved analysis names its data file, so it cannot read standard input.")
     check_output(arguments, data, arguments.rows, arguments.save_analysis)

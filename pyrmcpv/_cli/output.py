@@ -38,12 +38,6 @@ def add_saving(group: Any, purpose: str) -> None:
     group.add_argument("--save-analysis", metavar="FILE.toml", help=purpose)
 
 
-def check_saving(target: str | None) -> None:
-    """The ending keeps a slip of typing from replacing a data file or a report."""
-    if target is not None and ending_of(target) != ".toml":
-        checks.refuse("--save-analysis", "must name a file that ends in .toml", target)
-
-
 def ending_of(name: str | None) -> str:
     return Path(name or "").suffix.lower()
 

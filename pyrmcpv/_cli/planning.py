@@ -7,16 +7,18 @@ from typing import Any
 
 from .. import simulation
 from .._analysis.global_tests import METHODS
+from .._api.analysis_file import check_ending
 from .._common.errors import InvalidInputError
+from .._common.options import on_command_line
 from .._inference.cells import VALUES
 from .._report.export import to_csv
 from .._report.formats import to_json
 from ..simulation import Scenario
 from ..simulation._planning.goal import SIDES, TARGETS
-from ..simulation._planning.plan import plot_bytes
+from ..simulation._planning.plan import as_text, plot_bytes
 from ..simulation._runner import DESIGNS
 from .measures import add_goal, add_margin, add_measures, by_measure
-from .output import STANDARD_OUTPUT, check_plot, check_targets, ending_of, write
+from .output import STANDARD_OUTPUT, add_saving, check_plot, check_targets, ending_of, write
 from .parsing import Parser, add_command, given, number
 
 _ACCURACY = ("sensitivity1", "specificity1", "sensitivity2", "specificity2")
@@ -47,7 +49,7 @@ def add_commands(commands: Any) -> None:
         "sample-size",
         _sample_size,
         "Find how many patients a study needs, or the power of a given number.",
-        f"{_EXAMPLE} --power 0.9",
+        f"{_EXAMPLE} --method score --power 0.9 --dropout 0.1 --save-analysis plan.toml",
         f"{_EXAMPLE} --target ppv --margin 0.05 --alpha 0.025",
         f"{_EXAMPLE} --cases 100 --controls 200",
         f"{_EXAMPLE} --measure sensitivity --measure specificity --margin 0.05 --alpha 0.025",
@@ -75,6 +77,7 @@ def add_commands(commands: Any) -> None:
         help="plan for an interval of the estimate plus or minus W",
     )
     parser.add_argument("--plot", metavar="FILE", help="save a plot of the power against the size")
+    add_saving(parser, "save the question, the method and the size, for compare --analysis")
     parser.add_argument(
         "--alternative", choices=SIDES, help="default two-sided, or greater with a margin"
     )
@@ -158,14 +161,11 @@ def _scenario(arguments: Namespace) -> Scenario:
     return Scenario.from_predictive_values(**values, gamma=gamma)
 
 
-def _show(result: simulation.Simulation | simulation.Plan, arguments: Namespace) -> None:
-    write(to_json(result.to_dict()) if arguments.format == "json" else repr(result), None)
-
-
 def _simulate(arguments: Namespace) -> None:
     options = given(methods=arguments.methods, design=arguments.design, alpha=arguments.alpha)
     scenario = _scenario(arguments)
-    _show(simulation.simulate(scenario, arguments.n, **options, **_sampling(arguments)), arguments)
+    found = simulation.simulate(scenario, arguments.n, **options, **_sampling(arguments))
+    write(to_json(found.to_dict()) if arguments.format == "json" else repr(found), None)
 
 
 def _sample_size(arguments: Namespace) -> None:
@@ -186,12 +186,16 @@ def _sample_size(arguments: Namespace) -> None:
     if size and goal:
         raise InvalidInputError("Give either the study's size, or --power and --controls-per-case.")
     check_plot(arguments.plot)
-    check_targets(None, arguments.plot)
+    check_ending(arguments.save_analysis, "--save-analysis")
+    check_targets(None, arguments.plot, arguments.save_analysis)
     find = simulation.power if size else simulation.sample_size
     plan = find(_scenario(arguments), **size, **goal, **options)
     if arguments.plot is not None:
         write(plot_bytes(plan, ending_of(arguments.plot)[1:]), arguments.plot)
-    _show(plan, arguments)
+    if arguments.save_analysis is not None:
+        plan.save_analysis(arguments.save_analysis)
+    is_json = arguments.format == "json"
+    write(to_json(plan.to_dict()) if is_json else as_text(plan, on_command_line), None)
 
 
 def _reproduce(arguments: Namespace) -> None:

@@ -26,6 +26,7 @@ from .document import MINUS
 from .endpoints import whether_met, which_were_met
 from .main_table import usual_measures
 from .numbers import ci, decimals, measures_phrase, printed
+from .size import analysed, planned
 
 MOST_LISTED = 12  # findings among three or more tests; the tables have them all
 
@@ -45,10 +46,16 @@ def conclusion(findings: Findings) -> list[str]:
         paragraphs[0] += " Read the warnings before relying on this."
     return [
         *paragraphs,
+        *_planned_size(findings),
         *cost_paragraphs(findings),
         *_subgroups_that_differ(findings),
         *(worded(findings, notice) for notice in of_severity(findings.notices, "note")),
     ]
+
+
+def _planned_size(findings: Findings) -> Iterator[str]:
+    if sentence := planned(findings.extras.planned_size):
+        yield f"{sentence} The analysis has {analysed(findings)}."
 
 
 def worded(findings: Findings, notice: Notice) -> str:

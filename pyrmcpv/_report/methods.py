@@ -24,6 +24,7 @@ from .document import Block, Heading, Paragraph
 from .endpoints import endpoints_methods
 from .numbers import measures_phrase, signed
 from .references import REFERENCES
+from .size import planned
 from .usual_names import GLOBAL_TESTS, INDIVIDUAL_TESTS, is_paired, kind_of_test, name_of_interval
 
 _SECONDARY = {
@@ -68,6 +69,7 @@ def _design(findings: Findings) -> Iterator[str]:
     yield from _coding(study)
     if study.dropped:
         yield f"{design.units.rows} with missing values (n = {study.dropped}) were excluded."
+    yield from filter(None, [planned(findings.extras.planned_size)])
     yield from design.sampling.methods()
     scored = findings.options.scored or findings.extras.interval == "score"
     yield from design.units.methods(scored=scored)

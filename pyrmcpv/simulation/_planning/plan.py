@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import math
+import os
 import textwrap
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -11,12 +12,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from ..._api.analysis_file import check_ending, save_analysis
 from ..._common.errors import optional_module
 from ..._common.keywords import keywords_checked
+from ..._common.options import Wording, in_python
 from ..._inference.cells import DISEASED
 from .._runner import Workers, make_job, monte_carlo_error, run
 from .._scenario import Scenario, as_record, assumed, discordant_shares
 from . import protocol
+from .analysis import as_advice, options_of, recipe_of
 from .goal import Goal
 from .question import Question, Size
 from .single_values import AgainstGoals, HalfWidth
@@ -134,13 +138,27 @@ class Plan:
         """
         return protocol.paragraph(self)
 
+    def save_analysis(self, path: str | os.PathLike[str]) -> None:
+        """Write the question, the method and the size to an analysis file.
+
+        Analysed with that file, the study has the planned power.
+
+        Parameters
+        ----------
+        path : path-like
+            A name that ends in ``.toml``. `pyrmcpv.load_analysis` opens the file.
+        """
+        check_ending(path, "path")
+        save_analysis(recipe_of(self), path)
+
     def to_dict(self) -> dict[str, Any]:
         """Give the plan as strict JSON values.
 
         Returns
         -------
         dict
-            The attributes, with the assumptions, the shares of discordant pairs and the paragraph.
+            The attributes, with the assumptions, the shares of discordant pairs, the options of
+            the ``analysis`` and the paragraph.
         """
         return {
             **as_record(self),
@@ -152,6 +170,7 @@ class Plan:
             "reliable_n": self._reliable.n if self._reliable else None,
             "assumed": assumed(self.scenario),
             "discordant": discordant_shares(self.scenario),
+            "analysis": options_of(self),
             "protocol": self.protocol(),
         }
 
@@ -203,11 +222,25 @@ class Plan:
         return ax
 
     def __repr__(self) -> str:
-        lines = [repr(self.scenario), protocol.title(self)]
-        for text in (*protocol.facts(self), *self.warnings):
-            lines.append(textwrap.fill(text, 98, initial_indent="  ", subsequent_indent="  "))
-        paragraph = textwrap.fill(self.protocol(), 98, initial_indent="  ", subsequent_indent="  ")
-        return "\n".join([*lines, "", "For the protocol", paragraph])
+        return as_text(self, in_python)
+
+
+def as_text(plan: Plan, wording: Wording) -> str:
+    def indented(*texts: str) -> list[str]:
+        return [
+            textwrap.fill(text, 98, initial_indent="  ", subsequent_indent="  ") for text in texts
+        ]
+
+    lines = [
+        repr(plan.scenario),
+        protocol.title(plan),
+        *indented(*protocol.facts(plan), *plan.warnings),
+    ]
+    lines += ["", "To analyse the study as planned, use these options, or save the analysis"]
+    lines.append(f"  {wording(as_advice(options_of(plan)))}")
+    if plan.method == "regression" and len(plan.scenario.probabilities) > 1:
+        lines.append("  Also name the covariates.")
+    return "\n".join([*lines, "", "For the protocol", *indented(plan.protocol())])
 
 
 def plot_bytes(plan: Plan, file_format: str, workers: Workers = 1) -> bytes:

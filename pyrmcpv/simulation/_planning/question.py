@@ -40,6 +40,7 @@ class Question(NamedTuple):
     scenario: Scenario
     aim: Aim
     controls_per_case: float | None  # in a case-control study
+    two_sided_alpha: float = 0.05  # of the analysis, even if its endpoints have their own
 
     @property
     def group(self) -> str:
@@ -103,7 +104,7 @@ def checked_question(
     one_sided_alpha: float | None,
 ) -> Question:
     prevalence, given = _prevalence(scenario), scenario.given
-    alpha = checks.probability(alpha, "alpha")
+    alpha = two_sided_alpha = checks.probability(alpha, "alpha")
     if one_sided_alpha is not None:
         alpha = options.one_sided_level(one_sided_alpha, "one_sided_alpha")
     is_about_values = goal is not None or half_width is not None
@@ -136,7 +137,9 @@ def checked_question(
     if one_sided_alpha is not None and aim.alternative == "two-sided":
         unsupported("A one-sided alpha has no effect without a margin, an alternative or a goal.")
     _require_inputs(scenario, aim.measures)
-    return Question(scenario, aim, controls_per_case)
+    if one_sided_alpha is None and aim.alternative != "two-sided":
+        return Question(scenario, aim, controls_per_case)  # alpha was that of the endpoints
+    return Question(scenario, aim, controls_per_case, two_sided_alpha)
 
 
 def _implied_measures(
