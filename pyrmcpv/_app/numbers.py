@@ -83,4 +83,5 @@ HIGH = Percentage()  # such as a sensitivity, a goal or a power
 LOW = Percentage(unlikely_up_to=0)  # such as a prevalence, which can well be under 1%
 POINTS = Percentage(unlikely_up_to=0.25)
 MARGIN = POINTS._replace(has_zero=True)
+DROPOUT = Percentage(unlikely_up_to=0.99, has_zero=True)
 Kind = Count | Correlation | Percentage

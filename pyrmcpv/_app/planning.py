@@ -9,18 +9,20 @@ from typing import Any, NamedTuple
 
 from htmltools import TagChild, tags
 
+from .._api.analysis_file import to_toml
 from .._common.format import capitalised, percent
 from .._common.options import Option, as_keywords, on_command_line
 from .._common.shell import program
 from .._inference.measures import ENDPOINTS
 from ..simulation import Plan, Scenario, sample_size
+from ..simulation._planning.analysis import recipe_of
 from ..simulation._planning.plan import plot_bytes
 from ..simulation._planning.protocol import advised, facts
 from .downloads import Download
 from .form import Drafts, Form
 from .jobs import Jobs, while_wanted
 from .markup import box, hint, notice_boxes, progress, row, step, to_copy
-from .numbers import CORRELATION, HIGH, LOW, MARGIN, POINTS, Kind
+from .numbers import CORRELATION, DROPOUT, HIGH, LOW, MARGIN, POINTS, Kind
 from .question import ONE_SIDED_ALPHA
 
 _AIMS = {
@@ -122,6 +124,8 @@ class PlanningTab:
             plan.append(Option("target", target))
             boxes.append(radios)
         boxes.append(self._number(plan, Option("power", 0.8), "Power, in %", HIGH))
+        label = "Dropout that you expect, in %"
+        boxes.append(self._number(plan, Option("dropout"), label, DROPOUT, is_needed=False))
         superiority = "A margin of 0 asks that the first test is superior in that measure."
         return [row(aims, ticks), row(*boxes), hint(superiority) if aim == "margin" else None]
 
@@ -170,6 +174,10 @@ class PlanningTab:
                     "that it is exceeded."
                 )
 
+    def _save(self, plan: Plan) -> None:
+        self._give(Download("plan.toml", to_toml(recipe_of(plan), None)))
+        self._is_wanted = True
+
     def _plan(self) -> TagChild:
         if self._faults:
             return box(" ".join(self._faults), "error", kind="ask")
@@ -189,6 +197,9 @@ class PlanningTab:
             tags.img(src=source, alt="The power of the study against its size", class_="curve"),
             tags.h3("For the protocol"),
             to_copy("the paragraph", found.protocol(), "prose"),
+            tags.h3("To analyse the study as planned"),
+            hint("Save the analysis now. When you have the data, open that file on the other tab."),
+            self._form.button("save_plan", "Save the planned analysis", partial(self._save, found)),
             tags.h3("To repeat this plan"),
             to_copy("the command", command),
         ]

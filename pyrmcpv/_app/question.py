@@ -9,9 +9,10 @@ from htmltools import TagChild
 
 from .._common.format import capitalised
 from .._inference.measures import CONDITIONAL, ENDPOINTS
+from .._report.size import planned
 from .answers import USUAL_MEASURES, Answers
 from .form import Form
-from .markup import hint, row
+from .markup import box, hint, row
 from .numbers import HIGH, LOW, MARGIN, POINTS
 
 ONE_SIDED_ALPHA = 0.025
@@ -44,6 +45,7 @@ class Question:
         choices = {name: capitalised(measure.phrase) for name, measure in ENDPOINTS.items()}
         label = "Which measures is the study about?"
         parts: list[TagChild] = [
+            self._plan(),
             form.slot("measures"),
             form.ticks(("measures",), label, choices, self._measures, self._tick_measure),
             hint("The conclusion is about these. The tables also give the other measures."),
@@ -86,6 +88,16 @@ class Question:
             method,
             form.on_demand("interval", rare or is_exact, exact),
         ]
+
+    def _plan(self) -> TagChild:
+        size, question = (
+            self._answers.get("planned_size", {}),
+            self._answers.get("planned_question"),
+        )
+        if not size and not question:
+            return None
+        text = "These answers come from a plan. If you change them, the report will say so."
+        return box(f"{text} {planned(size)}", "note")
 
     def _tick_measure(self, name: str, is_on: bool) -> None:
         ticked = [key for key in ENDPOINTS if (is_on if key == name else key in self._measures)]

@@ -1,5 +1,6 @@
 import pytest
 
+from pyrmcpv import datasets
 from pyrmcpv._app import jobs
 
 
@@ -18,6 +19,32 @@ def test_a_fault_names_its_box(user, label, text, message):
         user.type(own, value)
     user.press("Find the sample size")
     assert message in user.sees("plan")
+
+
+def test_a_plan_for_two_endpoints_is_saved_and_opened_with_the_data(user, monkeypatch):
+    monkeypatch.setattr("pyrmcpv._app.planning.plot_bytes", lambda *_: b"")
+    user.tick("is non-inferior to", "planning")
+    user.tick("^Sensitivity", "planning", False)
+    for measure in ("Positive predictive", "Negative predictive", "^Predictive values"):
+        user.tick(measure, "planning")
+    values = {"Margin for PPV": 10, "Margin for NPV": 5, "Prevalence": 40, "Dropout": 10}
+    values |= {"PPV of the first": 85, "PPV of the second": 80}
+    values |= {"NPV of the first": 92, "NPV of the second": 88}
+    for label, value in values.items():
+        user.type(label, str(value), "planning")
+    user.press("Find the sample size")
+    saved = user.download("Save the planned analysis")
+    assert "To enrol, with a dropout of 10%" in user.sees("plan")
+    user.upload(saved)
+    user.upload(datasets.example_file())
+    user.columns("Biopsy", "FIT", "FOBT")
+    assert "These answers come from a plan" in user.sees("steps")
+    assert "no control on this page" not in user.sees("steps")
+    report = user.report()
+    assert "oth endpoints were met" in report
+    assert ("The plan was for" in report, "was changed" in report) == (True, False)
+    user.type("Margin for NPV", "7", "steps")
+    assert "The question was changed" in user.report()
 
 
 def test_a_plan_that_is_abandoned_stops():
