@@ -34,6 +34,7 @@ MOST = {
     "logistic model": 6.5,
     "one-sided test": 4,
     "test against a goal": 4,
+    "verdict on endpoints": 4,
     "interval of difference": 7,
     "interval of odds ratio": 7,
     "joint region": 7,

@@ -46,7 +46,7 @@ class Report(NamedTuple):
 def reports(scenario: Scenario, study: Study, kinds: Collection[str]) -> Iterator[Report]:
     """The whole report, its joint region and the tests at the true margins, as `kinds` need."""
     truth, is_pair = Truth(scenario), len(study.tests) == 2
-    if set(kinds) - {"one-sided test", "test against a goal"}:
+    if set(kinds) - {"one-sided test", "test against a goal", "verdict on endpoints"}:
         result = compare(study, **scenario.options)
         record = result.to_dict(**scenario.extras)
         found = [each for row in record["rows"] for each in _statements(row, truth)]
@@ -58,6 +58,8 @@ def reports(scenario: Scenario, study: Study, kinds: Collection[str]) -> Iterato
         yield from _at_the_margin(scenario, study, truth)
     if len(study.tests) <= 2 and "test against a goal" in kinds:
         yield _at_the_goal(scenario, study, truth)
+    if "verdict on endpoints" in kinds:
+        yield _endpoints(scenario, study, truth)
 
 
 @cache
@@ -199,3 +201,21 @@ def _at_the_goal(scenario: Scenario, study: Study, truth: Truth) -> Report:
     statement = Check("test against a goal", measure), row["verdict"] == "shown"
     warned = any(not text.startswith(_MARGIN_WARNING) for text in record["warnings"])
     return Report(warned, [statement])
+
+
+def _endpoints(scenario: Scenario, study: Study, truth: Truth) -> Report:
+    """One endpoint has the truth as its bound, and the others are easy. So "met" is a mistake."""
+    measure, *others = scenario.options["measures"]
+    if len(study.tests) == 1:
+        asked = {"goal": {measure: truth.value(measure, "A")} | dict.fromkeys(others, 0.01)}
+    else:
+        first = "BA" if scenario.options.get("against") else "AB"
+        difference = truth.difference(measure, first)
+        margin = abs(difference) if abs(difference) > _ZERO else 0
+        asked = {"margin": {measure: margin} | dict.fromkeys(others, 0.9)}
+        asked["alternative"] = "less" if difference > _ZERO else "greater"
+    record = compare(study, **scenario.options).to_dict(**asked, one_sided_alpha=ONE_SIDED)
+    opening = record["conclusion"].split(". ")[0]
+    is_claimed = record["endpoints"]["met"] or bool(re.search(r"(was|were) met", opening))
+    warned = any(not text.startswith(_MARGIN_WARNING) for text in record["warnings"])
+    return Report(warned, [(Check("verdict on endpoints"), is_claimed)])
