@@ -15,12 +15,13 @@ from .._common.format import in_words
 from .._common.notices import Advice, Notices, of_severity
 from .._common.options import Option
 from .._counts.provenance import Provenance, SourceFile
-from .._counts.records import DISEASED, HEALTHY, UNVERIFIED, Records, combination_of
+from .._counts.records import Records
 from .._inference.cells import Array
 from .formats.files import Reader
 from .formats.table import ROWS_OF_A_SHEET, Table
 from .request.options import Request
 from .rows import listing, long_form, long_names, missing, parts, repeats, stray_rows, wide_form
+from .rows.counting import CodedRows
 from .rows.filters import apply_exclusion, apply_filter
 from .rows.outcomes import Variable, outcomes
 from .rows.selection import Rows
@@ -135,16 +136,15 @@ def _tabulate(rows: Rows, source: SourceFile | None) -> Tabulation:
             raise InvalidInputError("Every count is 0.", code="no-rows")
         checks.whole(int(sizes[kept].sum()), "The number of individuals")
 
-    def codes(group: Sequence[Coded | Variable]) -> list[Array]:
-        return [coded.codes[kept] for coded in group]
-
-    pattern, values = _patterns(covariates, codes(covariates), int(kept.sum()))
-    records = _records(reference.codes[kept], codes(tests), pattern, codes(units), sizes[kept])
-    continuous = [name for name in values if fold(name) in request.continuous]
-    for name in values:
-        if name not in continuous:
-            _advise_on_many_levels(name, len(set(values[name])), notices)
     short = _report_names(rows, results, covariates)
+    codes = [test.codes for test in tests]
+    coded = CodedRows(kept, reference.codes, codes, covariates, [u.codes for u in units], sizes)
+    records, description = coded.counted(short)
+    names = [covariate.column.name for covariate in covariates]
+    continuous = [name for name in names if fold(name) in request.continuous]
+    for name in names:
+        if name not in continuous:
+            _advise_on_many_levels(name, len(set(description["covariates"][short[name]])), notices)
     as_defined = [test for test in tests if test.name not in dict(wrong)]
     provenance = Provenance(
         coding=tuple((short.get(name, name), coding) for name, coding in codings),
@@ -162,11 +162,9 @@ def _tabulate(rows: Rows, source: SourceFile | None) -> Tabulation:
         no_false_positives=tuple(short[t.name] for t in as_defined if t.implies(reference)),
         no_false_negatives=tuple(short[t.name] for t in as_defined if reference.implies(t)),
     )
-    description = {
-        "size": int(pattern.max()) + 1,
+    description |= {
         "tests": [short[test.name] for test in tests],
         "disease": short[reference.name],
-        "covariates": {short[name]: own for name, own in values.items()},
         "continuous": [short[name] for name in continuous],
         "partially_verified": request.unverified,
         **dict(zip(("cluster", "reader"), (unit.name for unit in units), strict=False)),
@@ -252,45 +250,3 @@ def _covariate(rows: Rows, name: str) -> Coded:
     if len(coded.levels) == 1 and request.has_filters:
         notices.add("one-level", f"After the filters, {column.name} has one level.")
     return coded
-
-
-def _patterns(
-    covariates: Sequence[Coded], codes: Sequence[Array], rows: int
-) -> tuple[Array, dict[str, list[Any]]]:
-    """Each row's pattern, in lexical order, and each covariate's level in each pattern."""
-    pattern = np.zeros(rows, dtype=np.int64)
-    members = np.zeros((0, 1), dtype=np.int64)
-    for covariate, code in zip(covariates, codes, strict=True):
-        size = len(covariate.levels)
-        pattern, occurring = pd.factorize(pattern * size + code, sort=True)
-        checks.whole(len(occurring), "The number of covariate patterns", high=levels.MAX_PATTERNS)
-        members = np.vstack([members[:, occurring // size], occurring % size])
-    return pattern, {
-        covariate.column.name: np.array(covariate.levels, dtype=object)[places].tolist()
-        for covariate, places in zip(covariates, members, strict=True)
-    }
-
-
-def _records(
-    reference: Array,
-    tests: Sequence[Array],
-    pattern: Array,
-    units: Sequence[Array],
-    sizes: Array,
-) -> Records:
-    """Number each row's units, pattern, results and status as one key, and count the keys."""
-    status = np.select([reference == 1, reference == 0], [DISEASED, HEALTHY], UNVERIFIED)
-    key = pattern
-    for unit in units:
-        key, _ = pd.factorize(key * (int(unit.max()) + 1) + unit)
-    for test in tests:
-        key = 2 * key + test
-    kind, keys = pd.factorize(3 * key + status)
-    size = np.bincount(kind, sizes).astype(np.int64)
-    example = np.zeros(len(keys), dtype=np.int64)  # a row of each kind
-    example[kind] = np.arange(len(kind))
-    results = np.column_stack([test[example] == 1 for test in tests])
-    identities = [unit[example].astype(np.int64) for unit in units]
-    return Records(
-        results, combination_of(results), status[example], pattern[example], size, *identities
-    )
