@@ -15,6 +15,7 @@ from ._common.errors import InvalidInputError, WrongCall
 from ._common.keywords import check_keywords, keywords_checked
 from ._common.notices import Notice
 from ._counts.covariates import checked_covariates, pattern_labels
+from ._counts.further import Further
 from ._counts.provenance import Provenance
 from ._counts.records import UNVERIFIED, Records
 from ._designs.design import Design
@@ -141,6 +142,7 @@ class Study:
         self.seed: int | None = None
         self.gamma: float | None = None
         self.earlier_draws = 0
+        self._further: dict[Further, Study] = {}
 
     @property
     def notices(self) -> tuple[Notice, ...]:
@@ -198,6 +200,10 @@ class Study:
         after = f" after {self.earlier_draws} earlier draws" if self.earlier_draws else ""
         return f"seed {self.seed}{after}, gamma {self.gamma:.15g}"
 
+    def _further_studies(self, kind: str) -> dict[str, Study]:
+        """Those of one kind, by their names."""
+        return {key.name: study for key, study in self._further.items() if key.kind == kind}
+
     def _with_records(self, records: Records) -> Study:
         """A copy that has other records, and none of the tables derived from these."""
         study = copy.copy(self)
@@ -229,6 +235,7 @@ class Study:
             checks.refuse("A pair", "must be two different tests", first)
         study = self._with_records(self.records.of_tests(places))
         study.tests = first, second
+        study._further = {key: own.pair(first, second) for key, own in self._further.items()}
         return study
 
     @classmethod
@@ -244,6 +251,7 @@ class Study:
         covariates: Sequence[str] = (),
         cuts: Mapping[str, Sequence[Any] | str] | None = None,
         continuous: Sequence[str] = (),
+        subgroups: Sequence[str] = (),
         count: str | None = None,
         cluster: str | Sequence[str] | None = None,
         reader: str | None = None,
@@ -282,6 +290,10 @@ class Study:
             Cut a covariate at these points. A value on a point goes to the upper group.
         continuous : sequence of str, optional
             Covariates to keep as numbers. They are analysed as main effects.
+        subgroups : sequence of str, optional
+            Factors, each of which is analysed by itself. They do not change the main analysis. A
+            patient with no value leaves only that factor's subgroups. A factor that is in `cuts`
+            is cut, and does not become a covariate.
         count : str, optional
             The column that says how many patients each row stands for.
         cluster : str or sequence of str, optional
@@ -319,7 +331,7 @@ class Study:
         decimal : {".", ","}, optional
             The decimal mark of numbers written as text, where they do not show it.
         names : mapping of column to str, optional
-            The names that reports use for tests, the reference or covariates.
+            The names that reports use for tests, the reference, covariates or factors.
 
         Returns
         -------
@@ -364,7 +376,7 @@ class Study:
               such as ``"<35"``, or a mapping from the names of the tests to their thresholds.
             - ``positive`` and ``negative`` can be one value, which is then the code in every array
               that has no threshold.
-            - ``covariates`` and ``continuous`` map names to arrays.
+            - ``covariates``, ``continuous`` and ``subgroups`` map names to arrays.
             - ``cluster``, ``reader`` and ``count`` are arrays. ``cluster`` may also map names to
               several arrays.
 
@@ -392,6 +404,9 @@ class Study:
     def _from_tabulation(cls, table: Tabulation) -> Study:
         study = cls.__new__(cls)
         study._hold(table.records, **table.description)
+        for key, (records, differences) in table.further.items():
+            study._further[key] = cls.__new__(cls)
+            study._further[key]._hold(records, **table.description | differences)
         return study
 
     @keywords_checked

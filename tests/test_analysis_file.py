@@ -26,6 +26,7 @@ COMMANDS = [
     PLAIN,
     f"{PLAIN} --covariate diabetes --main-effects --logistic --adjusted --individual kosinski",
     f"{PLAIN} --cut row=50,100 --missing drop --missing-value 999 --where 'row>3'",
+    f"{PLAIN} --subgroup diabetes --subgroup row --cut row=80",
     f"{PLAIN} --continuous row --exclude row=7 --skip-footer 2 --name 'fit=β \"FIT\" \\ 1'",
     f"{PLAIN} --dummy --seed 7 --gamma 0.4 --seeds 5 --alpha 0.1 --level 0.8 --interval wald",
     f"{PLAIN} --measure sensitivity --margin 0.1 --alternative less --one-sided-alpha 0.025",

@@ -19,7 +19,7 @@ Options: TypeAlias = Mapping[str, Any]
 _SCALARS = (str, int, float, bool, datetime.date)
 _NAMES = {bool: "true or false", int: "a whole number", float: "a number", str: "text in quotes"}
 # A flag adds to these, because replacing one would silently bring back patients or values.
-_CUMULATIVE = ("where", "exclude", "covariates", "continuous", "missing_values")
+_CUMULATIVE = ("where", "exclude", "covariates", "continuous", "subgroups", "missing_values")
 # The defaults that follow from other options.
 FOLLOWS = {
     "individual": ("method", "measures"),

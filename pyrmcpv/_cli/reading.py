@@ -56,7 +56,8 @@ def add_input(parser: Parser) -> None:
         ("--id", "COLUMN", "with --long: says which rows belong together"),
         ("--covariate", "COLUMN", "a categorical covariate"),
         ("--continuous", "COLUMN", "a covariate to keep as a number"),
-        ("--cut", "COLUMN=A,B", "a covariate to cut at these points"),
+        ("--subgroup", "COLUMN", "a factor to analyse by itself, beside the main analysis"),
+        ("--cut", "COLUMN=A,B", "a covariate, or a factor, to cut at these points"),
         ("--positive", "COLUMN=VALUE", "a positive code or label"),
         ("--negative", "COLUMN=VALUE", "a negative one; COLUMN= means a blank"),
         ("--threshold", '"COLUMN>=VALUE"', "positive where it holds: >, >=, < or <="),
@@ -100,6 +101,7 @@ def reading_options(arguments: Namespace, saved: Mapping[str, Any]) -> dict[str,
     options |= {
         "tests": a.test,
         "covariates": a.covariate,
+        "subgroups": a.subgroup,
         "cuts": {name: _points(texts) for name, texts in _by_column(a.cut, "--cut", []).items()},
         "parts": _parts(a.parts),
         "long": _names(a.long or ""),
@@ -131,6 +133,7 @@ def _columns(options: Mapping[str, Any]) -> list[str]:
     defined = texts("disease", "test1", "test2", "tests")
     columns = [name for text in defined for name in possible_columns(text)]
     columns += texts("covariates", "continuous", "cuts", "long", "id", "count", "cluster", "reader")
+    columns += texts("subgroups")
     columns += [name for text in texts("cluster") for name in _names(text)]
     return columns + [re.split("[<>=!]", text)[0] for text in texts("where", "exclude")]
 

@@ -27,6 +27,7 @@ _FLAGS = {
     "measures": "--measure",
     "missing_values": "--missing-value",
     "names": "--name",
+    "subgroups": "--subgroup",
     "tests": "--test",
     "thresholds": "--threshold",
 }

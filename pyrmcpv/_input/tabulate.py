@@ -14,6 +14,7 @@ from .._common.errors import InvalidInputError, unsupported, warn
 from .._common.format import in_words
 from .._common.notices import Advice, Notices, of_severity
 from .._common.options import Option
+from .._counts.further import SUBGROUPS, Further
 from .._counts.provenance import Provenance, SourceFile
 from .._counts.records import Records
 from .._inference.cells import Array
@@ -21,7 +22,8 @@ from .formats.files import Reader
 from .formats.table import ROWS_OF_A_SHEET, Table
 from .request.options import Request
 from .rows import listing, long_form, long_names, missing, parts, repeats, stray_rows, wide_form
-from .rows.counting import CodedRows
+from .rows.counting import CodedRows, Counted
+from .rows.factors import by_factor, coded_factor
 from .rows.filters import apply_exclusion, apply_filter
 from .rows.outcomes import Variable, outcomes
 from .rows.selection import Rows
@@ -38,6 +40,7 @@ class Tabulation(NamedTuple):
     records: Records
     description: dict[str, Any]  # the other arguments of `Study`
     list_rows: Callable[[], pd.DataFrame]
+    further: dict[Further, Counted]  # each description has only what differs from the main one
 
 
 def tabulate(read: Reader, request: Request, source: SourceFile | None = None) -> Tabulation:
@@ -103,6 +106,7 @@ def _tabulate(rows: Rows, source: SourceFile | None) -> Tabulation:
     request, notices = rows.request, rows.notices
     (reference, *tests), codings, origins = outcomes(rows)
     covariates = [_covariate(rows, name) for name in request.covariates]
+    factors = [coded_factor(rows, name) for name in request.subgroups]
     units = [_unit(rows, names) for names in (rows.patient, checks.listed(request.reader)) if names]
     sizes = np.ones(len(rows.numbers), dtype=np.int64)
     if request.count:
@@ -136,7 +140,7 @@ def _tabulate(rows: Rows, source: SourceFile | None) -> Tabulation:
             raise InvalidInputError("Every count is 0.", code="no-rows")
         checks.whole(int(sizes[kept].sum()), "The number of individuals")
 
-    short = _report_names(rows, results, covariates)
+    short = _report_names(rows, results, [*covariates, *factors])
     codes = [test.codes for test in tests]
     coded = CodedRows(kept, reference.codes, codes, covariates, [u.codes for u in units], sizes)
     records, description = coded.counted(short)
@@ -145,6 +149,10 @@ def _tabulate(rows: Rows, source: SourceFile | None) -> Tabulation:
     for name in names:
         if name not in continuous:
             _advise_on_many_levels(name, len(set(description["covariates"][short[name]])), notices)
+    further = {}
+    for factor in factors:
+        if counted := by_factor(rows, coded, factor, short):
+            further[Further(SUBGROUPS, short[factor.column.name])] = counted
     as_defined = [test for test in tests if test.name not in dict(wrong)]
     provenance = Provenance(
         coding=tuple((short.get(name, name), coding) for name, coding in codings),
@@ -172,7 +180,7 @@ def _tabulate(rows: Rows, source: SourceFile | None) -> Tabulation:
         "provenance": provenance,
     }
     fates = listing.Fates(results, short, sizes, reasons, origins)
-    return Tabulation(records, description, partial(listing.list_rows, rows, fates))
+    return Tabulation(records, description, partial(listing.list_rows, rows, fates), further)
 
 
 def _assumed_patient(rows: Rows) -> str:
@@ -199,8 +207,8 @@ def _report_names(
     own = [*(variable.name for variable in results), *(each.column.name for each in covariates)]
     if stray := given.keys() - set(map(fold, own)):
         raise InvalidInputError(
-            f"A name is given for {min(stray)!r}, which is not the reference, a test or a "
-            "covariate.",
+            f"A name is given for {min(stray)!r}, which is not the reference, a test, a "
+            "covariate or a factor.",
             code="option-for-unused-column",
         )
     names = {name: given.get(fold(name), name) for name in own}
@@ -242,10 +250,10 @@ def _advise_on_many_levels(name: str, number: int, notices: Notices) -> None:
 
 def _covariate(rows: Rows, name: str) -> Coded:
     column, request, notices = rows.column(name), rows.request, rows.notices
-    if fold(name) in request.cuts:
-        return levels.cut(column, request.cuts[fold(name)], notices)
     if fold(name) in request.continuous:
         return levels.continuous(column, notices)
+    if fold(name) in request.cuts:
+        return levels.cut(column, request.cuts[fold(name)], notices)
     coded = levels.levels(column, notices)
     if len(coded.levels) == 1 and request.has_filters:
         notices.add("one-level", f"After the filters, {column.name} has one level.")

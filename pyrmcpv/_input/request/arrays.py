@@ -39,14 +39,15 @@ def as_table(y_true: Any, tests: Any, options: Mapping[str, Any]) -> tuple[Any, 
             f"disease= is the name that reports give y_true. Call {_CALL}.", code="wrong-call"
         )
     columns = [(disease, y_true), *named_tests]
-    for role in ("covariates", "continuous"):
+    for role in ("covariates", "continuous", "subgroups"):
         given = options.get(role)
         names_covariates = role == "continuous" and not _has_columns(given)
         if names_covariates and not all(isinstance(name, str) for name in checks.listed(given)):
             names_covariates = False  # it is a bare array, which is refused below
         if given is not None and not names_covariates:
             named = _named(given, f'{role}= must map names to arrays, such as {{"age": age}}.')
-            columns += named
+            known = dict(columns)  # a covariate may be a factor of the subgroups too
+            columns += [(name, own) for name, own in named if known.get(name) is not own]
             options[role] = [name for name, _ in named]
     for role in ("count", "cluster", "reader"):
         if role == "cluster" and _has_columns(options.get(role)):

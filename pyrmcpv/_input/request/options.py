@@ -32,6 +32,7 @@ class Request:
         covariates: Sequence[str] = (),
         cuts: Mapping[str, Sequence[Any] | str] | None = None,
         continuous: Sequence[str] = (),
+        subgroups: Sequence[str] = (),
         count: str | None = None,
         cluster: str | Sequence[str] | None = None,
         reader: str | None = None,
@@ -73,7 +74,9 @@ class Request:
         self.parts = checked_parts(parts)
         self.cuts = _cuts(cuts)
         self.continuous = set(map(fold, checks.listed(continuous)))
-        if both := self.continuous & set(self.cuts):
+        self.subgroups = list({fold(name): name for name in _names(subgroups)}.values())
+        factors = set(map(fold, self.subgroups))
+        if both := self.continuous & (set(self.cuts) - factors):
             raise InvalidInputError(
                 f"Column {min(both)!r} cannot be both cut and continuous.",
                 code="unsupported-combination",
@@ -81,7 +84,8 @@ class Request:
 
         self.disease, self.tests = str(disease), _tests(test1, test2, tests)
         self.covariates = _names(covariates)
-        implied = _names([*(cuts or ()), *checks.listed(continuous)])
+        implied = [name for name in _names(list(cuts or ())) if fold(name) not in factors]
+        implied += _names(continuous)
         self.covariates += [n for n in implied if fold(n) not in map(fold, self.covariates)]
         self.count, self.reader = (None if name is None else str(name) for name in (count, reader))
         self.cluster = _names(cluster)
@@ -133,6 +137,7 @@ class Request:
         if self.long:  # the reference may be among the rows instead
             names = list(filter(exists, names))
         names += [name for role, name in self._roles() if role != "cluster" and name not in defined]
+        names += self.subgroups
         conditions = [*self.filters(exists), *self.exclusions(exists)]
         return [*names, *self.patient(exists), *self.id, *(each.column for each in conditions)]
 
@@ -172,7 +177,9 @@ class Request:
     def _check_roles(self) -> None:
         of_patient = [("cluster", name) for name in self.patient(lambda _: False)]
         others = [role for role in self._roles() if role[0] not in ("a covariate", "cluster")]
-        for group in (self._roles(), self._test_roles(), others + of_patient):
+        of_results = [role for role in self._roles() if role[0] != "a covariate"]
+        factors = [("subgroups", name) for name in self.subgroups]
+        for group in (self._roles(), self._test_roles(), others + of_patient, of_results + factors):
             taken: dict[str, str] = {}
             for role, name in group:
                 if not fold(name):
@@ -196,7 +203,7 @@ class Request:
 
     def _check_options_have_columns(self, results: Sequence[str]) -> None:
         self.check_coded([*results, *self.long[1:]])
-        others = [*results, *(name for _, name in self._roles()), *self.id]
+        others = [*results, *(name for _, name in self._roles()), *self.id, *self.subgroups]
         others += [*self.patient(lambda _: False), *(way.column for way in self._conditions())]
         if stray := set(self.missing_in) - set(map(fold, others)):
             raise InvalidInputError(

@@ -89,7 +89,7 @@ class Rows:
         """In long form, those that have one value for all the rows that are joined."""
         request = self.request
         named = [*checks.listed(request.count), *self.patient, *checks.listed(request.reader)]
-        return [*self.reference.columns, *request.covariates, *named]
+        return [*self.reference.columns, *request.covariates, *request.subgroups, *named]
 
     def column(self, name: str) -> Column:
         return self.interpret(self.raw[fold(name)], self.numbers, self.names_of(name))
