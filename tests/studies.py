@@ -34,6 +34,18 @@ def lesions(seed, patients=80, tests=2, most=4):
     return frame.assign(d=ill, patient=patient, x=group, seen=pd.Series(ill).where(verified))
 
 
+def from_tables(tables):
+    """A row for each patient, from the eight counts of each site."""
+    cells = list(product([1, 0], repeat=3))
+    rows = [
+        (*cell, site)
+        for site, counts in enumerate(tables, 1)
+        for cell, count in zip(cells, counts, strict=True)
+        for _ in range(count)
+    ]
+    return pd.DataFrame(rows, columns=["d", "t1", "t2", "site"])
+
+
 def with_indeterminate():
     """The rows are A's positive, negative and unclear results, and the columns are B's."""
     counts = {1: [60, 6, 8, 3, 10, 2, 2, 1, 8], 0: [8, 7, 3, 6, 140, 20, 2, 6, 8]}

@@ -35,6 +35,8 @@ CORRECTED = {
     "0.5.0": {
         # Beside a one-sided Wald test stood MOVER's limits, which did not invert it.
         ".*(wls|wu)": r"/one-sided\|.*/[34]:",
+        # The halves of a dummy covariate differ only by chance, so they are not tested.
+        "analyses: dummy": r"/by pattern\|.*homogeneity.* became absent",
         # An estimate from a model with main effects is not its n/N.
         "analyses: main effects": r"/overall\|.PV\|test.*/0: \d+ became None",
     },

@@ -147,3 +147,13 @@ def at_stated_prevalence(pair: Pair, extras: Extras) -> list[Measured]:
     measures = [*PREDICTIVE, *(m for m in pair.measures if m not in (*PREDICTIVE, *CONDITIONAL))]
     groups = [prevalence_label(extras.prevalence)]
     return in_groups(procedure, measures, pair.study.tests, extras, groups)
+
+
+def one_measure(tests: Sequence[str], of_pairs: Sequence[Measured]) -> Measured:
+    """A test's own value is the same in each of its pairs, and is taken from the first."""
+    values = {}
+    for test in tests:
+        if found := [each.values[test] for each in of_pairs if test in each.values]:
+            values[test] = found[0]
+    contrasts = [contrast for each in of_pairs for contrast in each.contrasts]
+    return of_pairs[0]._replace(values=values, contrasts=contrasts)

@@ -265,6 +265,28 @@ class Yield(NamedTuple):
     per: int | None
 
 
+class Subgroup(NamedTuple):
+    """One level of a factor."""
+
+    label: str  # such as "sex: F"
+    rows: int
+    diseased: int
+    prevalence: Estimate | None  # if the design estimates it
+    found: list[Measured]  # empty if it cannot be analysed
+    why_not: str = ""
+
+
+class Factor(NamedTuple):
+    """The subgroups of one factor, and whether each difference varies between them."""
+
+    name: str
+    subgroups: list[Subgroup]
+    lacking: int  # the rows that have no value
+    interactions: list[Homogeneity]
+    # If a difference that depends on the prevalence varies: those in sensitivity and specificity.
+    in_accuracy: Sequence[Homogeneity] = ()
+
+
 @dataclass
 class Tables:
     """The findings of one pair of tests, or of several together."""
@@ -319,6 +341,7 @@ class Findings:
     notices: Sequence[Notice]  # those of the analysis; the study has its own
     wording: Wording  # how the report writes the remedies in its notices
     parts: Sequence[Findings] = ()  # with three or more tests, those of each pair by itself
+    factors: Sequence[Factor] = ()
 
     @property
     def study(self) -> Study:

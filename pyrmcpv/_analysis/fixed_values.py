@@ -17,7 +17,7 @@ def blank_fixed_values(design: Design, tables: Tables) -> None:
     if not design.has_fixed_values:
         return
     for table in (tables.overall, tables.by_pattern, tables.accuracy, tables.at_prevalence):
-        table[:] = [_of_measure(design, measured) for measured in table]
+        table[:] = [without_fixed_limits(design, measured) for measured in table]
     tables.joint_accuracy = [
         found
         for found in tables.joint_accuracy
@@ -33,7 +33,7 @@ def blank_fixed_values(design: Design, tables: Tables) -> None:
             tables.goals[i] = goal._replace(value=_no_limits(goal.value), test=_no_test(goal.test))
 
 
-def _of_measure(design: Design, measured: Measured) -> Measured:
+def without_fixed_limits(design: Design, measured: Measured) -> Measured:
     values = {
         test: _no_limits(value) if design.is_fixed(measured.measure, test) else value
         for test, value in measured.values.items()

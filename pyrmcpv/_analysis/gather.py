@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import TypeVar
 
 from .._common.format import counted, in_words, names_in_words
@@ -14,6 +15,7 @@ from .._inference.measures import CONDITIONAL, LR_NEGATIVE, LR_POSITIVE
 from .._study import Study
 from . import accuracy, estimates, models, secondary, subgroups
 from .analysis import Analysis
+from .factors import by_factor
 from .findings import NO_LIMIT, Findings, JointTest, Measured, Tables, Yield
 from .fixed_values import blank_fixed_values
 from .interval_checks import short_intervals, short_ratios, unseen_failures
@@ -58,7 +60,9 @@ def gather(
                 JointTest(analysis.measures, pair.study.tests, pair.global_test)
             )
     notices = [*changes_of_question(analysis.design, analysis.options, extras), *notices]
-    return _findings(analysis, extras, tables, notices, wording, parts)
+    factors, of_factors = by_factor(analysis, extras)
+    findings = _findings(analysis, extras, tables, [*notices, *of_factors], wording, parts)
+    return replace(findings, factors=factors)
 
 
 def _findings(
@@ -149,7 +153,7 @@ def together(analysis: Analysis, parts: Sequence[Tables]) -> Tables:
 
     def measured(table: Callable[[Tables], list[Measured]]) -> list[Measured]:
         same_measure = zip(*map(table, parts), strict=True)
-        return [_one_measure(analysis.study.tests, each) for each in same_measure]
+        return [estimates.one_measure(analysis.study.tests, each) for each in same_measure]
 
     def interleaved(table: Callable[[Tables], list[T]]) -> list[T]:
         return [finding for each in zip(*map(table, parts), strict=True) for finding in each]
@@ -179,16 +183,6 @@ def together(analysis: Analysis, parts: Sequence[Tables]) -> Tables:
     if any(estimate.limit_failed for estimate in tables.estimates()):
         tables.notices.append(Notice("no-confidence-limit", NO_LIMIT))
     return tables
-
-
-def _one_measure(tests: Sequence[str], of_pairs: Sequence[Measured]) -> Measured:
-    """A test's own value is the same in each of its pairs, and is taken from the first."""
-    values = {}
-    for test in tests:
-        if found := [each.values[test] for each in of_pairs if test in each.values]:
-            values[test] = found[0]
-    contrasts = [contrast for each in of_pairs for contrast in each.contrasts]
-    return of_pairs[0]._replace(values=values, contrasts=contrasts)
 
 
 def _worse_than_chance(found: Sequence[Measured]) -> list[Notice]:

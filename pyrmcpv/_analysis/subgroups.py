@@ -13,6 +13,7 @@ from .._inference.homogeneity import homogeneity, referred_to_f
 from .._inference.hypothesis import HypothesisTest
 from .._inference.measures import CONDITIONAL, Measure, contrasts
 from .._inference.sample import Sample
+from .._study import Study
 from .cross_checks import LARGE_SUBGROUPS, Finding, judge, unconfirmed, unless_distorted
 from .estimates import in_groups
 from .findings import Counts, Homogeneity, OfReader, Tables
@@ -34,7 +35,12 @@ def by_pattern(pair: Pair, extras: Extras, *, listed: bool = True) -> Tables:
         groups = stratum_labels(pair.study)
         tables.by_pattern = in_groups(procedure, pair.measures, pair.study.tests, extras, groups)
         tables.notices += narrow_intervals(pair, sample, pair.measures, extras, "subgroup")
-    if sample.counts.shape[1] < 2 or len(pair.study.tests) == 1:
+    if len(pair.study.tests) == 1:
+        return tables
+    if pair.study.seed is not None:  # the halves of a dummy covariate differ only by chance
+        sample, listed = pair.design.subgroup_sample(_without_dummy(pair.study)), False
+        procedure = procedure_of(extras.interval, sample)
+    if sample.counts.shape[1] < 2:
         return tables
     for measure in pair.measures:
         if listed and extras.tail == alpha / 2:  # the limits are at hand
@@ -43,10 +49,9 @@ def by_pattern(pair: Pair, extras: Extras, *, listed: bool = True) -> Tables:
         else:
             limits = procedure.limits(contrasts(pair.measures), alpha / 2)
             limits = limits[:, pair.measures.index(measure)]
-        test = _homogeneity(sample, measure, limits, alpha)
-        if test.significant and (small := is_small(sample, measure)).any():
-            without_small = _homogeneity(sample, measure, np.where(small, np.nan, limits), alpha)
-            test = judge(test._replace(checks={LARGE_SUBGROUPS: without_small}), alpha)
+        test = checked_homogeneity(sample, measure, limits, alpha)
+        if test.kind:
+            test = judge(test, alpha)
         test = unless_distorted(test, pair.design, [measure], pair.study.tests)
         what = (
             f"that the difference in {measure.word} between {names_in_words(pair.study.tests)} "
@@ -55,6 +60,21 @@ def by_pattern(pair: Pair, extras: Extras, *, listed: bool = True) -> Tables:
         tables.notices += unconfirmed([Finding("The test of homogeneity", what, test)])
         tables.homogeneity.append(Homogeneity(measure, pair.study.tests, test))
     return tables
+
+
+def _without_dummy(study: Study) -> list[str]:
+    *others, _ = study.covariates
+    return [name for name in others if name not in study.continuous]
+
+
+def checked_homogeneity(
+    sample: Sample, measure: Measure, limits: Array, alpha: float
+) -> HypothesisTest:
+    """With the same test without the small subgroups as its cross-check. It is not judged yet."""
+    test = second = _homogeneity(sample, measure, limits, alpha)
+    if test.pvalue < alpha and (small := is_small(sample, measure)).any():
+        second = _homogeneity(sample, measure, np.where(small, np.nan, limits), alpha)
+    return test._replace(checks={LARGE_SUBGROUPS: second})
 
 
 def _homogeneity(sample: Sample, measure: Measure, limits: Array, alpha: float) -> HypothesisTest:
@@ -67,7 +87,7 @@ def _homogeneity(sample: Sample, measure: Measure, limits: Array, alpha: float) 
     if units := sample.dependence.units_in(known):
         test = referred_to_f(test, units)
     note = "There are too few patients to test this many subgroups that share them."
-    return judge(test._replace(note=note), alpha)
+    return test._replace(note=note)
 
 
 def reversals(pair: Pair) -> dict[Measure, str]:

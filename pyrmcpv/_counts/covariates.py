@@ -18,22 +18,30 @@ MAX_MAIN_EFFECTS = 200
 MAX_COEFFICIENTS = 2000
 
 
-def stratum_of(study: Study) -> Array:
-    """For each pattern, its place among those that the categorical covariates make alone."""
-    if not study.continuous:
+def _categorical(study: Study) -> list[str]:
+    return [name for name in study.covariates if name not in study.continuous]
+
+
+def stratum_of(study: Study, by: Sequence[str] | None = None) -> Array:
+    """For each pattern, its place among those that these covariates make alone.
+
+    By default they are all the categorical covariates.
+    """
+    names = _categorical(study) if by is None else by
+    if len(names) == len(study.covariates):
         return np.arange(study.size)
-    columns = [values for name, values in study.covariates.items() if name not in study.continuous]
+    columns = [study.covariates[name] for name in names]
     places: dict[tuple[Any, ...], int] = {}
     keys = zip(*columns, strict=True) if columns else [()] * study.size
     return np.array([places.setdefault(key, len(places)) for key in keys])
 
 
-def stratum_labels(study: Study) -> list[str]:
-    categorical = {k: v for k, v in study.covariates.items() if k not in study.continuous}
-    labels = pattern_labels(categorical)
-    if not categorical:
+def stratum_labels(study: Study, by: Sequence[str] | None = None) -> list[str]:
+    names = _categorical(study) if by is None else by
+    labels = pattern_labels({name: study.covariates[name] for name in names})
+    if not names:
         return labels
-    return [labels[i] for i in np.unique(stratum_of(study), return_index=True)[1]]
+    return [labels[i] for i in np.unique(stratum_of(study, by), return_index=True)[1]]
 
 
 class Terms(NamedTuple):

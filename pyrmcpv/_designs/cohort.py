@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from .._common.notices import Advice, Notice, Sentence
 from .._common.options import Option
+from .._counts.records import Records
 from .._inference.cells import Array
 from .._inference.measures import (
     ACCURACY,
@@ -53,6 +55,11 @@ class Cohort:
     def __init__(self, study: Study) -> None:
         self.study = study
 
+    def with_rows(self, study: Study) -> Cohort:
+        sampling = copy.copy(self)
+        sampling.study = study
+        return sampling
+
     @property
     def lists_unverified(self) -> bool:
         """Whether the tables of patients count those without a reference result."""
@@ -75,6 +82,10 @@ class Cohort:
     def population(self, sample: Sample) -> float | None:
         """How many rows were tested, on the scale of a sample's totals; None if it is not known."""
         return sample.totals.sum()
+
+    def unrepresented(self, records: Records) -> Records:
+        """Those among these rows who need a verified patient to stand for them, and have none."""
+        return records.take(np.zeros(len(records.size), dtype=bool))
 
     def check(self) -> None:
         """Refuse a study that cannot be analysed in this design."""

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import copy
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -84,6 +86,13 @@ class Design:
         self.sampling = _sampling(study, prevalence, case_control)
         self.units = _units(study)
 
+    def with_rows(self, study: Study) -> Design:
+        """The same design, for a part of its rows. They might look like another by themselves."""
+        design = copy.copy(self)
+        design.study, design.units = study, type(self.units)(study)
+        design.sampling = self.sampling.with_rows(study)
+        return design
+
     @property
     def names(self) -> list[str]:
         """The ways in which it is not a plain study of two tests."""
@@ -150,11 +159,15 @@ class Design:
         sample = self.sample(self._pair_classes, _PAIR_CLASSES)
         return replace(sample, unknown=self.sampling.unknown)
 
-    def subgroup_sample(self) -> Sample:
-        """As `pair_sample`, with a table for each pattern of the categorical covariates."""
-        records, strata = self.study.records, stratum_of(self.study)
+    def subgroup_sample(self, by: Sequence[str] | None = None) -> Sample:
+        """As `pair_sample`, with a table for each pattern of the categorical covariates.
+
+        With `by`, only these make the tables, and the others are strata within each table.
+        """
+        records, strata = self.study.records, stratum_of(self.study, by)
         tables, batch = strata[records.pattern], int(strata.max()) + 1
-        grouping = Grouping(self._pair_classes, _PAIR_CLASSES, tables, batch, np.zeros_like(tables))
+        within = np.zeros_like(tables) if len(strata) == batch else records.pattern
+        grouping = Grouping(self._pair_classes, _PAIR_CLASSES, tables, batch, within)
         return replace(self._sample(grouping), unknown=self.sampling.unknown)
 
     def reader_sample(self) -> Sample:

@@ -7,7 +7,6 @@ That is right if verification depended on nothing else.
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -66,7 +65,7 @@ class Unverified(Cohort):
         counts = self._count(cell, 3 * len(classes), grouping)
         return partly_verified(counts.reshape(-1, 3, grouping.batch), classes), cell
 
-    @cached_property
+    @property
     def _never_verified(self) -> Records:
         return self.study.records.never_verified()
 
@@ -76,6 +75,10 @@ class Unverified(Cohort):
         records = self.study.records
         unverified = records.size[records.status == UNVERIFIED].sum()
         return int(unverified - self._never_verified.size.sum())
+
+    def unrepresented(self, records: Records) -> Records:
+        lost = records.never_verified()
+        return lost if self.unknown is None else lost.take(lost.combination > 0)
 
     def check(self) -> None:
         if self.study.continuous:

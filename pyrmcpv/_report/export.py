@@ -13,7 +13,7 @@ import numpy as np
 
 from .._analysis.analysis import Analysis, by_wls, planned_pairs
 from .._analysis.endpoints import endpoints_of
-from .._analysis.findings import NOT_TESTED, Findings, individual_tests
+from .._analysis.findings import NOT_TESTED, Factor, Findings, individual_tests
 from .._analysis.region import region_notices
 from .._common.format import SMALLEST_P, in_words
 from .._common.notices import Notice, of_severity, without_repetition
@@ -195,6 +195,14 @@ def _results(findings: Findings) -> dict[str, Any]:
     return _of_several(findings) if analysis.has_several_tests else _of_two(analysis)
 
 
+def _factor(factor: Factor) -> dict[str, Any]:
+    levels = [
+        {"pattern": each.label, "n": each.rows, "diseased": each.diseased}
+        for each in factor.subgroups
+    ]
+    return {"factor": factor.name, "levels": levels, "missing": factor.lacking}
+
+
 def _endpoints(findings: Findings) -> dict[str, Any] | None:
     endpoints = endpoints_of(findings)
     return (
@@ -223,6 +231,7 @@ def record(findings: Findings) -> dict[str, Any]:
         "notices": _notices(notices),
         "conclusion": as_ascii(" ".join(conclusion(findings))),
         "study": _study(study),
+        "subgroups": list(map(_factor, findings.factors)),
         "rows": _json_rows(all_rows(findings)),
     }
 

@@ -10,6 +10,7 @@ from .._analysis.estimates import prevalence_label
 from .._analysis.findings import (
     Coefficient,
     Estimate,
+    Factor,
     Findings,
     JointTest,
     Measured,
@@ -95,7 +96,24 @@ def all_rows(findings: Findings) -> list[Row]:
     if checks := tables.model_checks:
         rows.append(Row("global", measures, "check", **_of_test(checks.wls)))
         rows.append(Row("global", "Logistic model", "fit", **_of_test(checks.fit)))
-    return rows + table_rows(tables, findings.study.tests)
+    rows += table_rows(tables, findings.study.tests)
+    for factor in findings.factors:
+        rows += _factor_rows(factor, findings.study.tests)
+    return rows
+
+
+def _factor_rows(factor: Factor, tests: Sequence[str]) -> Iterator[Row]:
+    for label, size, _, prevalence, found, why_not in factor.subgroups:
+        if prevalence:
+            fields = _of_estimate(prevalence)
+            yield Row("by subgroup", "Prevalence", "all", "All", label, **fields)
+        if why_not:
+            note = f"It cannot be analysed, because {why_not}."
+            yield Row("by subgroup", "All", "all", "All", label, size, note=note)
+        yield from _measured_rows("by subgroup", found, tests)
+    for measure, pair, test in factor.interactions:
+        label = " - ".join(pair)
+        yield Row("interaction", measure.name, "homogeneity", label, factor.name, **_of_test(test))
 
 
 def table_rows(tables: Tables, tests: Sequence[str]) -> list[Row]:
