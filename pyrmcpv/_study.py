@@ -260,6 +260,8 @@ class Study:
         negative: Mapping[str, Any] | None = None,
         thresholds: Mapping[str, str] | None = None,
         others: Mapping[str, str] | None = None,
+        indeterminate: Mapping[str, Any] | None = None,
+        indeterminate_as: str | None = None,
         missing: str = "raise",
         missing_values: Sequence[Any] | Mapping[str, Any] = (),
         where: Sequence[str] = (),
@@ -309,6 +311,12 @@ class Study:
             A result is positive where this holds: ``">=4"``, ``"<35"``, ``">=moderate"``.
         others : mapping of column to "positive" or "negative", optional
             How to count every value that is neither named nor missing.
+        indeterminate : mapping of column to value or values, optional
+            Results that are neither positive nor negative, as in ``{"ct": ["equivocal"]}``. The
+            report counts them, and repeats the analysis with them treated in other ways. A row
+            whose reference result is indeterminate is left out, or else counts as unverified.
+        indeterminate_as : {"positive", "negative", "wrong", "drop"}
+            How the main analysis treats the indeterminate results of tests. It has no default.
         missing : {"raise", "drop", "wrong"}
             Whether rows with a missing value are refused, or left out and reported. "wrong" counts
             a test with no result as having erred, and drops the rows that lack anything else.
@@ -374,8 +382,8 @@ class Study:
 
             - ``thresholds=0.5`` makes every score positive at or above 0.5. It can also be a rule
               such as ``"<35"``, or a mapping from the names of the tests to their thresholds.
-            - ``positive`` and ``negative`` can be one value, which is then the code in every array
-              that has no threshold.
+            - ``positive``, ``negative`` and ``others`` can be one value, which then serves every
+              array that has no threshold. One value of ``indeterminate`` serves every test.
             - ``covariates``, ``continuous`` and ``subgroups`` map names to arrays.
             - ``cluster``, ``reader`` and ``count`` are arrays. ``cluster`` may also map names to
               several arrays.

@@ -37,6 +37,8 @@ COMMANDS = [
     f"{SEVERAL} --disease d --cluster patient --reader x --against t2",
     f"{SEVERAL} --disease seen --unverified --count n --negative t1=False",
     f"{SEVERAL} --disease screened --unverified",
+    "colorectal.csv --disease biopsy --test fit --test row --threshold 'row<80' "
+    "--indeterminate row=7 --indeterminate row=99 --indeterminate-as negative",
     "bare.csv --no-header --disease 1 --test 2 --test 3",
     "sites.xlsx --disease ref --test a --test b",
     "sites.xlsx --disease ref --test a --test b --sheet south",

@@ -10,11 +10,12 @@ from typing import Any
 
 from .._common import checks
 from .._common.errors import unsupported
+from .._counts.further import TREATMENTS
 from .._input.request.definitions import possible_columns
 from .parsing import Parser, given, number
 
 _AS_THEY_ARE = """disease test1 test2 continuous count cluster reader unverified where exclude
-    all_sheets encoding decimal missing skip_footer""".split()
+    all_sheets encoding decimal missing indeterminate_as skip_footer""".split()
 
 
 def add_file(parser: Parser, nargs: str | None = None) -> None:
@@ -62,6 +63,7 @@ def add_input(parser: Parser) -> None:
         ("--negative", "COLUMN=VALUE", "a negative one; COLUMN= means a blank"),
         ("--threshold", '"COLUMN>=VALUE"', "positive where it holds: >, >=, < or <="),
         ("--others", "COLUMN=SIDE", "positive or negative, for values neither named nor missing"),
+        ("--indeterminate", "COLUMN=VALUE", "a result that is neither positive nor negative"),
         ("--missing-value", "[COLUMN=]VALUE", "a code for missing, in every column or in one"),
         (
             "--name",
@@ -85,6 +87,9 @@ def add_input(parser: Parser) -> None:
         "--missing",
         choices=("raise", "drop", "wrong"),
         help="refuse a missing value (the default), drop its row, or count the test as wrong",
+    )
+    group.add_argument(
+        "--indeterminate-as", choices=TREATMENTS, help="how the main analysis treats such results"
     )
     group.add_argument(
         "--unverified", action="store_true", help="a missing reference means not verified"
@@ -112,6 +117,7 @@ def reading_options(arguments: Namespace, saved: Mapping[str, Any]) -> dict[str,
     options |= {
         "positive": _by_column(a.positive, "--positive", columns),
         "negative": _by_column(a.negative, "--negative", columns),
+        "indeterminate": _by_column(a.indeterminate, "--indeterminate", columns),
         "thresholds": _one_each(_thresholds(a.threshold)),
         "others": _one_each(_by_column(a.others, "--others", columns)),
         "names": _one_each(_by_column(a.name, "--name", columns)),

@@ -15,6 +15,8 @@ class Coding(NamedTuple):
     negative_rows: int = 0
     missing_rows: int = 0
     combination: bool = False
+    indeterminate: str = "no value"
+    indeterminate_rows: int = 0
 
 
 class Exclusion(NamedTuple):
@@ -23,6 +25,15 @@ class Exclusion(NamedTuple):
     diseased: int
     healthy: int
     unknown: int
+
+
+class Observed(NamedTuple):
+    """One test's results as they were read, each among the diseased, healthy and unverified."""
+
+    positive: tuple[int, ...]
+    negative: tuple[int, ...]
+    indeterminate: tuple[int, ...]
+    missing: tuple[int, ...]  # if such results count as wrong
 
 
 class SourceFile(NamedTuple):
@@ -48,6 +59,10 @@ class Provenance(NamedTuple):
     sheet_names: tuple[str, ...] = ()  # of those that were read
     parts: tuple[tuple[str, tuple[str, ...]], ...] = ()  # the values of each placeholder
     source: SourceFile | None = None
+    observed: tuple[tuple[str, Observed], ...] = ()  # of each test, if the records differ from it
+    indeterminate_as: str = ""  # if any test has codes for indeterminate results
+    without_result: int = 0  # the patients left out for an indeterminate result
+    excluded: int = 0  # the rows left out by a filter or an exclusion
 
     # Earlier releases had these two as fields.
 

@@ -21,7 +21,17 @@ from .._inference.cells import Array
 from .formats.files import Reader
 from .formats.table import ROWS_OF_A_SHEET, Table
 from .request.options import Request
-from .rows import listing, long_form, long_names, missing, parts, repeats, stray_rows, wide_form
+from .rows import (
+    indeterminate,
+    listing,
+    long_form,
+    long_names,
+    missing,
+    parts,
+    repeats,
+    stray_rows,
+    wide_form,
+)
 from .rows.counting import CodedRows, Counted
 from .rows.factors import by_factor, coded_factor
 from .rows.filters import apply_exclusion, apply_filter
@@ -104,7 +114,9 @@ def _select(rows: Rows) -> None:
 
 def _tabulate(rows: Rows, source: SourceFile | None) -> Tabulation:
     request, notices = rows.request, rows.notices
-    (reference, *tests), codings, origins = outcomes(rows)
+    (reference, *as_read), codings, origins, has_codes = outcomes(rows)
+    treatment = indeterminate.checked_treatment(rows, as_read, has_codes=has_codes)
+    reference = indeterminate.as_unverified(rows, reference)
     covariates = [_covariate(rows, name) for name in request.covariates]
     factors = [coded_factor(rows, name) for name in request.subgroups]
     units = [_unit(rows, names) for names in (rows.patient, checks.listed(request.reader)) if names]
@@ -113,36 +125,30 @@ def _tabulate(rows: Rows, source: SourceFile | None) -> Tabulation:
         sizes = levels.weights(rows.column(request.count), notices)
     missing.report_missing_codes(rows)
 
-    unusable = [test.codes < 0 for test in tests]
-    if request.missing == "wrong":
-        tests = missing.counted_as_wrong(rows, reference, tests)
+    tests = (
+        missing.counted_as_wrong(rows, reference, as_read)
+        if request.missing == "wrong"
+        else as_read
+    )
     results = [reference, *tests]
     needed = [*(tests if request.unverified else results), *map(Variable.of, covariates), *units]
     patient = units[0].codes if units else None
-    kept, dropped, exclusions, reasons = missing.complete_rows(
-        rows, needed, results, Sampled(sizes, patient)
+    complete = missing.complete_rows(rows, needed, results, Sampled(sizes, patient))
+    codes = [test.codes for test in tests]
+    coded = CodedRows(
+        complete.kept, reference.codes, codes, covariates, [u.codes for u in units], sizes
     )
-    wrong = [
-        (test.name, int(sizes[kept & own].sum()))
-        for test, own in zip(tests, unusable, strict=True)
-        if (kept & own).any()
-    ]
-    if request.missing == "wrong":
-        missing.report_counted_as_wrong(rows, wrong)
+    untreated, coded, unsure = indeterminate.leave_out(rows, coded, results, treatment)
+    kept, reasons = coded.kept, complete.reasons | unsure
+    exclusions = missing.add_to_flow(rows, reasons, reference, sizes)
     for sheet in rows.sheets():
         if kept[sheet[-1]]:
             _point_out_footer(rows, reference, sheet[-1])
     repeats.doubt_patients(rows, kept & (sizes > 0), patient)
     if request.count:
-        rows.flow.append(("Rows of counts analysed", int(kept.sum())))
-        kept &= sizes > 0
-        if not kept.any():
-            raise InvalidInputError("Every count is 0.", code="no-rows")
-        checks.whole(int(sizes[kept].sum()), "The number of individuals")
+        untreated, coded = _without_counts_of_0(rows, untreated, coded)
 
     short = _report_names(rows, results, [*covariates, *factors])
-    codes = [test.codes for test in tests]
-    coded = CodedRows(kept, reference.codes, codes, covariates, [u.codes for u in units], sizes)
     records, description = coded.counted(short)
     names = [covariate.column.name for covariate in covariates]
     continuous = [name for name in names if fold(name) in request.continuous]
@@ -153,34 +159,57 @@ def _tabulate(rows: Rows, source: SourceFile | None) -> Tabulation:
     for factor in factors:
         if counted := by_factor(rows, coded, factor, short):
             further[Further(SUBGROUPS, short[factor.column.name])] = counted
-    as_defined = [test for test in tests if test.name not in dict(wrong)]
+    by_name = {short[test.name]: test.codes for test in as_read}
+    observed = (
+        indeterminate.observed(coded, by_name) if treatment or request.missing == "wrong" else ()
+    )
+    wrong = missing.wrong_results(rows, observed, treatment)
+    if treatment:
+        indeterminate.report_treatment(rows, indeterminate.observed(untreated, by_name), treatment)
+    as_defined = [test for test in tests if short[test.name] not in dict(wrong)]
     provenance = Provenance(
         coding=tuple((short.get(name, name), coding) for name, coding in codings),
         flow=tuple(rows.flow),
         exclusions=tuple(exclusions),
-        counted_wrong=tuple((short[name], number) for name, number in wrong),
+        counted_wrong=wrong,
         notices=tuple(notices),
         source=source,
         sheets=len(rows.table.stacked),
-        left_out=(*(each.why for each in rows.left_out), *dict(exclusions)),
+        left_out=(*(each.why for each in rows.left_out), *reasons),
         assumed_patient=_assumed_patient(rows),
         sheet_names=tuple(filter(None, rows.table.read)),
         parts=tuple((name, tuple(own)) for name, own in rows.parts.items()),
         readers=tuple(units[1].parts[0].levels) if request.reader else (),
         no_false_positives=tuple(short[t.name] for t in as_defined if t.implies(reference)),
         no_false_negatives=tuple(short[t.name] for t in as_defined if reference.implies(t)),
+        observed=observed,
+        indeterminate_as=treatment,
+        without_result=sum(int(sizes[own].sum()) for own in unsure.values()),
+        excluded=rows.excluded,
     )
+    if treatment:
+        further |= indeterminate.variations(untreated, by_name, short, provenance)
     description |= {
-        "tests": [short[test.name] for test in tests],
+        "tests": list(by_name),
         "disease": short[reference.name],
         "continuous": [short[name] for name in continuous],
         "partially_verified": request.unverified,
         **dict(zip(("cluster", "reader"), (unit.name for unit in units), strict=False)),
-        "dropped": dropped,
+        "dropped": complete.dropped,
         "provenance": provenance,
     }
-    fates = listing.Fates(results, short, sizes, reasons, origins)
+    listed = [test._replace(codes=codes) for test, codes in zip(tests, coded.tests, strict=True)]
+    fates = listing.Fates([reference, *listed], short, sizes, reasons, origins)
     return Tabulation(records, description, partial(listing.list_rows, rows, fates), further)
+
+
+def _without_counts_of_0(rows: Rows, untreated: CodedRows, main: CodedRows) -> list[CodedRows]:
+    rows.flow.append(("Rows of counts analysed", int(main.kept.sum())))
+    total = int(main.sizes[main.kept].sum())
+    if not total:
+        raise InvalidInputError("Every count is 0.", code="no-rows")
+    checks.whole(total, "The number of individuals")
+    return [each._replace(kept=each.kept & (each.sizes > 0)) for each in (untreated, main)]
 
 
 def _assumed_patient(rows: Rows) -> str:

@@ -124,10 +124,11 @@ def _by_name(options: Mapping[str, Any], data: Mapping[str, Any]) -> dict[str, A
         found["thresholds"] = {name: _at_least(rule) for name, rule in thresholds.items()}
     measured = set(map(fold, thresholds or ()))
     coded = [name for name in (options["disease"], *options["tests"]) if fold(name) not in measured]
-    for side in ("positive", "negative"):
-        codes = options.get(side)
+    served = dict.fromkeys(("positive", "negative", "others"), coded)
+    for option, names in (served | {"indeterminate": options["tests"]}).items():
+        codes = options.get(option)
         if codes is not None:
-            found[side] = codes if isinstance(codes, Mapping) else dict.fromkeys(coded, codes)
+            found[option] = codes if isinstance(codes, Mapping) else dict.fromkeys(names, codes)
     for side, other in [("positive", "negative"), ("negative", "positive")]:
         if side in found and other not in found and not isinstance(options[side], Mapping):
             found[other] = _other_class(options[side], options["disease"], coded, data)

@@ -5,12 +5,14 @@ from __future__ import annotations
 import csv
 import datetime
 from collections.abc import Mapping, Sequence
+from itertools import combinations
 from typing import Any
 
 from ..._common import checks
-from ..._common.errors import InvalidInputError
+from ..._common.errors import InvalidInputError, unsupported
 from ..._common.notices import Advice
 from ..._common.options import Option
+from ..._counts.further import TREATMENTS
 from ..formats.header import spelt
 from ..formats.placeholders import PLACEHOLDER, Parts
 from ..formats.wanted import Wanted
@@ -41,6 +43,8 @@ class Request:
         negative: Mapping[str, Any] | None = None,
         thresholds: Mapping[str, str] | None = None,
         others: Mapping[str, str] | None = None,
+        indeterminate: Mapping[str, Any] | None = None,
+        indeterminate_as: str | None = None,
         missing: str = "raise",
         missing_values: Sequence[Any] | Mapping[str, Any] = (),
         where: Sequence[str] = (),
@@ -57,18 +61,17 @@ class Request:
         self.unverified = checks.flag(unverified, "unverified")
         self.positive = _by_column(positive, "positive")
         self.negative = _by_column(negative, "negative")
-        for key in self.positive.keys() & self.negative.keys():
-            if twice := set(map(fold, self.positive[key])) & set(map(fold, self.negative[key])):
-                raise InvalidInputError(
-                    f"{min(twice)!r} is given as both positive and negative for {key!r}.",
-                    code="conflicting-codes",
-                )
+        self.indeterminate = _by_column(indeterminate, "indeterminate")
+        self.indeterminate_as = _treatment(indeterminate_as, bool(self.indeterminate))
         self.thresholds = {k: parse_threshold(k, v) for k, v in _one_each(thresholds, "thresholds")}
         self.others = {
             key: checks.choice(side, f"others for {key!r}", ("positive", "negative")) == "positive"
             for key, side in _one_each(others, "others")
         }
         self.missing_anywhere, self.missing_in = _missing_codes(missing_values)
+        sides = {"positive": self.positive, "negative": self.negative}
+        _check_codes_differ(sides | {"indeterminate": self.indeterminate})
+        _check_codes_differ({"indeterminate": self.indeterminate, "missing": self.missing_in})
         self._filters = [parse_filter(text, "where") for text in checks.listed(where)]
         self._exclusions = [parse_filter(text, "exclude") for text in checks.listed(exclude)]
         self.parts = checked_parts(parts)
@@ -193,7 +196,13 @@ class Request:
 
     def check_coded(self, columns: Sequence[str]) -> None:
         """Codes and thresholds must be for these columns of results."""
-        coded = {*self.positive, *self.negative, *self.thresholds, *self.others}
+        coded = {
+            *self.positive,
+            *self.negative,
+            *self.thresholds,
+            *self.others,
+            *self.indeterminate,
+        }
         if stray := coded - set(map(fold, columns)):
             raise InvalidInputError(
                 f"Codes or a threshold are given for {min(stray)!r}, which is not the disease or a "
@@ -210,6 +219,27 @@ class Request:
                 f"Missing values are given for {min(stray)!r}, which is not a column in use.",
                 code="option-for-unused-column",
             )
+
+
+def _treatment(name: str | None, is_needed: bool) -> str:
+    if name is None:
+        return ""  # it is asked for once it is known that a test has such codes
+    if not is_needed:
+        unsupported(
+            "A treatment of indeterminate results is given, but no value is marked as one.",
+            Advice("Name those values", Option("indeterminate", "VALUE", "COLUMN")),
+        )
+    return checks.choice(name, "indeterminate_as", TREATMENTS)
+
+
+def _check_codes_differ(by_meaning: Mapping[str, Mapping[str, Sequence[Any]]]) -> None:
+    for (one, first), (other, second) in combinations(by_meaning.items(), 2):
+        for key in first.keys() & second.keys():
+            if twice := set(map(fold, first[key])) & set(map(fold, second[key])):
+                raise InvalidInputError(
+                    f"{min(twice)!r} is given as both {one} and {other} for {key!r}.",
+                    code="conflicting-codes",
+                )
 
 
 def _names(given: Any) -> list[str]:

@@ -52,7 +52,7 @@ def apply_exclusion(rows: Rows, condition: Condition) -> None:
     if condition.sign == "=" and 0 < others.sum() <= MOST_CATEGORIES:  # one may be a misspelling
         kept = f"That does not apply to the rows with {column.listed(others, MOST_CATEGORIES)}."
     rows.notices.add("rows-excluded", f"Rows excluded because {condition}: {lost.sum()}.", kept)
-    rows.keep(~lost, f"Rows excluded: {condition}")
+    rows.exclude(lost, f"Rows excluded: {condition}")
 
 
 def apply_filter(rows: Rows, condition: Condition, *, is_first: bool) -> None:
@@ -76,14 +76,14 @@ def apply_filter(rows: Rows, condition: Condition, *, is_first: bool) -> None:
     notices.add(
         "rows-filtered", f"Rows left out by the filter '{condition}': {(~passes & ~unknown).sum()}."
     )
-    rows.keep(passes | unknown, f"Rows left out by the filter '{condition}'")
+    rows.exclude(~passes & ~unknown, f"Rows left out by the filter '{condition}'")
     if unknown.any():
         notices.add(
             "filter-value-missing",
             f"Rows left out because the filter '{condition}' found no value: {unknown.sum()}.",
             keep_blanks,
         )
-        rows.keep(passes[passes | unknown], f"Rows left out by it for a missing {column.name}")
+        rows.exclude(~passes[passes | unknown], f"Rows left out by it for a missing {column.name}")
 
 
 def check_sign(condition: Condition, column: Column) -> None:

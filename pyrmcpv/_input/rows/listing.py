@@ -18,7 +18,9 @@ from .outcomes import Variable
 from .selection import Rows
 from .wide_form import ORIGINAL_ROW
 
-_SIDES = np.array(["negative", "positive", "missing"], dtype=object)  # by their codes
+_SIDES = np.array(
+    ["negative", "positive", "indeterminate", "missing"], dtype=object
+)  # by their codes
 _OWN_COLUMNS = ("sheet", "row", "joined rows", "patient", "repeated", "count", "left out")
 
 

@@ -10,10 +10,11 @@ import numpy as np
 from ..._common.errors import InvalidInputError
 from ..._common.notices import Advice, Sentence
 from ..._common.options import Option
-from ..._counts.provenance import Exclusion
+from ..._counts.provenance import Exclusion, Observed
 from ..._inference.cells import Array
 from ..values.column import ABSENT, R_MISSING_INTEGER, Column, Unreadable
 from ..values.levels import Coded
+from ..values.results import NEGATIVE, POSITIVE
 from ..values.words import fold
 from .outcomes import Variable
 from .selection import Rows
@@ -54,8 +55,7 @@ def report_missing_codes(rows: Rows) -> None:
 class Complete(NamedTuple):
     kept: Array  # which rows have every value that is needed
     dropped: int  # the patients in the others
-    exclusions: list[tuple[str, Exclusion]]  # by their lines in the flow
-    reasons: dict[str, Array]  # which rows each of those lines stands for
+    reasons: dict[str, Array]  # the others, by their lines in the flow
 
 
 def complete_rows(
@@ -65,13 +65,9 @@ def complete_rows(
     request, reference, sizes = rows.request, results[0], sampled.sizes
     incomplete = [variable for variable in needed if (variable.codes < 0).any()]
     if not incomplete:
-        return Complete(np.ones(len(rows.numbers), dtype=bool), 0, [], {})
-    lost, exclusions = np.any([variable.codes < 0 for variable in incomplete], axis=0), []
+        return Complete(np.ones(len(rows.numbers), dtype=bool), 0, {})
+    lost = np.any([variable.codes < 0 for variable in incomplete], axis=0)
     reasons = _by_reason(incomplete, request.names)
-    for why, own in reasons.items():
-        rows.flow.append((why, int(own.sum())))
-        by_reference = (int(sizes[own & (reference.codes == side)].sum()) for side in (1, 0, -1))
-        exclusions.append((why, Exclusion(*by_reference)))
     where = ", ".join(
         f"{(each.codes < 0).sum()} in {request.names.get(fold(each.name), each.name)!r}"
         for each in incomplete
@@ -101,7 +97,20 @@ def complete_rows(
         "rows-dropped", f"{unit} dropped for missing values: {dropped} (rows: {where})."
     )
     rows.notices.extend(warnings)
-    return Complete(~lost, dropped, exclusions, reasons)
+    return Complete(~lost, dropped, reasons)
+
+
+def add_to_flow(
+    rows: Rows, reasons: Mapping[str, Array], reference: Variable, sizes: Array
+) -> list[tuple[str, Exclusion]]:
+    """It returns the patients of each line, by their reference result."""
+    groups = [reference.codes == POSITIVE, reference.codes == NEGATIVE]
+    groups.append(~np.any(groups, axis=0))
+    exclusions = []
+    for why, own in reasons.items():
+        rows.flow.append((why, int(own.sum())))
+        exclusions.append((why, Exclusion(*(int(sizes[own & each].sum()) for each in groups))))
+    return exclusions
 
 
 def counted_as_wrong(rows: Rows, reference: Variable, tests: Sequence[Variable]) -> list[Variable]:
@@ -118,13 +127,22 @@ def counted_as_wrong(rows: Rows, reference: Variable, tests: Sequence[Variable])
         )
     if ticked := _on_ticks(tests):
         rows.notices.add("blank-may-be-a-result", *ticked)
-    wrong = np.where(reference.codes < 0, -1, 1 - reference.codes)
+    wrong = np.where(reference.codes < 0, -1, reference.codes == NEGATIVE)
     return [test._replace(codes=np.where(test.codes < 0, wrong, test.codes)) for test in tests]
 
 
-def report_counted_as_wrong(rows: Rows, counts: Sequence[tuple[str, int]]) -> None:
-    each = ", ".join(f"{number} of {test}" for test, number in counts)
-    rows.notices.add("counted-as-wrong", f"Missing results that count as wrong: {each or 'none'}.")
+def wrong_results(
+    rows: Rows, observed: Sequence[tuple[str, Observed]], treatment: str
+) -> tuple[tuple[str, int], ...]:
+    """How many of each test's results count as wrong. `treatment` is of the indeterminate ones."""
+    wrong = {name: sum(own.missing) for name, own in observed}
+    if rows.request.missing == "wrong":
+        each = ", ".join(f"{number} of {test}" for test, number in wrong.items() if number)
+        text = f"Missing results that count as wrong: {each or 'none'}."
+        rows.notices.add("counted-as-wrong", text)
+    for name, own in observed if treatment == "wrong" else ():
+        wrong[name] += sum(own.indeterminate)
+    return tuple((name, number) for name, number in wrong.items() if number)
 
 
 def _by_reason(incomplete: Sequence[Variable], names: Mapping[str, str]) -> dict[str, Array]:
@@ -158,7 +176,7 @@ def _on_ticks(results: Sequence[Variable]) -> list[Sentence]:
 
 def _ticks_advice(coded: Coded) -> list[Sentence]:
     """For a column of results that has one side and blanks, which are likely the other side."""
-    column, sides = coded.column, np.unique(coded.codes[coded.codes >= 0])
+    column, sides = coded.column, np.intersect1d(coded.codes, [NEGATIVE, POSITIVE])
     blank = column.named([""])[column.places] & (coded.codes < 0)
     if len(sides) != 1 or not blank.any():
         return []

@@ -17,7 +17,7 @@ from ..request.definitions import Definition, Part, meant
 from ..request.options import Request
 from ..values.column import Column
 from ..values.levels import Coded
-from ..values.results import NEGATIVE, NO_SIDE, POSITIVE, Scheme, code_results
+from ..values.results import INDETERMINATE, NEGATIVE, NO_SIDE, POSITIVE, Scheme, code_results
 from ..values.scales import can_compare
 from ..values.words import fold
 from . import long_form, long_names
@@ -50,6 +50,7 @@ class Outcomes(NamedTuple):
     variables: list[Variable]  # the reference standard, and then each test
     codings: list[tuple[str, Coding]]  # of each of their parts
     origins: Array | None  # in long form, the numbers of the rows that were joined, or 0
+    has_indeterminate_codes: bool  # for any test
 
 
 def outcomes(rows: Rows) -> Outcomes:
@@ -71,11 +72,12 @@ def outcomes(rows: Rows) -> Outcomes:
     of_reference = {fold(name): rows.column(name) for name in reference.columns}
     coder = _Coder(rows, reference, tests, rows.notices)
     found = [coder.variable(reference, of_reference, ())]
+    coder.has_indeterminate_codes = False  # only those of the tests need a treatment
     found += [coder.variable(test, columns, request.long[1:]) for test in tests]
     coder.account_for_empty_rows(found)
     if has_shared_names:
         found = [v._replace(definition=d) for v, d in zip(found, [reference, *tests], strict=True)]
-    return Outcomes(found, list(coder.codings.items()), origins)
+    return Outcomes(found, list(coder.codings.items()), origins, coder.has_indeterminate_codes)
 
 
 def _sides_of_reference(rows: Rows, tests: Sequence[Definition], column: Column) -> Array:
@@ -84,7 +86,7 @@ def _sides_of_reference(rows: Rows, tests: Sequence[Definition], column: Column)
     for part in rows.reference.parts:
         if fold(part.column) == fold(column.name):
             alone = Definition(part.text, [part])
-            codes = 3 * codes + coder.variable(alone, {fold(part.column): column}, ()).codes
+            codes = 4 * codes + coder.variable(alone, {fold(part.column): column}, ()).codes
     return codes
 
 
@@ -105,6 +107,7 @@ class _Coder:
     ) -> None:
         self.rows, self.notices, request = rows, notices, rows.request
         self.codings: dict[str, Coding] = {}
+        self.has_indeterminate_codes = False
         self._names_blank: list[list[bool]] = []  # of each variable's parts
         parts = [part for each in (reference, *tests) for part in each.parts]
         # The names whose options serve a column that is read as it stands, with no condition.
@@ -146,6 +149,7 @@ class _Coder:
             self.codings[part.text] = coding._replace(threshold=False)
         else:
             self.codings[column.name] = coding
+        self.has_indeterminate_codes |= bool(scheme.indeterminate)
         self._names_blank[-1].append(scheme.names_blank)
         if self.rows.table.hides_errors and scheme.names_blank:
             notices.add(
@@ -155,11 +159,12 @@ class _Coder:
         return coded
 
     def _combination(self, definition: Definition, parts: Sequence[Coded]) -> Variable:
-        """Combine results. A combination is missing only where a missing part could change it."""
+        """A combination is missing, or indeterminate, only where such a part could change it."""
         codes, needed = np.array([part.codes for part in parts]), definition.needed
         positive, unknown = (codes == POSITIVE).sum(axis=0), (codes == NO_SIDE).sum(axis=0)
-        cases = [positive >= needed, positive + unknown < needed]
-        sides = np.select(cases, [POSITIVE, NEGATIVE], NO_SIDE).astype(np.int8)
+        unsure = (codes == INDETERMINATE).sum(axis=0)
+        cases = [positive >= needed, positive + unknown + unsure < needed, unknown == 0]
+        sides = np.select(cases, [POSITIVE, NEGATIVE, INDETERMINATE], NO_SIDE).astype(np.int8)
         if decided := int(((unknown > 0) & (sides != NO_SIDE)).sum()):
             self.notices.add(
                 "part-missing",
@@ -173,6 +178,8 @@ class _Coder:
             negative_rows=int((sides == NEGATIVE).sum()),
             missing_rows=int((sides == NO_SIDE).sum()),
             combination=True,
+            indeterminate="it depends on an indeterminate part",
+            indeterminate_rows=int((sides == INDETERMINATE).sum()),
         )
         return Variable(definition.text, sides, parts)
 
@@ -221,6 +228,7 @@ def _scheme(request: Request, keys: Sequence[str]) -> Scheme:
         [code for key in keys for code in request.negative.get(key, [])],
         next((request.thresholds[key] for key in keys if key in request.thresholds), None),
         next((request.others[key] for key in keys if key in request.others), None),
+        [code for key in keys for code in request.indeterminate.get(key, [])],
     )
 
 
@@ -247,8 +255,10 @@ def _with_condition(said: Scheme, part: Part, column: Column, *, is_shared: bool
             code="unsupported-combination",
         )
     if condition.sign == "=":
-        return Scheme([condition.bound, *said.positive], said.negative, others=False)
-    return Scheme(said.positive, [condition.bound, *said.negative], others=True)
+        return said._replace(
+            positive=[condition.bound, *said.positive], threshold=None, others=False
+        )
+    return said._replace(negative=[condition.bound, *said.negative], threshold=None, others=True)
 
 
 def _only_codes_of(values: Array, said: Scheme, column: Column) -> Scheme:

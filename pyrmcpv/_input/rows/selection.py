@@ -36,6 +36,7 @@ class Rows:
         self.numbers = self.table.row_numbers()
         self.flow = [("Rows read", len(self.numbers))]
         self.left_out: list[LeftOut] = []
+        self.excluded = 0  # those of them that are of patients
         self.patient = request.patient(self.has)  # the columns that name the patient
         self.ids = list(request.id)  # in long form, those of the rows that are joined
         if request.long and request.reader:
@@ -114,6 +115,10 @@ class Rows:
     def keep(self, kept: Array, why: str) -> None:
         self.leave_out(~kept, why)
         self.numbers, self.raw = self.numbers[kept], _taken(self.raw, kept)
+
+    def exclude(self, lost: Array, why: str) -> None:
+        self.excluded += int(lost.sum())
+        self.keep(~lost, why)
 
     def sheets(self) -> list[Array]:
         """For each sheet that still has rows, the places of those rows."""

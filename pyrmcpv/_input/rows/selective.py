@@ -13,6 +13,7 @@ from ..._common.options import Option
 from ..._counts.records import combination_of
 from ..._inference.cells import Array
 from ..._inference.distributions import chi_square_tail
+from ..values.results import INDETERMINATE, NEGATIVE, POSITIVE
 from .outcomes import Variable
 
 _LEVEL = 0.05  # of all the checks together, by Bonferroni's method
@@ -50,12 +51,14 @@ def _checks(results: Sequence[Variable], sampled: Sampled, of_reference: bool) -
     reference, *tests = results
     if of_reference and reference.codes.min() < 0:
         outcomes = np.transpose([test.codes for test in tests]).astype(np.int64)
-        cell = np.where((outcomes >= 0).all(axis=1), combination_of(outcomes), -1)
+        is_definite = np.isin(outcomes, [NEGATIVE, POSITIVE]).all(axis=1)
+        cell = np.where(is_definite, combination_of(outcomes), -1)
         yield _Check(reference, None, *_shares_lost(cell, reference.codes < 0, sampled))
     for test in tests:
         for other in results:
             if other is not test and test.codes.min() < 0:
-                yield _Check(test, other, *_shares_lost(other.codes, test.codes < 0, sampled))
+                side = np.where(other.codes == INDETERMINATE, -1, other.codes)
+                yield _Check(test, other, *_shares_lost(side, test.codes < 0, sampled))
 
 
 def _warning(check: _Check) -> Notice:

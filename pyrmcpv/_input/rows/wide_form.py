@@ -193,7 +193,7 @@ def _leave_out_case(
         )
     which = " and ".join(f"{key} {value}" for key, value in case.items())
     rows.notices.add("sheet-lacks-part", fact, f"So none of its rows was analysed for {which}.")
-    rows.keep(~lost, f"Rows left out: sheet {name!r} lacks columns for {which}")
+    rows.exclude(lost, f"Rows left out: sheet {name!r} lacks columns for {which}")
 
 
 def _refuse_gap(

@@ -1,9 +1,10 @@
-"""From the values of a test or of the reference standard to their sides: positive or negative."""
+"""From the values of a test or of the reference standard to their sides."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from itertools import combinations
 from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
@@ -20,7 +21,8 @@ from .special_codes import special_codes
 from .words import NO_VALUE, fold, may_be_no_result, side_of
 
 NEGATIVE, POSITIVE, NO_SIDE = 0, 1, -1
-_SIDE_NAMES = {NEGATIVE: "negative", POSITIVE: "positive"}
+INDETERMINATE = 2  # a result that is neither
+_SIDE_NAMES = {NEGATIVE: "negative", POSITIVE: "positive", INDETERMINATE: "indeterminate"}
 _MOST_WORDS = 1000  # more distinct values than this are measurements
 _MOST_LISTED = 60
 _SAME_TRUTH = {"1": "true", "0": "false", "true": "1", "false": "0"}
@@ -33,6 +35,7 @@ class Scheme(NamedTuple):
     negative: Sequence[Any] = ()
     threshold: Condition | None = None
     others: bool | None = None  # whether the values that are left are positive
+    indeterminate: Sequence[Any] = ()
 
     @property
     def names_codes(self) -> bool:
@@ -40,7 +43,7 @@ class Scheme(NamedTuple):
 
     @property
     def names_blank(self) -> bool:
-        return "" in [*self.positive, *self.negative]
+        return "" in [*self.positive, *self.negative, *self.indeterminate]
 
 
 def code_results(column: Column, scheme: Scheme, notices: Notices) -> tuple[Coded, Coding]:
@@ -62,7 +65,7 @@ def code_results(column: Column, scheme: Scheme, notices: Notices) -> tuple[Code
         _check_others(column, scheme, rest, notices)
     elif rest.any():
         _refuse_unclear(column, rest, column.present | (sides != NO_SIDE))
-    found = np.unique(sides[sides != NO_SIDE])
+    found = np.intersect1d(sides, [POSITIVE, NEGATIVE])
     if len(found) == 1 and (scheme.names_codes or scheme.threshold):
         notices.add(
             "constant-result", f"As coded, {column.name} is {_SIDE_NAMES[found[0]]} in every row."
@@ -74,6 +77,8 @@ def code_results(column: Column, scheme: Scheme, notices: Notices) -> tuple[Code
         column.rows_with(sides == POSITIVE),
         column.rows_with(sides == NEGATIVE),
         column.rows_with(sides == NO_SIDE),
+        indeterminate=_describe(column, sides == INDETERMINATE, compared, None),
+        indeterminate_rows=column.rows_with(sides == INDETERMINATE),
     )
     return Coded(column, sides[column.places]), coding
 
@@ -88,18 +93,22 @@ def _named(column: Column, codes: Sequence[Any]) -> Array:
 
 
 def _by_name(column: Column, scheme: Scheme, notices: Notices) -> Array:
-    positive, negative = _named(column, scheme.positive), _named(column, scheme.negative)
-    if (both := positive & negative).any():
-        raise InvalidInputError(
-            f"{column.listed(both)} is given as both positive and negative for {column.name!r}.",
-            code="conflicting-codes",
-        )
-    for name in (*scheme.positive, *scheme.negative):
+    codes = {POSITIVE: scheme.positive, NEGATIVE: scheme.negative}
+    codes[INDETERMINATE] = scheme.indeterminate
+    named = {side: _named(column, own) for side, own in codes.items()}
+    for one, other in combinations(named, 2):
+        if (both := named[one] & named[other]).any():
+            raise InvalidInputError(
+                f"{column.listed(both)} is given as both {_SIDE_NAMES[one]} and "
+                f"{_SIDE_NAMES[other]} for {column.name!r}.",
+                code="conflicting-codes",
+            )
+    for name in (*scheme.positive, *scheme.negative, *scheme.indeterminate):
         if not _named(column, [name]).any():
             notices.add(
                 "code-matches-nothing", f"The code {str(name)!r} matches nothing in {column.name}."
             )
-    return np.select([positive, negative], [POSITIVE, NEGATIVE], NO_SIDE).astype(np.int8)
+    return np.select(list(named.values()), list(named), NO_SIDE).astype(np.int8)
 
 
 def _by_words(column: Column, scheme: Scheme, sides: Array, notices: Notices) -> None:
@@ -109,7 +118,8 @@ def _by_words(column: Column, scheme: Scheme, sides: Array, notices: Notices) ->
         return
     words = [column.words.get(i) or f"{column.number[i] + 0:.15g}" for i in places]
     known = [side_of(word, words) for word in words]
-    one_side_named = bool(scheme.positive) != bool(scheme.negative) and (sides != NO_SIDE).any()
+    has_side = np.isin(sides, [POSITIVE, NEGATIVE]).any()
+    one_side_named = bool(scheme.positive) != bool(scheme.negative) and has_side
     # The one other value is the other side, unless it is a whole word for the named side.
     spells_named_side = len(words[0]) > 2 and known[0] == bool(scheme.positive)
     if one_side_named and len(set(words)) == 1 and not spells_named_side:
@@ -179,8 +189,15 @@ def _warn_of_non_results(
             f"In {column.name}, values that may not be results were counted as "
             f"{_SIDE_NAMES[side]}, {how}: {column.listed(odd, 20)} (rows: "
             f"{column.rows_with(odd)}).",
+            _if_indeterminate(column, odd),
             column.if_missing(odd),
         )
+
+
+def _if_indeterminate(column: Column, among: Array) -> Advice:
+    value = column.shown(column.first(among))[:500]
+    text = f"If {value!r} is a result that is neither positive nor negative, mark it as such"
+    return Advice(text, column.option("indeterminate", value))
 
 
 def _naming(column: Column, text: str) -> Advice:
@@ -206,7 +223,7 @@ def _refuse_unclear(column: Column, unclear: Array, values: Array) -> NoReturn:
             )
             if column.is_ordered or not np.isnan(column.spans.low[values]).any():
                 advice.append(Advice("If they are in order, you can use a threshold", threshold))
-            advice.append(column.if_missing(unclear))
+            advice += [_if_indeterminate(column, unclear), column.if_missing(unclear)]
     fault = ", which is not clearly positive or negative."
     column.refuse(unclear, fault, *advice, code="unclear-result")
 
