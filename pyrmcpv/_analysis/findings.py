@@ -10,6 +10,7 @@ from typing import NamedTuple
 from .._common.format import journal_p
 from .._common.notices import Notice
 from .._common.options import Wording
+from .._counts.provenance import Observed
 from .._inference.hypothesis import UNDEFINED, HypothesisTest
 from .._inference.measures import Measure
 from .._study import Study
@@ -287,6 +288,21 @@ class Factor(NamedTuple):
     in_accuracy: Sequence[Homogeneity] = ()
 
 
+class Variation(NamedTuple):
+    """The analysis with another treatment of the indeterminate results."""
+
+    name: str  # such as "as positive"
+    findings: Findings | None
+    why_not: str = ""  # if it cannot be made
+    agrees: bool = False  # whether it has the findings of the main analysis
+
+
+class Indeterminate(NamedTuple):
+    observed: dict[str, Observed]  # by test, before any row was dropped for such a result
+    yields: Measured
+    variations: list[Variation]
+
+
 @dataclass
 class Tables:
     """The findings of one pair of tests, or of several together."""
@@ -342,6 +358,7 @@ class Findings:
     wording: Wording  # how the report writes the remedies in its notices
     parts: Sequence[Findings] = ()  # with three or more tests, those of each pair by itself
     factors: Sequence[Factor] = ()
+    indeterminate: Indeterminate | None = None
 
     @property
     def study(self) -> Study:

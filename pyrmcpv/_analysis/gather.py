@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import TypeVar
 
 from .._common.format import counted, in_words, names_in_words
@@ -15,7 +14,6 @@ from .._inference.measures import CONDITIONAL, LR_NEGATIVE, LR_POSITIVE
 from .._study import Study
 from . import accuracy, estimates, models, secondary, subgroups
 from .analysis import Analysis
-from .factors import by_factor
 from .findings import NO_LIMIT, Findings, JointTest, Measured, Tables, Yield
 from .fixed_values import blank_fixed_values
 from .interval_checks import short_intervals, short_ratios, unseen_failures
@@ -60,9 +58,7 @@ def gather(
                 JointTest(analysis.measures, pair.study.tests, pair.global_test)
             )
     notices = [*changes_of_question(analysis.design, analysis.options, extras), *notices]
-    factors, of_factors = by_factor(analysis, extras)
-    findings = _findings(analysis, extras, tables, [*notices, *of_factors], wording, parts)
-    return replace(findings, factors=factors)
+    return _findings(analysis, extras, tables, notices, wording, parts)
 
 
 def _findings(
@@ -201,6 +197,10 @@ def _counted_as_wrong(study: Study) -> list[Notice]:
     wrong = [(test, n) for test, n in study.provenance.counted_wrong if test in study.tests]
     if not wrong:
         return []
-    each = in_words([f"{counted(number, 'missing result')} of {test}" for test, number in wrong])
+    kind = "missing"
+    if study.provenance.indeterminate_as == "wrong":
+        has_missing = any(any(own.missing) for _, own in study.provenance.observed)
+        kind = "indeterminate or missing" if has_missing else "indeterminate"
+    each = in_words([f"{counted(number, f'{kind} result')} of {test}" for test, number in wrong])
     text = f"The false positives and the missed cases include {each}, counted as errors."
     return [Notice("errors-include-missing", text)]

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 from .._analysis import accuracy, estimates, gather, models, subgroups
 from .._analysis.analysis import Analysis, by_wls
 from .._analysis.findings import NOT_TESTED, Findings, IndividualTest, Tables, individual_tests
+from .._analysis.further import with_further_analyses
 from .._analysis.one_sided import one_sided
 from .._analysis.options import Extras, Margin, ReportOptions, checked_extras
 from .._analysis.pair import Pair
@@ -606,6 +607,7 @@ def findings_of(
     given = {name: value for name, value in options.items() if value is not None}
     extras, known = result._extras(**{**result._saved, **given}), result._notices
     found = gather.gather(result._analysis, extras, known, wording, every_pattern=every_pattern)
+    found = with_further_analyses(found)
     for notice in of_severity(found.notices, "warning"):
         if notice not in known:
             warn(notice)

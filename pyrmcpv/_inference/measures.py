@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple, TypeAlias
 
@@ -196,6 +196,8 @@ LR_POSITIVE = _likelihood_ratio("LR+", TEST1, TEST2)
 LR_NEGATIVE = _likelihood_ratio("LR-", ~TEST1, ~TEST2)
 TRUE_POSITIVE_RATE = _relative_rate("True positive rate", DISEASED)
 FALSE_POSITIVE_RATE = _relative_rate("False positive rate", ~DISEASED)
+# The share with a definite result. Its study calls those positive, and everybody diseased.
+YIELD = replace(SENSITIVITY, name="Yield", phrase="yield")
 PREVALENCE = value(Proportion(DISEASED, ~DISEASED))
 
 PREDICTIVE = (PPV, NPV)
@@ -205,7 +207,7 @@ PAIRED = (*CONDITIONAL, ACCURACY)  # both tests have the same patients in their 
 RELATIVE_RATES = (TRUE_POSITIVE_RATE, FALSE_POSITIVE_RATE)
 # Those that a study can be about, by the names that users give, in the order of a report.
 ENDPOINTS = {measure.name.lower(): measure for measure in (*CONDITIONAL, *PREDICTIVE, ACCURACY, F1)}
-_MEASURES = (*ENDPOINTS.values(), *LIKELIHOOD_RATIOS, *RELATIVE_RATES)
+_MEASURES = (*ENDPOINTS.values(), *LIKELIHOOD_RATIOS, *RELATIVE_RATES, YIELD)
 
 Measures: TypeAlias = Sequence[Measure]
 

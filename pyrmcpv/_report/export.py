@@ -13,7 +13,7 @@ import numpy as np
 
 from .._analysis.analysis import Analysis, by_wls, planned_pairs
 from .._analysis.endpoints import endpoints_of
-from .._analysis.findings import NOT_TESTED, Factor, Findings, individual_tests
+from .._analysis.findings import NOT_TESTED, Factor, Findings, Variation, individual_tests
 from .._analysis.region import region_notices
 from .._common.format import SMALLEST_P, in_words
 from .._common.notices import Notice, of_severity, without_repetition
@@ -203,6 +203,31 @@ def _factor(factor: Factor) -> dict[str, Any]:
     return {"factor": factor.name, "levels": levels, "missing": factor.lacking}
 
 
+def _indeterminate(findings: Findings) -> dict[str, Any] | None:
+    if findings.indeterminate is None:
+        return None
+    observed, _, variations = findings.indeterminate
+    return {
+        "treated_as": findings.study.provenance.indeterminate_as,
+        "counts": {  # of the diseased, and of the healthy
+            test: {result: list(tally[:2]) for result, tally in own._asdict().items()}
+            for test, own in observed.items()
+        },
+        "analyses": {each.name: _variation(each) for each in variations},
+    }
+
+
+def _variation(variation: Variation) -> dict[str, Any] | None:
+    if (found := variation.findings) is None:
+        return None
+    return {
+        "n": found.study.n,
+        **_global_test(found.analysis),
+        "endpoints": _endpoints(found),
+        "same_finding": variation.agrees,
+    }
+
+
 def _endpoints(findings: Findings) -> dict[str, Any] | None:
     endpoints = endpoints_of(findings)
     return (
@@ -232,6 +257,7 @@ def record(findings: Findings) -> dict[str, Any]:
         "conclusion": as_ascii(" ".join(conclusion(findings))),
         "study": _study(study),
         "subgroups": list(map(_factor, findings.factors)),
+        "indeterminate": _indeterminate(findings),
         "rows": _json_rows(all_rows(findings)),
     }
 

@@ -12,6 +12,7 @@ from .._analysis.findings import (
     Estimate,
     Factor,
     Findings,
+    Indeterminate,
     JointTest,
     Measured,
     OddsRatio,
@@ -99,7 +100,21 @@ def all_rows(findings: Findings) -> list[Row]:
     rows += table_rows(tables, findings.study.tests)
     for factor in findings.factors:
         rows += _factor_rows(factor, findings.study.tests)
+    if findings.indeterminate:
+        rows += _indeterminate_rows(findings.indeterminate, findings.study.tests)
     return rows
+
+
+def _indeterminate_rows(found: Indeterminate, tests: Sequence[str]) -> Iterator[Row]:
+    yield from _measured_rows("indeterminate", [found.yields], tests)
+    for name, findings, why_not, _ in found.variations:
+        if findings is None:
+            note = f"This analysis cannot be made. {why_not}"
+            yield Row("indeterminate", "All", "all", "All", name, note=note)
+            continue
+        own = [measured._replace(group=name) for measured in findings.tables.overall]
+        rows = [*_measured_rows("indeterminate", own, tests)]
+        yield from (row for row in rows if row.term != "ratio" or row.test)
 
 
 def _factor_rows(factor: Factor, tests: Sequence[str]) -> Iterator[Row]:
