@@ -31,7 +31,7 @@ COMMANDS = [
     f"{PLAIN} --dummy --seed 7 --gamma 0.4 --seeds 5 --alpha 0.1 --level 0.8 --interval wald",
     f"{PLAIN} --measure sensitivity --margin 0.1 --alternative less --one-sided-alpha 0.025",
     f"{PLAIN} --case-control --prevalence 0.1 --goal ppv=0.2 --adjust bonferroni",
-    f"{PLAIN} --prevalence 0.1 --margin ppv=0.1 --encoding cp1252 --decimal .",
+    f"{PLAIN} --prevalence 0.1 --margin ppv=0.1 --decimals 2 --encoding cp1252 --decimal .",
     "colorectal.csv --disease biopsy --test row --threshold 'row<80' "
     "--missing wrong --method exact --positive biopsy=positive --others biopsy=negative",
     f"{SEVERAL} --disease d --cluster patient --reader x --against t2",

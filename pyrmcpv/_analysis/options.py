@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias, TypedDict
 
 from .._common import checks
-from .._common.errors import NotEstimableError, unsupported
+from .._common.errors import InvalidInputError, NotEstimableError, unsupported
 from .._common.notices import Advice, Sentence
 from .._common.options import Option
 from .._designs.design import Design
@@ -43,8 +44,14 @@ INDIVIDUAL_WORDS = {  # as in "the Wald test"
     "score": "score",
     "exact": "exact McNemar",
 }
+MOST_DECIMALS = 7
 INTERVALS = ("mover", "wald", "score", "exact")
 ALTERNATIVES = ("greater", "less")
+OTHER_NAMES = {
+    "precision": 'Its name here is "ppv".',
+    "recall": 'Its name here is "sensitivity".',
+    "balanced_accuracy": 'It is the "accuracy" at a prevalence of 0.5, which the report can add.',
+}
 # The keys of a plan's record in an analysis file. If an optional one is absent, there was none.
 _PLANNED_SIZE = ("patients", "diseased", "healthy", "enrol", "power")
 OPTIONAL_IN_QUESTION = ("margin", "goal", "prevalence")
@@ -140,6 +147,8 @@ def checked_options(
 
 def measure_named(name: Any, option: str) -> Measure:
     key = name.strip().lower() if isinstance(name, str) else name
+    if isinstance(key, str) and (advice := OTHER_NAMES.get(re.sub("[ -]", "_", key))):
+        raise InvalidInputError(f"There is no measure called {name!r}.", advice)
     return ENDPOINTS[checks.choice(key, option, ENDPOINTS)]
 
 
@@ -278,6 +287,7 @@ class ReportOptions(TypedDict, total=False):
     one_sided_alpha: float | None
     logistic: bool
     adjusted: bool
+    decimals: int | None
 
 
 class Extras(NamedTuple):
@@ -294,6 +304,7 @@ class Extras(NamedTuple):
     one_sided_alpha: float
     logistic: bool
     adjusted: bool
+    decimals: int | None  # of every percentage; None lets its precision decide
     planned_size: Mapping[str, float]  # these two are empty if there was no plan
     planned_question: Mapping[str, Any]
 
@@ -315,6 +326,7 @@ def checked_extras(
     one_sided_alpha: float | None = None,
     logistic: bool = False,
     adjusted: bool = False,
+    decimals: int | None = None,
     planned_size: Mapping[str, float] | None = None,
     planned_question: Mapping[str, float | bool | Sequence[str] | Mapping[str, float]]
     | None = None,
@@ -372,6 +384,7 @@ def checked_extras(
         one_sided_alpha or options.alpha,
         checks.flag(logistic, "logistic"),
         checks.flag(adjusted, "adjusted"),
+        None if decimals is None else checks.whole(decimals, "decimals", 0, MOST_DECIMALS),
         planned_size or {},
         planned_question or {},
     )

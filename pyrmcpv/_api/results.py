@@ -323,6 +323,8 @@ class Result:
             - ``one_sided_alpha`` is the significance level for a margin or a goal.
             - ``adjusted=True`` adds the table of `adjusted`.
             - ``logistic=True`` adds the table of `coefficients`.
+            - ``decimals`` gives every percentage this many decimals. A limit gets more if it would
+              print as its bound. The numbers of `to_frame` and `to_dict` are never rounded.
 
         Returns
         -------

@@ -27,7 +27,7 @@ from .parsing import add_command, given, number
 from .reading import add_input, reading_options
 
 _AS_THEY_ARE = """method measures individual adjust against case_control main_effects alpha level
-    interval prevalence alternative one_sided_alpha adjusted logistic dummy seed gamma
+    interval prevalence alternative one_sided_alpha adjusted logistic decimals dummy seed gamma
     seeds""".split()
 _COLUMNS = "trial.csv --disease biopsy --test1 fit --test2 fobt"
 
@@ -88,6 +88,7 @@ def add_commands(commands: Any) -> None:
     group.add_argument(
         "--logistic", action="store_true", help="add the logistic model's coefficients"
     )
+    group.add_argument("--decimals", type=number, metavar="N", help="of every percentage")
 
     group = parser.add_argument_group("dummy covariate (any of these adds one)")
     group.add_argument("--dummy", action="store_true", help="split the patients at random")

@@ -2,13 +2,21 @@
 
 from __future__ import annotations
 
+from argparse import ArgumentTypeError
 from collections.abc import Sequence
 from typing import Any
 
+from .._analysis.options import OTHER_NAMES
 from .._common.errors import InvalidInputError, warn
 from .._common.notices import Notice
 from .._inference.measures import ENDPOINTS
 from .parsing import number
+
+
+def _measure(name: str) -> str:
+    if advice := OTHER_NAMES.get(name.lower().replace("-", "_")):
+        raise ArgumentTypeError(f"there is no measure called {name!r}. {advice}")
+    return name.lower()
 
 
 def add_measures(group: Any) -> None:
@@ -16,7 +24,7 @@ def add_measures(group: Any) -> None:
         "--measure",
         dest="measures",
         action="append",
-        type=str.lower,
+        type=_measure,
         choices=ENDPOINTS,
         metavar="NAME",
         help="what the study is about, once for each: %(choices)s (default ppv and npv)",

@@ -121,6 +121,8 @@ def emit(result: Result, arguments: Namespace, text: str | None = None) -> None:
     wording = in_python if kind == "json" else on_command_line  # JSON is the same as to_dict()
     findings = findings_of(result, wording, every_pattern=kind in WITH_EVERY_PATTERN)
     content = text if text and kind == "text" else rendered(findings, kind)
+    if kind == "csv" and findings.extras.decimals is not None and arguments.plot is None:
+        warn(Notice("not-rounded", "CSV keeps every digit, whatever --decimals says."))
     if kind == "csv":
         for note in of_severity(findings.all_notices, "note"):  # CSV has no place for them
             warn(note)

@@ -93,7 +93,9 @@ def _of_one(findings: Findings) -> str:
     for measured in usual_measures(findings):
         estimate = measured.values[test]
         if estimate.is_complete or estimate.is_fixed:
-            parts.append(f"the {measured.measure.word} is {_value(estimate, decimals([estimate]))}")
+            parts.append(
+                f"the {measured.measure.word} is {_value(estimate, decimals(findings, [estimate]))}"
+            )
     text = f"for {test}, {in_words(parts or ['no measure has an interval'])}."
     if prevalence := findings.options.prevalence:
         text = f"at a prevalence of {percent(prevalence)} and {text}"
@@ -119,7 +121,7 @@ def _of_several(findings: Findings, overall: HypothesisTest) -> list[str]:
         count += f" The {MOST_LISTED} strongest follow, and Table 2 has them all."
     return [
         _global(findings, overall),
-        " ".join(map(_range, findings.tables.overall)),
+        " ".join(_range(findings, measured) for measured in findings.tables.overall),
         count,
         *(_individual(pair, measured, named=True) for pair, measured in found[:MOST_LISTED]),
         *_global_alone(findings),
@@ -201,8 +203,8 @@ def _global_alone(findings: Findings) -> Iterator[str]:
         )
 
 
-def _range(measured: Measured) -> str:
-    values, digits = measured.values, decimals(measured.values.values())
+def _range(findings: Findings, measured: Measured) -> str:
+    values, digits = measured.values, decimals(findings, measured.values.values())
     lowest, *_, highest = sorted(values, key=lambda test: values[test].value)
     return (
         f"The {measured.measure.word} ranges from {_value(values[lowest], digits)} for {lowest} to "
@@ -220,7 +222,7 @@ def _individual(pair: Findings, measured: Measured, *, named: bool = False) -> s
             "part of the reference standard. It is not compared."
         )
     first, second = contrast.tests
-    digits = decimals(measured.values.values())
+    digits = decimals(pair, measured.values.values())
     values = {name: printed(value, digits).value for name, value in measured.values.items()}
     difference, lower, upper = printed(contrast.difference, digits)
     order = f" ({first} minus {second})" if difference.startswith(MINUS) else ""
@@ -287,6 +289,6 @@ def _extremes(pair: Findings, measure: Measure) -> str:
     if len(differences) < 2:  # there are too many to list
         return ""
     lowest, *_, highest = sorted(differences, key=lambda name: differences[name].value)
-    digits = decimals(differences.values())
+    digits = decimals(pair, differences.values())
     low, high = (printed(differences[name], digits).value for name in (lowest, highest))
     return f", from {low} points ({lowest}) to {high} ({highest})"

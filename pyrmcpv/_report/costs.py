@@ -21,15 +21,15 @@ _WHOLE_FROM = 10  # smaller expected numbers keep two digits
 
 def cost_paragraphs(findings: Findings) -> Iterator[str]:
     sentences = [_yields(findings)]
-    alpha, stated = findings.options.alpha, findings.tables.secondary
+    stated = findings.tables.secondary
     found = [each for each in stated if each.measured.measure in CONDITIONAL]
     found.sort(key=lambda each: each.test.pvalue)
-    sentences += [_lower(each, alpha) for each in found[:_MOST_LISTED]]
+    sentences += [_lower(findings, each) for each in found[:_MOST_LISTED]]
     if len(found) > _MOST_LISTED:
         sentences.append(f"The supplement has {len(found) - _MOST_LISTED} more such differences.")
     for each in stated:
         if each.contrast.measure in RELATIVE_RATES:
-            sentences += _as_many(each.contrast, alpha)
+            sentences += _as_many(findings, each.contrast)
     yield " ".join(filter(None, sentences))
 
 
@@ -68,8 +68,9 @@ def _yields(findings: Findings) -> str:
     return capitalised(f"{setting}, {'; '.join(each)}.")
 
 
-def _lower(found: SecondaryDifference, alpha: float) -> str:
-    values, digits = found.measured.values, decimals(found.measured.values.values())
+def _lower(findings: Findings, found: SecondaryDifference) -> str:
+    alpha = findings.options.alpha
+    values, digits = found.measured.values, decimals(findings, found.measured.values.values())
     low, high = (
         printed(values[found.lower], digits).value,
         printed(values[found.higher], digits).value,
@@ -80,7 +81,7 @@ def _lower(found: SecondaryDifference, alpha: float) -> str:
     )
 
 
-def _as_many(contrast: Contrast, alpha: float) -> list[str]:
+def _as_many(findings: Findings, contrast: Contrast) -> list[str]:
     """Put a ratio of true or of false positive rates into a sentence."""
     ratio, (first, second) = contrast.ratio, contrast.tests
     if (
@@ -94,9 +95,11 @@ def _as_many(contrast: Contrast, alpha: float) -> list[str]:
         TRUE_POSITIVE_RATE: ("finds", "cases"),
         FALSE_POSITIVE_RATE: ("gives", "false positives"),
     }[contrast.measure]
-    value, lower, upper = printed(ratio._replace(scale="value"), 0, bound=1)
+    value, lower, upper = printed(
+        ratio._replace(scale="value"), findings.extras.decimals or 0, bound=1
+    )
     limits = f"{ci(ratio.level)} {lower} to {upper}"
     return [
         f"{first} {verb} {value}% as many {noun} as {second} ({limits}; unadjusted "
-        f"{journal_p(contrast.test.pvalue, alpha)})."
+        f"{journal_p(contrast.test.pvalue, findings.options.alpha)})."
     ]

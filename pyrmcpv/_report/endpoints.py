@@ -97,8 +97,8 @@ def _setting(findings: Findings, endpoint: Endpoint) -> str:
     return ""
 
 
-def _printed(endpoint: Endpoint) -> Printed:
-    return printed(endpoint.estimate, decimals([endpoint.estimate]), endpoint.bound)
+def _printed(findings: Findings, endpoint: Endpoint) -> Printed:
+    return printed(endpoint.estimate, decimals(findings, [endpoint.estimate]), endpoint.bound)
 
 
 def _evidence(findings: Findings, endpoint: Endpoint) -> str:
@@ -106,7 +106,7 @@ def _evidence(findings: Findings, endpoint: Endpoint) -> str:
         return f"{'both are' if endpoint.claim else 'it is'} 100% by construction"
     if not endpoint.test.is_defined:
         return "it cannot be tested"
-    value, lower, upper = _printed(endpoint)
+    value, lower, upper = _printed(findings, endpoint)
     if endpoint.claim:
         value = f"{' minus '.join(endpoint.tests)}: {value} percentage points"
     else:
@@ -126,7 +126,7 @@ def endpoints_table(findings: Findings, endpoints: Endpoints) -> Iterator[Block]
     lines[0] += ["t", "df", "One-sided p", "Verdict"]
     notes = []
     for endpoint in endpoints.each:
-        test, (value, lower, upper) = endpoint.test, _printed(endpoint)
+        test, (value, lower, upper) = endpoint.test, _printed(findings, endpoint)
         name = " ".join(filter(None, [endpoint.measure.name, _setting(findings, endpoint)]))
         line = [name, f" {MINUS} ".join(endpoint.tests), bound_in_words(endpoint)]
         line.append(value if endpoint.claim or value == BLANK else f"{value}%")

@@ -73,7 +73,7 @@ def _by_measure(findings: Findings, found: Sequence[Measured]) -> list[list[str]
     if found[0].contrasts:
         lines[0] += [f"Difference ({level})", "p"]
     for measured in found:
-        digits, line = decimals(measured.values.values()), [_name(findings, measured)]
+        digits, line = decimals(findings, measured.values.values()), [_name(findings, measured)]
         for value in measured.values.values():
             line.append(Lines(fraction(value), with_interval(value, digits)))
         for contrast in measured.contrasts:
@@ -85,7 +85,7 @@ def _by_measure(findings: Findings, found: Sequence[Measured]) -> list[list[str]
 def _by_test(findings: Findings, found: Sequence[Measured]) -> list[list[str]]:
     lines = [["Test", *(_name(findings, measured) for measured in found)]]
     for test in findings.study.tests:
-        cells = [_narrow(m.values.get(test), decimals(m.values.values())) for m in found]
+        cells = [_narrow(m.values.get(test), decimals(findings, m.values.values())) for m in found]
         lines.append([test, *cells])
     return lines
 
@@ -99,7 +99,7 @@ def _narrow(estimate: Estimate | None, digits: int) -> str:
 
 def _difference(findings: Findings, measured: Measured, contrast: Contrast) -> list[str]:
     assert contrast.difference is not None
-    difference = with_interval(contrast.difference, decimals(measured.values.values()))
+    difference = with_interval(contrast.difference, decimals(findings, measured.values.values()))
     if not contrast.test or not contrast.test.is_defined:
         return [difference, BLANK]
     pvalue = contrast.test.deciding_pvalue

@@ -6,13 +6,14 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from .._analysis.findings import Estimate
+from .._analysis.findings import Estimate, Findings
+from .._analysis.options import MOST_DECIMALS
 from .._common.format import capitalised, in_words, percent, rounded
 from .._inference.measures import PREDICTIVE, Measures
 from .document import MINUS
 
 BLANK = "n/a"
-_MOST_DECIMALS, _MOST_RATIO_DECIMALS = 7, 9
+_MOST_RATIO_DECIMALS = 9
 _NO_EFFECT = {"difference": 0, "ratio": 1, "odds ratio": 1}
 _SAME = 1e-12  # a limit this close to its bound is that bound
 
@@ -36,11 +37,13 @@ def ci(level: float) -> str:
     return f"{percent(level)} CI"
 
 
-def decimals(estimates: Iterable[Estimate]) -> int:
-    """The decimals of a percentage that keep two digits of the smallest standard error."""
+def decimals(findings: Findings, estimates: Iterable[Estimate]) -> int:
+    """Those that were asked for, or else those that keep two digits of the smallest error."""
+    if findings.extras.decimals is not None:
+        return findings.extras.decimals
     errors = [e.standard_error for e in estimates if e.standard_error > 0 and is_percentage(e)]
     needed = -1 - math.floor(math.log10(min(errors, default=1)))
-    return min(_MOST_DECIMALS, max(1, needed))
+    return min(MOST_DECIMALS, max(1, needed))
 
 
 def _ratio_decimals(estimate: Estimate) -> int:
@@ -88,6 +91,12 @@ def with_interval(
     if estimate.scale == "value" and value != BLANK:
         value += unit
     return value if lower == upper == BLANK else f"{value} ({lower} to {upper})"
+
+
+def share(findings: Findings, value: float) -> str:
+    """A percentage that has no standard error."""
+    digits = 1 if findings.extras.decimals is None else findings.extras.decimals
+    return BLANK if math.isnan(value) else f"{rounded(100 * value, digits)}%"
 
 
 def fraction(estimate: Estimate) -> str:

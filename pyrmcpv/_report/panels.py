@@ -70,7 +70,8 @@ def forest_lines(findings: Findings, measure: Measure) -> list[Line]:
     return overall
 
 
-def _intervals(
+def intervals(
+    findings: Findings,
     ax: Any,
     name: str,
     lines: Sequence[Line],
@@ -79,7 +80,7 @@ def _intervals(
     text: Lettering,
 ) -> list[Any]:
     """Draw each estimate as a point on a line, with its numbers in the right margin."""
-    digits, markers = decimals(line.estimate for line in lines if not line.pattern), []
+    digits, markers = decimals(findings, [each.estimate for each in lines if not each.pattern]), []
     place = {"xycoords": ax.get_yaxis_transform(), "va": "center", "annotation_clip": False}
     for (_, pattern, found, bound), height, style in zip(lines, heights, styles, strict=True):
         ax.annotate(
@@ -144,7 +145,7 @@ def forest(axes: Sequence[Any], findings: Findings, text: Lettering) -> None:
         size = len(names)
         heights = [i + _PATTERN_GAP * (i // size) for i in range(len(lines))]
         styles = [_style(findings.study.tests.index(line.test)) for line in lines]
-        markers = _intervals(ax, measure.name, lines, heights, styles, text)
+        markers = intervals(findings, ax, measure.name, lines, heights, styles, text)
         if len(patterns) == 1:
             _label_lines(ax, [name_lines(name) for name in names], text)
         else:
@@ -163,7 +164,7 @@ def differences(axes: Sequence[Any], findings: Findings, text: Lettering) -> Non
         lines = [Line("", None, c.difference) for c in measured.contrasts if c.difference]
         styles = [{"color": _INK, "marker": "o"} for _ in lines]
         ax.axvline(0, **_GUIDE)
-        _intervals(ax, "Difference", lines, range(len(lines)), styles, text)
+        intervals(findings, ax, "Difference", lines, range(len(lines)), styles, text)
         _label_lines(ax, [name_lines(*contrast.tests) for contrast in measured.contrasts], text)
         ax.set_xlabel(f"{measured.measure.name} difference (percentage points)", **text.style)
 
@@ -194,8 +195,14 @@ def endpoints(axes: Sequence[Any], findings: Findings, text: Lettering) -> None:
         if first.claim:
             ax.axvline(0, **_GUIDE)
         ax.axvline(100 * first.bound, color=_BOUND, linewidth=1.1)
-        _intervals(
-            ax, "Difference" if first.claim else name, lines, range(len(lines)), styles, text
+        intervals(
+            findings,
+            ax,
+            "Difference" if first.claim else name,
+            lines,
+            range(len(lines)),
+            styles,
+            text,
         )
         _label_lines(ax, [endpoint_name(findings, endpoint) for endpoint in group], text)
         kind = "Goal" if first.claim is None else "Margin" if first.bound else "Superiority"

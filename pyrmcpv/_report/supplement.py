@@ -2,22 +2,21 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Sequence
 
 from .._analysis.findings import Findings
 from .._analysis.gather import MAX_PATTERNS_SHOWN
-from .._common.format import in_words, names_in_words, percent, rounded
+from .._common.format import in_words, names_in_words, percent
 from .._counts.covariates import covariate_names, subgroup_name
 from .._inference.measures import ENDPOINTS
 from .document import MINUS, Block, Heading, Lines, Paragraph
 from .main_table import differences_table, usual_measures
 from .numbers import (
-    BLANK,
     decimals,
     fraction,
     measures_phrase,
     measures_title,
+    share,
     signed,
     with_interval,
 )
@@ -49,7 +48,7 @@ def _has_many_pairs(findings: Findings) -> bool:
 def _tests(
     findings: Findings, title: str, lines: Sequence[TestLine], heading: str = ""
 ) -> list[Block]:
-    return table_of_tests(title, lines, findings.options.alpha, heading) + note(*reasons(lines))
+    return table_of_tests(findings, title, lines, heading) + note(*reasons(lines))
 
 
 def _global_tests(findings: Findings) -> Iterator[Block]:
@@ -73,7 +72,7 @@ def _readers(findings: Findings) -> Iterator[Block]:
         return
     lines: dict[tuple[str, str], list[str]] = {}
     for each in sorted(found, key=lambda each: readers.index(each.reader)):
-        value = BLANK if math.isnan(each.value) else f"{rounded(100 * each.value, 1)}%"
+        value = share(findings, each.value)
         counts = f"{each.counts.numerator}/{each.counts.n}" if each.counts else ""
         lines.setdefault((each.reader, each.name), []).append(Lines(counts, value))
     header = ["Reader", "Test", *dict.fromkeys(each.measure.name for each in found)]
@@ -86,7 +85,7 @@ def _further_measures(findings: Findings) -> Iterator[Block]:
     if prevalence := tables.prevalence:
         counted = f"{fraction(prevalence)}, " if prevalence.counts else ""
         yield Paragraph(
-            f"Prevalence: {counted}{with_interval(prevalence, decimals([prevalence]))}."
+            f"Prevalence: {counted}{with_interval(prevalence, decimals(findings, [prevalence]))}."
         )
     ratios = [
         measured for measured in tables.accuracy if measured.measure not in ENDPOINTS.values()

@@ -71,7 +71,9 @@ class MeasureTables:
     def __init__(self, findings: Findings, found: Sequence[Measured], setting: str = "") -> None:
         self._findings, self._found, self._setting = findings, found, setting
         self._measures = list(dict.fromkeys(measured.measure for measured in found))
-        self._digits = {measure: decimals(self._values(measure)) for measure in self._measures}
+        self._digits = {
+            measure: decimals(findings, self._values(measure)) for measure in self._measures
+        }
         self._level = ci(findings.extras.level)
         self._by_pattern = found is findings.tables.by_pattern
 
@@ -206,7 +208,7 @@ class TestLine(NamedTuple):
 
 
 def table_of_tests(
-    title: str, found: Sequence[TestLine], alpha: float, heading: str = ""
+    findings: Findings, title: str, found: Sequence[TestLine], heading: str = ""
 ) -> list[Block]:
     """`heading` is that of the estimates."""
     levels = [line.estimate.level for line in found if line.estimate]
@@ -219,10 +221,10 @@ def table_of_tests(
                 name,
                 comparison if named else "",
                 _name(test),
-                with_interval(estimate, decimals([estimate])) if estimate else "",
+                with_interval(estimate, decimals(findings, [estimate])) if estimate else "",
                 statistic(test),
                 degrees_of_freedom(test),
-                _p(test.pvalue, alpha) if test.is_defined else "",
+                _p(test.pvalue, findings.options.alpha) if test.is_defined else "",
                 "unconfirmed" if test.verdict is Verdict.UNCONFIRMED else "",
             ]
         )

@@ -5,7 +5,7 @@ import pickle
 import pytest
 from known import COLORECTAL
 
-from pyrmcpv import InvalidInputError, NotEstimableError, compare
+from pyrmcpv import InvalidInputError, NotEstimableError, compare, datasets
 
 
 @pytest.mark.parametrize(
@@ -33,3 +33,23 @@ def test_results_can_be_pickled():
     result = compare(COLORECTAL)
     assert pickle.loads(pickle.dumps(result)).to_dict() == result.to_dict()
     assert pickle.loads(pickle.dumps(result.summary())).to_html() == result.summary().to_html()
+
+
+@pytest.mark.parametrize("option", [{"logistic": "no"}, {"adjusted": "False"}, {"decimals": 1.5}])
+def test_an_option_of_the_wrong_type_turns_nothing_on(option):
+    with pytest.raises(InvalidInputError, match=next(iter(option))):
+        compare(datasets.colorectal()).to_frame(**option)
+
+
+@pytest.mark.parametrize(
+    ("name", "ours"),
+    [
+        ("precision", '"ppv"'),
+        ("Recall", '"sensitivity"'),
+        ("balanced_accuracy", "prevalence of 0.5"),
+    ],
+)
+def test_another_name_for_a_measure_leads_to_ours(cli, name, ours):
+    with pytest.raises(InvalidInputError, match=ours):
+        compare(datasets.colorectal(), measures=[name])
+    assert ours in cli("compare", "--measure", name)[2]

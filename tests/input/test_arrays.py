@@ -185,6 +185,6 @@ def test_a_fraction_of_a_patient_is_not_to_be_rounded():
 
 
 def test_one_class_against_all_the_others():
-    digits = {"a": [8, 8, 3, 5, 8], "b": [8, 1, 3, 8, 2]}
-    study = Study.from_arrays([8, 8, 3, 5, 1], digits, positive=8, others="negative")
-    assert study.counts.tolist() == [[1, 1, 0, 0, 0, 1, 1, 1]]
+    digits = {"a": [8, 8, 3, 5, 8] * 2, "b": [8, 1, 3, 8, 2] * 2}
+    study = Study.from_arrays([8, 8, 3, 5, 1] * 2, digits, positive=8, others="negative")
+    assert study.counts.tolist() == [[2, 2, 0, 0, 0, 2, 2, 2]]
