@@ -12,6 +12,9 @@ os.environ["MPLBACKEND"] = "Agg"
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=200)
 settings.load_profile("seeded")
 
+# They hold no examples, and two modules of one name cannot both be collected.
+collect_ignore = ["conftest.py", "app/conftest.py"]
+
 
 @pytest.fixture(autouse=True)
 def close_figures():
