@@ -63,12 +63,13 @@ class Figure(NamedTuple):
 
     draw: Callable[[str], bytes]  # given "svg" or "png"
     caption: str
+    description: str  # for readers who cannot see it
 
     def image(self, file_format: str) -> bytes | None:
         try:
             return self.draw(file_format)
         except MissingExtraError as error:
-            warn(Notice("no-figure", "The report has no figure.", *error.notice.sentences))
+            warn(Notice("no-figure", "The report has no figures.", *error.notice.sentences))
             return None
 
 
@@ -88,7 +89,7 @@ table { display: block; width: fit-content; max-width: 100%; overflow-x: auto; m
 th, td { padding: .25em .7em; text-align: right; vertical-align: top; } td { white-space: nowrap; }
 thead th { border-bottom: 1px solid; vertical-align: bottom; }
 th.label { text-align: left; } tbody th { font-weight: normal; }
-figure { margin: 1.5em 0; } img { width: 100%; max-width: 50em; }
+figure { margin: 1.5em 0; } img { max-width: 100%; }
 @media print { table, figure { break-inside: avoid; } h2 { break-after: avoid; } }
 """
 _LINE = re.compile(r"\S.{0,95}(?<=\S)(?=\s|$)|\S+")  # as many whole words as fit
@@ -163,7 +164,8 @@ def _html(block: Block) -> str:
             return ""
         source = f"data:image/svg+xml;base64,{base64.b64encode(image).decode()}"
         caption = _tag("figcaption", block.caption)
-        return f'<figure><img alt="The figure, described below" src="{source}">{caption}</figure>'
+        description = html.escape(typeset(block.description))
+        return f'<figure><img alt="{description}" src="{source}">{caption}</figure>'
 
     def line(row: Sequence[str], other: str) -> str:
         cells = [_tag("th", cell, "label") for cell in row[: block.labels]]

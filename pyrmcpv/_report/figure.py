@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,9 +11,10 @@ from .._analysis.findings import Findings
 from .._analysis.region import why_no_region
 from .._common import checks
 from .._common.errors import InvalidInputError, NotEstimableError, optional_module
-from .._common.format import percent, text_width
+from .._common.format import names_in_words, percent, text_width
 from .._inference.measures import PREDICTIVE
 from . import panels
+from .images import WIDTH, image_of, new_figure
 from .lettering import SIZE, Lettering
 from .numbers import measures_phrase
 
@@ -25,9 +25,8 @@ _PANELS = {
     "endpoints": panels.endpoints,
     "prevalence": panels.prevalence,
 }
-_WIDTH = 7.2  # inches: a journal's two columns
 _PADDING = 0.08  # inches at each side of a panel
-_MOST_PAIRS = 15  # in the whole figure
+_TALLEST = 8  # inches; a taller plot of the differences would make the whole figure illegible
 _CAPTIONS = {
     "forest": "Each test's {measures}, with {level} confidence intervals.",
     "region": "The {level} joint confidence region of the two differences.",
@@ -65,7 +64,9 @@ def _kinds(findings: Findings, kind: str) -> list[str]:
     second = [
         each for each in ("endpoints", "region", "differences") if not _why_not(findings, each)
     ]
-    if second and (kind == "both" or len(findings.pairs) <= _MOST_PAIRS):
+    if second and (
+        kind == "both" or second[0] == "endpoints" or _size(findings, second[0])[1] < _TALLEST
+    ):
         kinds.append(second[0])
     if kind == "all" and "endpoints" in kinds and not findings.extras.margins:
         kinds.remove("forest")  # the goals are drawn with the same values
@@ -80,11 +81,17 @@ def caption(findings: Findings) -> str:
     if len(texts) > 1:
         texts = [f"({letter}) {text}" for letter, text in zip("ABC", texts, strict=False)]
     measures = measures_phrase(findings.analysis.measures, plural=False)
-    return " ".join(["Figure.", *texts]).format(
+    return " ".join(texts).format(
         measures=measures,
         level=percent(findings.extras.level),
         endpoint_level=percent(1 - 2 * findings.extras.one_sided_alpha),
     )
+
+
+def description(findings: Findings) -> str:
+    measures = measures_phrase(findings.analysis.measures)
+    tests = names_in_words(findings.study.tests)
+    return f"Plots of the {measures} of {tests}. {caption(findings)} The tables have the numbers."
 
 
 def plot(findings: Findings, kind: str | None, ax: Any) -> Any:
@@ -96,47 +103,22 @@ def plot(findings: Findings, kind: str | None, ax: Any) -> Any:
         raise InvalidInputError(f"kind={kind!r} needs {len(kinds)} axes; got {len(axes)}.")
     pyplot = optional_module("matplotlib.pyplot", "plot")
     if not axes:
-        figure, places = _new_figure(pyplot.figure, findings, kinds)
+        figure, places = _laid_out(pyplot.figure, findings, kinds)
         axes = [figure.add_subplot(place.subgridspec(1, 1)[0]) for place in places]
     _draw(findings, kinds, axes)
     return axes[0] if len(axes) == 1 else np.array(axes)
 
 
 def figure_bytes(findings: Findings, file_format: str) -> bytes:
-    """Every panel, as an image file. It needs no screen and leaves pyplot alone."""
-    matplotlib = optional_module("matplotlib", "plot")
-    from matplotlib.figure import Figure
-
+    """Every panel, as an image file."""
     kinds = _kinds(findings, "all")
-    figure, places = _new_figure(Figure, findings, kinds)
+    figure, places = _laid_out(new_figure, findings, kinds)
     parts = list(map(figure.add_subfigure, places))
     figure.get_layout_engine().set(w_pad=_PADDING)
     text = _draw(findings, kinds, [part.add_subplot() for part in parts])
     for letter, part in zip("ABC" if len(parts) > 1 else "", parts, strict=False):
         part.suptitle(letter, x=0.005, ha="left", fontsize=SIZE + 2, fontweight="bold")
-    if file_format == "eps":
-        _without_transparency(figure)
-    image = io.BytesIO()
-    packing = {"pil_kwargs": {"compression": "tiff_lzw"}} if "tif" in file_format else {}
-    # Journals ask for embedded TrueType fonts, which a font for another script may not be.
-    fonts = 3 if text.fallbacks else 42
-    with matplotlib.rc_context({"pdf.fonttype": fonts, "ps.fonttype": fonts}):
-        figure.savefig(image, format=file_format, dpi=300, **packing)
-    return image.getvalue()
-
-
-def _without_transparency(figure: Any) -> None:
-    """EPS would paint each band in its curve's own colour. It becomes a tint, with an outline."""
-    from matplotlib.collections import PolyCollection
-
-    for ax in figure.axes:
-        for band in list(ax.collections):
-            *colour, alpha = band.get_facecolor()[0]
-            band.set(alpha=None, facecolor=1 - alpha * (1 - np.array(colour)))
-            outlines = [path.vertices for path in band.get_paths()]
-            edges = PolyCollection(outlines, facecolor="none", edgecolor=[colour], linewidth=0.3)
-            edges.set_zorder(band.get_zorder() + 0.5)
-            ax.add_collection(edges, autolim=False)
+    return image_of(figure, text, file_format)
 
 
 def _draw(findings: Findings, kinds: Sequence[str], axes: Sequence[Any]) -> Lettering:
@@ -181,7 +163,9 @@ def _labels(findings: Findings, kind: str) -> list[list[list[str]]]:
         groups = panels.endpoint_groups(findings)
         return [[panels.endpoint_name(findings, each) for each in group] for group in groups]
     if kind == "differences":
-        return [[panels.name_lines(*pair.study.tests) for pair in findings.pairs]] * len(measures)
+        return [[panels.pair_lines(findings, pair.study.tests) for pair in findings.pairs]] * len(
+            measures
+        )
     rows = panels.forest_lines(findings, measures[0])
     if rows[-1].pattern:  # the tests of a pattern share its label
         return [[[max(panels.pattern_name(row.pattern), key=len)] for row in rows]] * len(measures)
@@ -191,23 +175,23 @@ def _labels(findings: Findings, kind: str) -> list[list[list[str]]]:
 def _size(findings: Findings, kind: str) -> tuple[float, float]:
     """The width and the height of a panel, in inches."""
     if kind == "region":
-        return 3.1, 3.3
+        return 3.1, 2.9
     scales = _labels(findings, kind)
     labels = [label for scale in scales for label in scale]
     longest = max(text_width(line) for label in labels for line in label)
-    row = 0.05 + 0.15 * max(map(len, labels))
+    row = 0.02 + 0.16 * max(map(len, labels))
     return 3.1 + 0.07 * longest, 0.3 + len(scales) * (0.8 + row * max(map(len, scales)))
 
 
-def _new_figure(new_figure: Any, findings: Findings, kinds: Sequence[str]) -> tuple[Any, list[Any]]:
+def _laid_out(make: Any, findings: Findings, kinds: Sequence[str]) -> tuple[Any, list[Any]]:
     """Make a figure with a place for each kind of plot. The curves go below the others."""
     above = [_size(findings, kind) for kind in kinds if kind != "prevalence"]
     widths = [width for width, _ in above]
     heights = [max(height for _, height in above)] if above else []
     if "prevalence" in kinds:
-        heights.append(2.5)
-    width = sum(widths) if len(kinds) == len(above) == 1 else max(_WIDTH, sum(widths))
-    figure = new_figure(figsize=(width, sum(heights)), layout="constrained")
+        heights.append(1.9)
+    width = sum(widths) if len(kinds) == len(above) == 1 else max(WIDTH, sum(widths))
+    figure = make(figsize=(width, sum(heights)), layout="constrained")
     if len(kinds) == 1:
         return figure, [figure.add_gridspec()[0]]
     grid = figure.add_gridspec(len(heights), len(above), height_ratios=heights, width_ratios=widths)

@@ -38,6 +38,12 @@ class Lettering:
         return textwrap.fill(printable(text).translate(self._lost), width)
 
 
+def shortened(text: str, most: int) -> str:
+    """The middle goes, because both ends tell names apart. The tables have the whole text."""
+    text, half = printable(text), most // 2
+    return text if len(text) <= most else f"{text[:half]}\u2026{text[-half:]}"
+
+
 def _letters(path: str) -> set[str]:
     from matplotlib.ft2font import FT2Font
 

@@ -17,16 +17,17 @@ from .._counts.covariates import subgroup_name
 from .._inference.measures import Measure
 from .document import printable, typeset
 from .endpoints import bound_in_words
-from .lettering import SIZE, Lettering
+from .lettering import SIZE, Lettering, shortened
 from .numbers import ci, decimals, with_interval
 
-_INK, _GREY, _BOUND = "#1a1a1a", "#808080", "#a33b00"
+INK, _GREY, _BOUND = "#1a1a1a", "#808080", "#a33b00"
 # Okabe and Ito's colours. Markers and dashes differ too, for print without colour.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _MARKERS, _DASHES = "so^Dv", ("-", "--", "-.", ":")
 _LEGEND: dict[str, Any] = {"fontsize": SIZE, "frameon": False, "borderaxespad": 0}
-_GUIDE: dict[str, Any] = {"color": _GREY, "linewidth": 0.6, "linestyle": (0, (4, 3))}
+GUIDE: dict[str, Any] = {"color": _GREY, "linewidth": 0.6, "linestyle": (0, (4, 3))}
 NAME_WIDTH = 22  # letters, before a name wraps
+_MOST_WHOLE_PAIRS = 3
 _MOST_LINES = 24  # in a forest plot with patterns
 _PATTERN_GAP = 0.6  # lines
 _ALL_BANDS = 0.36  # the opacity where every test's band overlaps
@@ -38,7 +39,7 @@ _REGION_CAUTIONS = {
 }
 
 
-def _style(test: int) -> dict[str, Any]:
+def style_of(test: int) -> dict[str, Any]:
     colour = _COLOURS[test % len(_COLOURS)]
     face = "white" if test % 2 else colour
     return {"color": colour, "marker": _MARKERS[test % len(_MARKERS)], "markerfacecolor": face}
@@ -131,6 +132,13 @@ def name_lines(*tests: str) -> list[str]:
     return [line for part in parts for line in textwrap.wrap(printable(part), NAME_WIDTH + 2)]
 
 
+def pair_lines(findings: Findings, tests: Sequence[str]) -> list[str]:
+    """With many pairs, there is room for only one line of each name."""
+    if len(findings.pairs) > _MOST_WHOLE_PAIRS:
+        tests = [shortened(test, NAME_WIDTH - 2) for test in tests]
+    return name_lines(*tests)
+
+
 def _label_lines(ax: Any, names: Sequence[Sequence[str]], text: Lettering) -> None:
     labels = ["\n".join(map(text, name)) for name in names]
     ax.set_yticks(range(len(labels)), labels, **text.style)
@@ -144,7 +152,7 @@ def forest(axes: Sequence[Any], findings: Findings, text: Lettering) -> None:
         names = [line.test for line in lines if line.pattern is None]
         size = len(names)
         heights = [i + _PATTERN_GAP * (i // size) for i in range(len(lines))]
-        styles = [_style(findings.study.tests.index(line.test)) for line in lines]
+        styles = [style_of(findings.study.tests.index(line.test)) for line in lines]
         markers = intervals(findings, ax, measure.name, lines, heights, styles, text)
         if len(patterns) == 1:
             _label_lines(ax, [name_lines(name) for name in names], text)
@@ -162,10 +170,12 @@ def forest(axes: Sequence[Any], findings: Findings, text: Lettering) -> None:
 def differences(axes: Sequence[Any], findings: Findings, text: Lettering) -> None:
     for ax, measured in zip(axes, findings.tables.overall, strict=True):
         lines = [Line("", None, c.difference) for c in measured.contrasts if c.difference]
-        styles = [{"color": _INK, "marker": "o"} for _ in lines]
-        ax.axvline(0, **_GUIDE)
+        styles = [{"color": INK, "marker": "o"} for _ in lines]
+        ax.axvline(0, **GUIDE)
         intervals(findings, ax, "Difference", lines, range(len(lines)), styles, text)
-        _label_lines(ax, [name_lines(*contrast.tests) for contrast in measured.contrasts], text)
+        _label_lines(
+            ax, [pair_lines(findings, contrast.tests) for contrast in measured.contrasts], text
+        )
         ax.set_xlabel(f"{measured.measure.name} difference (percentage points)", **text.style)
 
 
@@ -180,20 +190,23 @@ def endpoint_groups(findings: Findings) -> list[list[Endpoint]]:
 
 def endpoint_name(findings: Findings, endpoint: Endpoint) -> list[str]:
     if endpoint.prevalence and endpoint.prevalence != findings.options.prevalence:
-        return [*name_lines(*endpoint.tests), f"at a prevalence of {percent(endpoint.prevalence)}"]
-    return name_lines(*endpoint.tests)
+        return [
+            *pair_lines(findings, endpoint.tests),
+            f"at a prevalence of {percent(endpoint.prevalence)}",
+        ]
+    return pair_lines(findings, endpoint.tests)
 
 
 def endpoints(axes: Sequence[Any], findings: Findings, text: Lettering) -> None:
     for ax, group in zip(axes, endpoint_groups(findings), strict=True):
         lines = [Line("", None, endpoint.estimate, endpoint.bound) for endpoint in group]
         styles = [
-            {"color": _INK, "marker": "o", "markerfacecolor": _INK if each.test.confirmed else "w"}
+            {"color": INK, "marker": "o", "markerfacecolor": INK if each.test.confirmed else "w"}
             for each in group
         ]
         first, name = group[0], group[0].measure.name
         if first.claim:
-            ax.axvline(0, **_GUIDE)
+            ax.axvline(0, **GUIDE)
         ax.axvline(100 * first.bound, color=_BOUND, linewidth=1.1)
         intervals(
             findings,
@@ -222,12 +235,12 @@ def prevalence(axes: Sequence[Any], findings: Findings, text: Lettering) -> None
         lines = []
         for name, (estimate, lower, upper) in by_test.items():
             test = findings.study.tests.index(name)
-            colour, dashes = _style(test)["color"], _DASHES[test % len(_DASHES)]
+            colour, dashes = style_of(test)["color"], _DASHES[test % len(_DASHES)]
             shade = _ALL_BANDS / len(by_test)
             ax.fill_between(grid, 100 * lower, 100 * upper, color=colour, alpha=shade, lw=0)
             lines += ax.plot(grid, 100 * estimate, color=colour, ls=dashes, linewidth=1.2)
         for stated in filter(None, marked):
-            ax.axvline(100 * stated, **_GUIDE)
+            ax.axvline(100 * stated, **GUIDE)
         ax.set(xlim=(0, 100), ylim=(0, 101))
         ax.set_xlabel("Prevalence (%)", **text.style)
         ax.set_ylabel(f"{measure.name} (%)", **text.style)
@@ -249,14 +262,14 @@ def region(axes: Sequence[Any], findings: Findings, text: Lettering) -> None:
         title += "\nNo joint region"
     else:
         title += f"\n{percent(findings.extras.level)} joint confidence region"
-        ax.fill(*100 * boundary.T, facecolor="#e3e3e3", edgecolor=_INK, linewidth=0.9)
+        ax.fill(*100 * boundary.T, facecolor="#e3e3e3", edgecolor=INK, linewidth=0.9)
     for notice in notices:
         title += f"\n({_REGION_CAUTIONS[notice.code]})"
     ax.set_title(title, **text.style)
-    ax.axhline(0, **_GUIDE)
-    ax.axvline(0, **_GUIDE)
+    ax.axhline(0, **GUIDE)
+    ax.axvline(0, **GUIDE)
     estimate = 100 * pair.outcome.differences.values[:, 0]
-    ax.plot(*estimate, "o", color=_INK, markersize=4, label="Estimate")
-    ax.plot(0, 0, "+", color=_INK, markersize=9, markeredgewidth=1.6, label="No difference")
+    ax.plot(*estimate, "o", color=INK, markersize=4, label="Estimate")
+    ax.plot(0, 0, "+", color=INK, markersize=9, markeredgewidth=1.6, label="No difference")
     ax.margins(0.15)
-    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=2, handletextpad=0, **_LEGEND)
+    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.27), ncols=2, handletextpad=0, **_LEGEND)

@@ -17,7 +17,7 @@ from . import document
 from .conclusion import conclusion, worded
 from .document import Block, Figure, Heading, Paragraph, Table
 from .endpoints import endpoints_table
-from .figure import caption, figure_bytes
+from .figure import caption, description, figure_bytes
 from .main_table import main_tables
 from .methods import methods_blocks
 from .numbers import measures_phrase
@@ -95,7 +95,7 @@ def summary_blocks(findings: Findings) -> list[Block]:
         Heading("Results"),
         *(endpoints_table(findings, endpoints) if endpoints else ()),
         *main_tables(findings),
-        Figure(partial(figure_bytes, findings), caption(findings)),
+        Figure(partial(figure_bytes, findings), caption(findings), description(findings)),
         *flow_blocks(design, findings.wording),
         *methods_blocks(findings),
     ]
