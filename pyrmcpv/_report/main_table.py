@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from .._analysis.findings import Contrast, Estimate, Findings, Measured
-from .._common.format import in_words, journal_digits, percent
-from .._inference.hypothesis import Verdict
+from .._common.format import in_words, percent
 from .._inference.measures import ENDPOINTS
-from .document import Block, Lines, Table
-from .numbers import BLANK, ci, decimals, fraction, printed, with_interval
-from .tables import note, notes_on, without_fraction
+from .document import Block, Lines, Table, lines_of
+from .numbers import BLANK, ci, decimals, fraction, on_two_lines, printed, with_interval
+from .tables import note, notes_on, on_marks, p_with_mark, without_fraction
 
-_OWN, _UNCONFIRMED, _UNCOUNTED = "*", " (a)", " (b)"
+_OWN = "*"
 
 
 def usual_measures(findings: Findings) -> list[Measured]:
@@ -93,33 +92,23 @@ def _by_test(findings: Findings, found: Sequence[Measured]) -> list[list[str]]:
 def _narrow(estimate: Estimate | None, digits: int) -> str:
     if estimate is None or printed(estimate, digits).value == BLANK:
         return BLANK
-    value, lower, upper = printed(estimate, digits)
-    return Lines(fraction(estimate), f"{value}%", f"({lower} to {upper})")
+    return Lines(fraction(estimate), *lines_of(on_two_lines(estimate, digits)))
 
 
 def _difference(findings: Findings, measured: Measured, contrast: Contrast) -> list[str]:
     assert contrast.difference is not None
-    difference = with_interval(contrast.difference, decimals(findings, measured.values.values()))
-    if not contrast.test or not contrast.test.is_defined:
-        return [difference, BLANK]
-    pvalue = contrast.test.deciding_pvalue
-    return [difference, journal_digits(pvalue, findings.options.alpha) + _mark(contrast)]
-
-
-def _mark(contrast: Contrast) -> str:
-    """The footnote mark for a small p-value that does not count as a finding."""
-    test = contrast.test
-    if not test:
-        return ""
-    if test.verdict is Verdict.UNCONFIRMED:
-        return _UNCONFIRMED
-    return _UNCOUNTED if test.is_vetoed else ""
+    write = on_two_lines if findings.parts else with_interval
+    difference = write(contrast.difference, decimals(findings, measured.values.values()))
+    return [difference, p_with_mark(findings, contrast.test)]
 
 
 def _on_values(findings: Findings, found: Sequence[Measured]) -> list[str]:
     sentences = [f"Each cell has n/N, and the percentage with its {ci(findings.extras.level)}."]
     if findings.analysis.has_several_tests and found[0].contrasts:
         sentences.append(f"{_OWN} The study's own measures.")
+    if prevalence := findings.tables.prevalence:
+        digits = decimals(findings, [prevalence])
+        sentences.append(f"The prevalence is {with_interval(prevalence, digits)}.")
     sentences += [each.text for each in findings.notices if each.code == "errors-include-missing"]
     design = findings.analysis.design
     if any(design.is_distorted(measured.measure, *measured.values) for measured in found):
@@ -142,9 +131,4 @@ def _on_differences(findings: Findings, found: Sequence[Measured]) -> list[str]:
     if len(own) < len(found):
         which = "The other" if own else "These"
         sentences.append(f"{which} p-values are secondary, and are not adjusted.")
-    marks = {_mark(contrast) for measured in found for contrast in measured.contrasts}
-    if _UNCONFIRMED in marks:
-        sentences.append(f"{_UNCONFIRMED.strip()} Unconfirmed: see the warnings.")
-    if _UNCOUNTED in marks:
-        sentences.append(f"{_UNCOUNTED.strip()} Not significant, because the global test is not.")
-    return sentences
+    return sentences + on_marks(c.test for measured in found for c in measured.contrasts)

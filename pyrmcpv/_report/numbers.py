@@ -10,7 +10,7 @@ from .._analysis.findings import Estimate, Findings
 from .._analysis.options import MOST_DECIMALS
 from .._common.format import capitalised, in_words, percent, rounded
 from .._inference.measures import PREDICTIVE, Measures
-from .document import MINUS
+from .document import MINUS, Lines
 
 BLANK = "n/a"
 _MOST_RATIO_DECIMALS = 9
@@ -91,6 +91,14 @@ def with_interval(
     if estimate.scale == "value" and value != BLANK:
         value += unit
     return value if lower == upper == BLANK else f"{value} ({lower} to {upper})"
+
+
+def on_two_lines(estimate: Estimate, digits: int) -> str:
+    """For a narrow column: the interval goes below the estimate."""
+    value, lower, upper = printed(estimate, digits)
+    if estimate.scale == "value" and value != BLANK:
+        value += "%"
+    return Lines(value, "" if lower == upper == BLANK else f"({lower} to {upper})")
 
 
 def share(findings: Findings, value: float) -> str:

@@ -1,42 +1,28 @@
-"""The part of a report about who was analysed: the flow, the coding and the cross-tables."""
+"""The part of a report about who was analysed: the flow of patients, and the coding."""
 
 from __future__ import annotations
 
 import textwrap
 
-import numpy as np
-
-from .._common.format import percent
+from .._analysis.findings import Findings
 from .._common.notices import of_severity
-from .._common.options import Wording
-from .._counts.covariates import stratum_labels, stratum_of, subgroup_name
-from .._counts.records import cross
 from .._designs.design import Design
-from .._inference.cells import Array
 from .._study import Study
+from .cross_tables import each_test, observed_results, together
 from .document import Block, Heading, Paragraph, Table
 from .tables import tidy_table
 
-_MOST_LINES = 64
 _VALUES_WIDTH = 60  # letters
-_LONGEST_SIDE = 24  # letters
-_MOST_SPELT_OUT = 3  # tests whose results fit in a line as words
 
 
-def flow_blocks(design: Design, wording: Wording) -> list[Block]:
-    notes = [notice.worded(wording) for notice in of_severity(design.study.notices, "note")]
-    if assumed := design.study.provenance.assumed_patient:
+def patient_blocks(findings: Findings) -> list[Block]:
+    """What a reader needs to check the analysis against the data."""
+    design, study = findings.analysis.design, findings.study
+    notes = [notice.worded(findings.wording) for notice in of_severity(study.notices, "note")]
+    if assumed := study.provenance.assumed_patient:
         notes.append(f"Each {assumed} was taken to be a different patient.")
     notes += filter(None, [design.units.limitation])
-    return [Heading("Patients"), *_flow(design), *map(Paragraph, notes)]
-
-
-def data_blocks(design: Design) -> list[Block]:
-    """The coding and the cross-tables, to check against the data."""
-    blocks = [*_coding(design.study), _each_test(design)]
-    if len(design.study.tests) > 1 or stratum_of(design.study).any():
-        blocks += _together(design)
-    return blocks
+    return [Heading("Patients"), *_flow(design), *map(Paragraph, notes), *_coding(study)]
 
 
 def check_blocks(study: Study) -> list[Block]:
@@ -54,7 +40,12 @@ def check_blocks(study: Study) -> list[Block]:
         parts.append(f"{unverified:,} not verified")
     if study.dropped:
         parts.append(f"{study.dropped:,} more left out for missing values")
-    tables = _together(design) if len(study.tests) > 1 else [_each_test(design)]
+    tables = together(design) if len(study.tests) > 1 else []
+    if not tables or study.provenance.indeterminate_as:
+        has_any = any(any(own.indeterminate) for own in observed_results(study).values())
+        tables.insert(0, each_test(design, observed_results(study), indeterminate=has_any))
+    if study.provenance.without_result:
+        parts.append(f"{study.provenance.without_result:,} left out for an indeterminate result")
     return [Paragraph(f"{', '.join(parts)}.", "lead"), *tables]
 
 
@@ -66,17 +57,23 @@ def _coding(study: Study) -> list[Block]:
             ("positive", coding.positive, coding.positive_rows),
             ("negative", coding.negative, coding.negative_rows),
         ]
+        if coding.indeterminate_rows:
+            sides.append(("indeterminate", coding.indeterminate, coding.indeterminate_rows))
         if coding.missing_rows:
             sides.append(("missing", "no usable value", coding.missing_rows))
         for side, values, rows in sides:
             first, *more = textwrap.wrap(values, _VALUES_WIDTH, break_on_hyphens=False)
             lines.append([name, side, first, str(rows)])
             lines += [["", "", text, ""] for text in more]
-    return [Table("How the results were coded", lines, 3)] if len(lines) > 1 else []
+    if all(values.casefold() == f"'{side}'" for _, side, values, _ in lines[1:]):
+        return []  # the data use these very words
+    return [Table("How the results were coded", lines, 3)]
 
 
-def _flow(design: Design) -> list[Block]:
+def _flow(design: Design) -> list[Table]:
     study, rows = design.study, design.units.rows
+    if len(study.provenance.flow) < 2 and not design.units.flow():
+        return []  # every row is a patient who is analysed
     lines = [*study.provenance.flow, (f"{rows} analysed", study.n)]
     diseased, healthy, unverified = study.records.total()
     if design.sampling.lists_unverified:
@@ -89,68 +86,3 @@ def _flow(design: Design) -> list[Block]:
     for step, number in lines:
         table.append([step, str(number), *map(str, exclusions.get(step, ("", "", "")))])
     return tidy_table("Flow of patients", table, 1)
-
-
-def _side(study: Study, name: str, positive: bool) -> str:
-    """``positive``, then what that was in the user's table, if it is short and says more."""
-    side = "positive" if positive else "negative"
-    coding = dict(study.provenance.coding).get(name)
-    if coding is None:
-        return side
-    words = (coding.positive if positive else coding.negative).replace("'", "")
-    if words.casefold() == side or not 0 < len(words) <= _LONGEST_SIDE:
-        return side
-    return f"{side} ({words})"
-
-
-def _status_header(design: Design) -> list[str]:
-    study = design.study
-    name = "Reference" if study.disease == "the reference standard" else study.disease
-    header = [f"{name} {_side(study, study.disease, positive)}" for positive in (True, False)]
-    if design.sampling.lists_unverified:
-        return [*header, "Not verified", "Total", "Verified"]
-    return [*header, "Total"]
-
-
-def _status_cells(design: Design, tally: Array) -> list[str]:
-    diseased, healthy, unverified = tally
-    total = tally.sum()
-    if not design.sampling.lists_unverified:
-        return [str(diseased), str(healthy), str(total)]
-    share = percent((diseased + healthy) / total, 3) if total else ""
-    return [str(diseased), str(healthy), str(unverified), str(total), share]
-
-
-def _each_test(design: Design) -> Table:
-    study, lines = design.study, [["Test", "Result", *_status_header(design)]]
-    records = study.records
-    for name, results in zip(study.tests, records.results.T, strict=True):
-        for positive in (True, False):
-            tally = records.take(results == positive).total()
-            lines.append([name, _side(study, name, positive), *_status_cells(design, tally)])
-    lines.append(["All", "", *_status_cells(design, records.total())])
-    return Table(f"Each test against {study.disease}", lines, 2)
-
-
-def _together(design: Design) -> list[Block]:
-    """A line for each combination of results that occurs, in each pattern if there is room."""
-    study = design.study
-    records, strata = study.records, stratum_of(study)
-    stratum, notes = strata[records.pattern], []
-    examples, line = cross(stratum, records.place)
-    if strata.max() and len(examples) > _MOST_LINES:
-        text = f"The JSON output has this table for each of the {strata.max() + 1} subgroups."
-        notes, stratum = [Paragraph(text, "note")], np.zeros_like(stratum)
-        examples, line = cross(stratum, records.place)
-    if len(examples) > _MOST_LINES:
-        return [Paragraph(f"The JSON output has the {len(examples)} combinations of results.")]
-    patterns = stratum_labels(study) if stratum.any() else None
-    labels = ["Subgroup", *study.tests] if patterns else list(study.tests)
-    plus, minus = ("positive", "negative") if len(study.tests) <= _MOST_SPELT_OUT else ("+", "-")
-    lines = [[*labels, *_status_header(design)]]
-    for row, tally in zip(examples, records.tally(line, len(examples)), strict=True):
-        cells = [plus if result else minus for result in records.results[row]]
-        if patterns:
-            cells.insert(0, subgroup_name(study, patterns[stratum[row]]))
-        lines.append([*cells, *_status_cells(design, tally)])
-    return [Table(f"The tests together against {study.disease}", lines, len(labels)), *notes]

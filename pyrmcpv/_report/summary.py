@@ -15,13 +15,14 @@ from .._study import Study
 from .._version import __version__
 from . import document
 from .conclusion import conclusion, worded
+from .cross_tables import main_counts
 from .document import Block, Figure, Heading, Paragraph, Table
 from .endpoints import endpoints_table
 from .figure import caption, description, figure_bytes
 from .main_table import main_tables
 from .methods import methods_blocks
 from .numbers import measures_phrase
-from .patients import flow_blocks
+from .patients import patient_blocks
 from .saving import check_differs, write_file
 from .supplement import supplement
 from .word import to_word
@@ -50,7 +51,7 @@ class Summary(str):
         Returns
         -------
         str
-            The text and the tables, without the figure.
+            The text and the tables, without the figures.
         """
         return document.to_markdown(self.blocks)
 
@@ -60,14 +61,14 @@ class Summary(str):
         Returns
         -------
         str
-            The text and the tables, without the figure.
+            The text and the tables, without the figures.
         """
         return document.to_html(self.blocks)
 
     _repr_html_ = to_html
 
     def to_docx(self, path: str | os.PathLike[str]) -> None:
-        """Write the report as a Word file, with the figure. It needs the extra ``docx``.
+        """Write the report as a Word file, with the figures. It needs the extra ``docx``.
 
         Parameters
         ----------
@@ -79,7 +80,7 @@ class Summary(str):
 
 
 def summary_blocks(findings: Findings) -> list[Block]:
-    study, design = findings.study, findings.analysis.design
+    study = findings.study
     endpoints = endpoints_of(findings)
     subject = measures_phrase(findings.analysis.measures, plural=False)
     if len(study.tests) == 1 or not set(findings.extras.goals) <= set(findings.analysis.measures):
@@ -95,9 +96,10 @@ def summary_blocks(findings: Findings) -> list[Block]:
         Heading("Results"),
         *(endpoints_table(findings, endpoints) if endpoints else ()),
         *main_tables(findings),
+        *main_counts(findings),
         Figure(partial(figure_bytes, findings), caption(findings), description(findings)),
-        *flow_blocks(design, findings.wording),
         *methods_blocks(findings),
+        *patient_blocks(findings),
     ]
     return _numbered(blocks, "") + _numbered(supplement(findings), "S")
 
@@ -109,10 +111,14 @@ def _source(study: Study) -> Iterator[Block]:
 
 
 def _numbered(blocks: Iterable[Block], prefix: str) -> list[Block]:
-    numbered, tables = [], count(1)
+    tables, figures = count(1), count(1)
+
+    numbered: list[Block] = []
     for block in blocks:
         if isinstance(block, Table):
             block = block._replace(title=f"Table {prefix}{next(tables)}. {block.title}")
+        elif isinstance(block, Figure):
+            block = block._replace(caption=f"Figure {next(figures)}. {block.caption}")
         numbered.append(block)
     return numbered
 

@@ -1,28 +1,27 @@
-"""Findings, arranged as the tables of a report."""
+"""The cells, notes and tables of tests that several parts of a report share."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from .._analysis.findings import Contrast, Estimate, Findings, Measured
+from .._analysis.cross_checks import objection
+from .._analysis.findings import Estimate, Findings, Measured
 from .._common.format import fixed, journal_digits
-from .._counts.covariates import subgroup_name
 from .._inference.hypothesis import HypothesisTest, Verdict
 from .._inference.kinds import Kind
-from .._inference.measures import Measure, Measures
 from .document import Block, Paragraph, Table
 from .numbers import (
     BLANK,
     ci,
     decimals,
-    fraction,
     is_percentage,
-    measures_title,
     signed,
     with_interval,
 )
-from .usual_names import kind_of_test, name_of_interval
+
+MOST_PAIRS = 6  # with more, what is said of each pair is left to the frames and JSON
+IN_FRAMES = "are in the JSON and CSV output"
 
 
 def note(*sentences: str | None) -> list[Block]:
@@ -30,7 +29,7 @@ def note(*sentences: str | None) -> list[Block]:
     return [Paragraph(text, "note")] if text else []
 
 
-def tidy_table(title: str, lines: Sequence[Sequence[str]], labels: int) -> list[Block]:
+def tidy_table(title: str, lines: Sequence[Sequence[str]], labels: int) -> list[Table]:
     """Without the columns that are empty throughout."""
     if len(lines) < 2:
         return []
@@ -39,8 +38,31 @@ def tidy_table(title: str, lines: Sequence[Sequence[str]], labels: int) -> list[
     return [Table(title, kept, sum(used[:labels]))]
 
 
-def _p(pvalue: float | None, alpha: float) -> str:
+def p_cell(pvalue: float | None, alpha: float) -> str:
     return "" if pvalue is None else journal_digits(pvalue, alpha)
+
+
+def _mark(test: HypothesisTest | None) -> str:
+    """The footnote mark for a small p-value that does not count as a finding."""
+    if test and test.verdict is Verdict.UNCONFIRMED:
+        return "(a)"
+    return "(b)" if test and test.is_vetoed else ""
+
+
+def p_with_mark(findings: Findings, test: HypothesisTest | None) -> str:
+    if not test or not test.is_defined:
+        return BLANK
+    return f"{journal_digits(test.deciding_pvalue, findings.options.alpha)} {_mark(test)}".strip()
+
+
+def on_marks(tests: Iterable[HypothesisTest | None]) -> list[str]:
+    sentences = []
+    for test in filter(None, tests):
+        if test.verdict is Verdict.UNCONFIRMED:
+            sentences.append(f"(a) Unconfirmed: the test rejects, but {objection(test)}.")
+        elif test.is_vetoed:
+            sentences.append("(b) Not significant, because the global test is not.")
+    return sorted(set(sentences))
 
 
 def statistic(test: HypothesisTest | None) -> str:
@@ -65,111 +87,6 @@ def degrees_of_freedom(test: HypothesisTest | None) -> str:
     return f"1, {error_df}" if test.is_f else error_df
 
 
-class MeasureTables:
-    """Tables of each test's values, two measures in each, then one of the contrasts, and a key."""
-
-    def __init__(self, findings: Findings, found: Sequence[Measured], setting: str = "") -> None:
-        self._findings, self._found, self._setting = findings, found, setting
-        self._measures = list(dict.fromkeys(measured.measure for measured in found))
-        self._digits = {
-            measure: decimals(findings, self._values(measure)) for measure in self._measures
-        }
-        self._level = ci(findings.extras.level)
-        self._by_pattern = found is findings.tables.by_pattern
-
-    def values(self) -> Iterator[Block]:
-        measures = [measure for measure in self._measures if measure.values]
-        for i in range(0, len(measures), 2):
-            yield from self._of_values(measures[i : i + 2])
-
-    def contrasts(self) -> Iterator[Block]:
-        if self._found and self._found[0].contrasts:
-            yield from self._of_contrasts()
-        if self._found:
-            yield from self._key()
-
-    def blocks(self) -> Iterator[Block]:
-        yield from self.values()
-        yield from self.contrasts()
-
-    def _values(self, measure: Measure) -> list[Estimate]:
-        return [e for m in self._found if m.measure is measure for e in m.values.values()]
-
-    def _pattern(self, measured: Measured) -> str:
-        if self._by_pattern and measured.group:
-            return subgroup_name(self._findings.study, measured.group)
-        return ""
-
-    def _of_values(self, measures: Measures) -> list[Block]:
-        header = ["Subgroup", "Test"]
-        for measure in measures:
-            header += ["n/N", f"{signed(measure.name)} ({self._level})"]
-        lines: dict[tuple[str, str], list[str]] = {}
-        for measured in self._found:
-            if measured.measure in measures:
-                for test, value in measured.values.items():
-                    line = lines.setdefault((self._pattern(measured), test), [])
-                    line += [fraction(value), with_interval(value, self._digits[measured.measure])]
-        body = [[*key, *cells] for key, cells in lines.items()]
-        return tidy_table(
-            f"{signed(measures_title(measures))} of each test{self._setting}", [header, *body], 2
-        )
-
-    def _of_contrasts(self) -> list[Block]:
-        lines = [["Measure", "Subgroup", "Comparison", f"Difference, points ({self._level})"]]
-        lines[0] += [f"Ratio ({self._level})", "Statistic", "df", "p", "Adjusted p", "Exact p"]
-        for measure in self._measures:
-            groups = [measured for measured in self._found if measured.measure is measure]
-            for pair in range(len(groups[0].contrasts)):
-                for measured in groups:
-                    lines.append(self._line(measured, measured.contrasts[pair]))
-        subject = (
-            signed(measures_title(self._measures)) if len(self._measures) < 4 else "Each measure"
-        )
-        title = f"{subject} compared between the tests{self._setting}"
-        return tidy_table(title, lines, 3)
-
-    def _line(self, measured: Measured, contrast: Contrast) -> list[str]:
-        analysis, digits = self._findings.analysis, self._digits[measured.measure]
-        pair = " vs ".join(contrast.tests) if analysis.has_several_tests else ""
-        line = [signed(measured.measure.name), self._pattern(measured), pair]
-        for estimate in (contrast.difference, contrast.ratio):
-            line.append(with_interval(estimate, digits) if estimate else "")
-        line += [statistic(contrast.test), degrees_of_freedom(contrast.test)]
-        if not contrast.test or not contrast.test.is_defined:
-            return [*line, "", "", ""]
-        adjusted = contrast.test.adjusted_pvalue if analysis.is_adjusted else None
-        pvalues = contrast.test.pvalue, adjusted, contrast.test.exact_pvalue
-        return [*line, *(_p(pvalue, analysis.options.alpha) for pvalue in pvalues)]
-
-    def _key(self) -> Iterator[Block]:
-        findings, sentences = self._findings, []
-        contrasts = [contrast for measured in self._found for contrast in measured.contrasts]
-        first, second = "the first test", "the second"
-        if len(findings.study.tests) == 2:
-            first, second = findings.study.tests
-        if any(contrast.difference for contrast in contrasts):
-            sentences.append(f"Differences are {first} minus {second}, in percentage points.")
-        if any(contrast.ratio for contrast in contrasts):
-            sentences.append(f"Ratios are {first} over {second}.")
-        sentences += without_fraction(self._found)
-        intervals = [
-            name_of_interval(findings, m.measure, e) for m in self._found for e in m.estimates()
-        ]
-        sentences.append(f"Intervals: {', '.join(dict.fromkeys(intervals))}.")
-        if names := _test_names(findings, contrasts):
-            sentences.append(f"Tests: {names}.")
-        if findings.analysis.is_adjusted and any(map(_is_adjusted, contrasts)):
-            sentences.append(f"Adjustment: {findings.options.adjust.capitalize()}.")
-        yield from note(*sentences)
-        for text in dict.fromkeys(text for measured in self._found for text in notes_on(measured)):
-            yield from note(text)
-
-
-def _is_adjusted(contrast: Contrast) -> bool:
-    return contrast.test is not None and contrast.test.adjusted_pvalue is not None
-
-
 def without_fraction(found: Sequence[Measured]) -> list[str]:
     """Why some proportions have no n/N."""
     for measured in found:
@@ -177,16 +94,6 @@ def without_fraction(found: Sequence[Measured]) -> list[str]:
         if any(map(is_percentage, lacking)) and measured.measure.values[0].is_fraction:
             return ["Estimates that are weighted, or that come from a model, have no n/N."]
     return []
-
-
-def _test_names(findings: Findings, contrasts: Sequence[Contrast]) -> str:
-    measures: dict[str, dict[str, None]] = {}
-    for contrast in contrasts:
-        if contrast.test and (kind := kind_of_test(findings, contrast.measure, contrast.test)):
-            measures.setdefault(kind.value, {})[signed(contrast.measure.name)] = None
-    if len(measures) == 1:
-        return next(iter(measures))
-    return "; ".join(f"{test} ({', '.join(of)})" for test, of in measures.items())
 
 
 def notes_on(measured: Measured, *, ratios: bool = True) -> Iterator[str | None]:
@@ -214,21 +121,20 @@ def table_of_tests(
     levels = [line.estimate.level for line in found if line.estimate]
     heading = f"{heading} ({ci(levels[0])})" if levels else ""
     lines = [["", "Comparison", "Test", heading, "Statistic", "df", "p", "Verdict"]]
-    named = bool(levels) or len({line.comparison for line in found}) > 1
     for name, test, comparison, estimate in found:
         lines.append(
             [
                 name,
-                comparison if named else "",
+                comparison,
                 _name(test),
                 with_interval(estimate, decimals(findings, [estimate])) if estimate else "",
                 statistic(test),
                 degrees_of_freedom(test),
-                _p(test.pvalue, findings.options.alpha) if test.is_defined else "",
+                p_cell(test.pvalue, findings.options.alpha) if test.is_defined else "",
                 "unconfirmed" if test.verdict is Verdict.UNCONFIRMED else "",
             ]
         )
-    return tidy_table(title, lines, 3)
+    return [*tidy_table(title, lines, 3)]
 
 
 def reasons(found: Sequence[TestLine]) -> list[str]:

@@ -33,8 +33,10 @@ def test_a_pvalue_stays_on_its_side_of_alpha(pvalue, alpha, text):
 def test_the_order_of_a_report():
     summary = compare(COLORECTAL, method="score").summary()
     headings = [line for line in summary.splitlines()[1:] if line[:1].strip()]
-    assert headings == ["Conclusion", "Results", "Patients", "Methods", "References", "Supplement"]
+    assert headings == ["Conclusion", "Results", "Methods", "References", "Patients", "Supplement"]
     assert re.findall(r"Table \d\.", summary) == ["Table 1.", "Table 2."]
+    assert len(re.findall(r"Table S\d", summary)) == 5
+    assert summary.split("Conclusion")[1].split()[:5] == "The analysis has 168 patients,".split()
 
 
 def test_table_1_has_a_row_for_each_measure():

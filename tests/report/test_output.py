@@ -85,7 +85,7 @@ def test_names_stay_text(name):
         tags = set(re.findall(r"<(\w+)", page))
         assert tags <= {"h1", "h2", "p", "table", "thead", "tbody", "tr", "th", "td", "span", "br"}
         cells = re.findall(r"<(?:th|td|p)\b[^>]*>(.*?)</(?:th|td|p)>", re.sub("</?span>", "", page))
-        assert list(map(html.unescape, cells)).count(name) == 8
+        assert list(map(html.unescape, cells)).count(name) == 7
     for row in csv.DictReader(io.StringIO(to_csv(result.to_dict()["rows"]))):
         assert not any(row[key].startswith(tuple("=+-@")) for key in ("label", "pattern", "note"))
     forest, _ = result.plot()

@@ -64,8 +64,8 @@ def test_the_cross_tables_use_the_users_words(patients):
     patients["FIT"] = 5 + 100 * (patients.FIT == "positive")
     options = {"positive": {"biopsy": "cancer"}, "thresholds": {"fit": ">=10"}}
     summary = compare(Study.from_data(patients, **ROLES, **options), method="score").summary()
-    assert "Biopsy positive (cancer)  Biopsy negative (benign)" in summary
-    assert re.search(r"FIT +negative \(< 10\) +14 +63 +77", summary)
+    assert re.search(r"positive \(cancer\) +positive \(>= 10\) +68 +18 +86", summary)
+    assert re.search(r"negative \(< 10\) +2 +61 +63\n +Total +6 +62 +68", summary)
     assert "A positive result was defined as FIT >= 10." in part(summary, "Methods")
 
 
@@ -105,10 +105,15 @@ def test_the_word_file(tmp_path):
     document = docx.Document(tmp_path / "report.docx")
     assert [p.text for p in document.paragraphs][1] == "Conclusion"
     assert len(document.tables) == summary.to_html().count("<table>")
+    assert document.core_properties.title == document.paragraphs[0].text
+    figure, diagram = (shape._inline.docPr.get("descr") for shape in document.inline_shapes)
+    assert "predictive values" in figure
+    assert "Positive: 570" in diagram
+    modes = document.settings.element.xpath(".//*[@w:name='compatibilityMode']/@w:val")
+    assert modes == ["15"]
     header, _, _, ppv, *_ = ([cell.text for cell in row.cells] for row in document.tables[0].rows)
     assert header[1] == name.replace("\x01", " ")
     assert ppv[:2] == ["PPV*", "502/570\n88.1% (85.2 to 90.5)"]
-    assert len(document.inline_shapes) == 1
 
 
 def test_word_needs_its_extra(tmp_path, monkeypatch):
