@@ -101,9 +101,9 @@ def _subgroups(
 ) -> list[Subgroup]:
     labels, records = stratum_labels(study, [factor]), study.records
     tallies = records.tally(stratum_of(study, [factor])[records.pattern], len(labels)).tolist()
-    subgroups = []
+    subgroups, levels = [], list(dict.fromkeys(study.covariates[factor]))
     for place, (label, tally) in enumerate(zip(labels, tallies, strict=True)):
-        subgroup = Subgroup(label, sum(tally), tally[0], None, [], _UNVERIFIED)
+        subgroup = Subgroup(label, levels[place], sum(tally), tally[0], None, [], _UNVERIFIED)
         if place not in refused:
             prevalences, by_pair = zip(*(each.estimates[place] for each in within), strict=True)
             found = [one_measure(study.tests, same) for same in zip(*by_pair, strict=True)]

@@ -270,6 +270,7 @@ class Subgroup(NamedTuple):
     """One level of a factor."""
 
     label: str  # such as "sex: F"
+    level: str  # such as "F"
     rows: int
     diseased: int
     prevalence: Estimate | None  # if the design estimates it
@@ -295,6 +296,7 @@ class Variation(NamedTuple):
     findings: Findings | None
     why_not: str = ""  # if it cannot be made
     agrees: bool = False  # whether it has the findings of the main analysis
+    is_main: bool = False
 
 
 class Indeterminate(NamedTuple):

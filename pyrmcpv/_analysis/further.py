@@ -61,7 +61,7 @@ def _yields(study: Study, main: Findings) -> Measured:
 def _variation(main: Findings, treatment: str) -> Variation:
     name = VARIATIONS[treatment]
     if treatment == main.study.provenance.indeterminate_as:
-        return Variation(name, main, agrees=True)
+        return Variation(name, main, agrees=True, is_main=True)
     study = main.study._further_studies(INDETERMINATE).get(name)
     if study is None:
         return Variation(name, None, "No patient is left.")

@@ -390,7 +390,8 @@ class Result:
 
         Parameters
         ----------
-        kind : {"both", "all", "forest", "region", "differences", "endpoints", "prevalence"}
+        kind : str, optional
+            One plot: "forest", "region", "differences", "endpoints", "prevalence" or "subgroups".
             "both" draws the forest plot, and beside it the endpoints, the joint region or the
             differences: the first that the study has. It is the default, unless `ax` is a single
             Axes, which gets the endpoints or the forest plot. "all" is the figure of the report.

@@ -17,45 +17,50 @@ from .._common.format import (
     percent,
 )
 from .._common.notices import AdjustedP, Notice, of_severity
-from .._counts.covariates import subgroup_name
 from .._inference.hypothesis import HypothesisTest, Verdict
 from .._inference.kinds import Kind
-from .._inference.measures import CONDITIONAL, PREDICTIVE, Measure
+from .._inference.measures import CONDITIONAL, PREDICTIVE
 from .costs import cost_paragraphs
 from .document import MINUS
 from .endpoints import whether_met, which_were_met
 from .main_table import usual_measures
 from .numbers import ci, decimals, measures_phrase, printed
-from .size import analysed, planned
+from .size import analysed, left_out, planned
+from .subgroups import subgroup_paragraphs
 
 MOST_LISTED = 12  # findings among three or more tests; the tables have them all
 
 
 def conclusion(findings: Findings) -> list[str]:
     """Write the paragraphs of the conclusion."""
+    size = [left_out(findings), planned(findings.extras.planned_size)]
     if endpoints := endpoints_of(findings):
-        paragraphs = [f"{capitalised(whether_met(findings, endpoints))}."]
-        paragraphs += [*which_were_met(findings, endpoints), *_beside_endpoints(findings)]
-    elif findings.global_test is None:
-        paragraphs = [_of_one(findings)]
-    elif findings.parts:
-        paragraphs = _of_several(findings, findings.global_test)
+        opening = f"In {analysed(findings)}, {whether_met(findings, endpoints)}."
+        paragraphs = [opening + _read_the_warnings(findings), *which_were_met(findings, endpoints)]
+        paragraphs += [" ".join(filter(None, size)), *_beside_endpoints(findings)]
     else:
-        paragraphs = _of_two(findings, findings.global_test)
-    if of_severity(findings.all_notices, "warning", "caution"):
-        paragraphs[0] += " Read the warnings before relying on this."
-    return [
-        *paragraphs,
-        *_planned_size(findings),
+        opening = " ".join(filter(None, [f"The analysis has {analysed(findings)}.", *size]))
+        first, *others = _without_endpoints(findings)
+        paragraphs = [opening, first + _read_the_warnings(findings), *others]
+    paragraphs += [
         *cost_paragraphs(findings),
-        *_subgroups_that_differ(findings),
+        *subgroup_paragraphs(findings),
         *(worded(findings, notice) for notice in of_severity(findings.notices, "note")),
     ]
+    return list(filter(None, paragraphs))
 
 
-def _planned_size(findings: Findings) -> Iterator[str]:
-    if sentence := planned(findings.extras.planned_size):
-        yield f"{sentence} The analysis has {analysed(findings)}."
+def _without_endpoints(findings: Findings) -> list[str]:
+    if findings.global_test is None:
+        return [_of_one(findings)]
+    if findings.parts:
+        return _of_several(findings, findings.global_test)
+    return _of_two(findings, findings.global_test)
+
+
+def _read_the_warnings(findings: Findings) -> str:
+    has_any = of_severity(findings.all_notices, "warning", "caution")
+    return " Read the warnings before relying on this." if has_any else ""
 
 
 def worded(findings: Findings, notice: Notice) -> str:
@@ -218,8 +223,7 @@ def _individual(pair: Findings, measured: Measured, *, named: bool = False) -> s
     if contrast.difference.is_fixed:
         return (
             f"The {measured.measure.word} is 100% for both tests by construction, because a test "
-            "is "
-            "part of the reference standard. It is not compared."
+            "is part of the reference standard. It is not compared."
         )
     first, second = contrast.tests
     digits = decimals(pair, measured.values.values())
@@ -264,31 +268,3 @@ def _verdict(measured: Measured, named: bool) -> str:
     if named:
         return f"{higher} has a higher {measure.phrase} than {lower}."
     return f"{higher} has the higher {measure.phrase}."
-
-
-def _subgroups_that_differ(findings: Findings) -> Iterator[str]:
-    sentences = []
-    pairs = {pair.study.tests: pair for pair in findings.pairs}
-    for measure, (first, second), test in findings.tables.varying[:MOST_LISTED]:
-        pair = pairs[first, second]
-        sentences.append(
-            f"The difference in {measure.word} ({first} minus {second}) varies between subgroups "
-            f"(homogeneity {journal_p(test.pvalue, findings.options.alpha)})"
-            f"{_extremes(pair, measure)}."
-        )
-    if sentences:
-        yield " ".join([*sentences, "So the overall result may not hold in every subgroup."])
-
-
-def _extremes(pair: Findings, measure: Measure) -> str:
-    differences = {}
-    for measured in pair.tables.by_pattern:
-        difference = measured.contrast.difference
-        if measured.measure is measure and measured.group and difference and difference.is_complete:
-            differences[subgroup_name(pair.study, measured.group)] = difference
-    if len(differences) < 2:  # there are too many to list
-        return ""
-    lowest, *_, highest = sorted(differences, key=lambda name: differences[name].value)
-    digits = decimals(pair, differences.values())
-    low, high = (printed(differences[name], digits).value for name in (lowest, highest))
-    return f", from {low} points ({lowest}) to {high} ({highest})"

@@ -13,7 +13,7 @@ from .._common import checks
 from .._common.errors import InvalidInputError, NotEstimableError, optional_module
 from .._common.format import names_in_words, percent, text_width
 from .._inference.measures import PREDICTIVE
-from . import panels
+from . import panels, subgroup_plot
 from .images import WIDTH, image_of, new_figure
 from .lettering import SIZE, Lettering
 from .numbers import measures_phrase
@@ -96,9 +96,11 @@ def description(findings: Findings) -> str:
 
 def plot(findings: Findings, kind: str | None, ax: Any) -> Any:
     axes = checks.listed(ax)
+    if kind == "subgroups":
+        return subgroup_plot.plot(findings, axes)
     alone = "endpoints" if findings.extras.has_endpoints else "forest"
     kind = kind or (alone if len(axes) == 1 else "both")
-    kinds = _kinds(findings, checks.choice(kind, "kind", ["both", "all", *_PANELS]))
+    kinds = _kinds(findings, checks.choice(kind, "kind", ["both", "all", *_PANELS, "subgroups"]))
     if axes and len(axes) != len(kinds):
         raise InvalidInputError(f"kind={kind!r} needs {len(kinds)} axes; got {len(axes)}.")
     pyplot = optional_module("matplotlib.pyplot", "plot")

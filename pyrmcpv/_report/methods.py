@@ -25,6 +25,7 @@ from .endpoints import endpoints_methods
 from .numbers import measures_phrase, signed
 from .references import REFERENCES
 from .size import planned
+from .subgroups import subgroup_methods
 from .usual_names import GLOBAL_TESTS, INDIVIDUAL_TESTS, is_paired, kind_of_test, name_of_interval
 
 _SECONDARY = {
@@ -42,8 +43,10 @@ def methods_blocks(findings: Findings) -> list[Block]:
     parts = [
         _design(findings),
         endpoints_methods(findings, endpoints) if endpoints else (),
-        [*_global_test(findings), *_individual_tests(findings), *_secondary(findings)],
+        _global_test(findings),
+        [*_individual_tests(findings), *_secondary(findings)],
         _intervals(findings),
+        subgroup_methods(findings),
         [*_further(findings), f"Analyses used pyrmcpv {__version__}."],
     ]
     paragraphs = [Paragraph(text) for text in map(" ".join, parts) if text]
@@ -89,6 +92,9 @@ def _coding(study: Study) -> Iterator[str]:
     for name, coding in study.provenance.coding:
         if coding.combination:
             yield f'"{name}" was defined as {coding.positive}.'
+    for name, coding in study.provenance.coding:
+        if name == study.disease and coding.indeterminate_rows:
+            yield "An indeterminate reference result was not recoded, and gave no diagnosis."
     if wrong := study.provenance.counted_wrong:
         counts = in_words([f"{number} of {test}" for test, number in wrong])
         yield f"A result that was not usable counted as an error (intention to diagnose): {counts}."
@@ -232,15 +238,7 @@ def _what_it_is(measured: Measured, estimate: Estimate) -> str:
 
 
 def _further(findings: Findings) -> Iterator[str]:
-    extras, tables = findings.extras, findings.tables
-    if any(found.test.kind for found in tables.homogeneity):
-        text = (
-            "Whether a difference varied between subgroups was tested by Cochran's Q (Cochran "
-            "1954), with variances recovered from the confidence limits"
-        )
-        if not findings.analysis.pairs[0].sample.dependence.is_independent:
-            text += ", allowing for subgroups that share patients, and referred to F"
-        yield f"{text}."
+    extras = findings.extras
     if extras.prevalence:
         yield (
             f"Predictive values at a prevalence of {percent(extras.prevalence)} were computed by "

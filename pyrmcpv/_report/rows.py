@@ -107,7 +107,7 @@ def all_rows(findings: Findings) -> list[Row]:
 
 def _indeterminate_rows(found: Indeterminate, tests: Sequence[str]) -> Iterator[Row]:
     yield from _measured_rows("indeterminate", [found.yields], tests)
-    for name, findings, why_not, _ in found.variations:
+    for name, findings, why_not, *_ in found.variations:
         if findings is None:
             note = f"This analysis cannot be made. {why_not}"
             yield Row("indeterminate", "All", "all", "All", name, note=note)
@@ -118,7 +118,7 @@ def _indeterminate_rows(found: Indeterminate, tests: Sequence[str]) -> Iterator[
 
 
 def _factor_rows(factor: Factor, tests: Sequence[str]) -> Iterator[Row]:
-    for label, size, _, prevalence, found, why_not in factor.subgroups:
+    for label, _, size, _, prevalence, found, why_not in factor.subgroups:
         if prevalence:
             fields = _of_estimate(prevalence)
             yield Row("by subgroup", "Prevalence", "all", "All", label, **fields)

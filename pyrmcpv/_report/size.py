@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from .._analysis.findings import Findings
-from .._common.format import in_words, rounded
+from .._common.format import counted, in_words, rounded
 
 
 def analysed(findings: Findings) -> str:
@@ -14,13 +14,26 @@ def analysed(findings: Findings) -> str:
     diseased, healthy, unverified = study.records.total()
     who, of_them = f"{study.n:,} {design.units.rows.lower()}", "of whom"
     if study.cluster:
-        who, of_them = f"{who} of {study.patients:,} patients", "of which"
+        who, of_them = f"{study.patients:,} patients with {who}", "of which"
+    ill = f"{'has' if diseased == 1 else 'have'} the disease"
     if unverified:
-        verified = f"{diseased + healthy:,} were verified"
-        return f"{who}, {of_them} {verified} and {diseased:,} of those have the disease"
-    if study.cluster:
-        return f"{who}, with the disease in {diseased:,} {design.units.rows.lower()}"
-    return f"{who}, of whom {diseased:,} {'has' if diseased == 1 else 'have'} the disease"
+        return (
+            f"{who}, {of_them} {diseased + healthy:,} were verified and {diseased:,} of those {ill}"
+        )
+    return f"{who}, {of_them} {diseased:,} {ill}"
+
+
+def left_out(findings: Findings) -> str:
+    """The sentence on those who were left out, if any were."""
+    study, parts = findings.study, []
+    provenance, who = study.provenance, "row" if study.cluster else "patient"
+    if provenance.excluded:
+        parts.append(f"{counted(provenance.excluded, 'row')} by a filter or an exclusion")
+    if study.dropped:
+        parts.append(f"{counted(study.dropped, who)} with a missing value")
+    if provenance.without_result:
+        parts.append(f"{counted(provenance.without_result, who)} with an indeterminate result")
+    return f"The following were left out: {in_words(parts)}." if parts else ""
 
 
 def planned(size: Mapping[str, float]) -> str:

@@ -24,6 +24,7 @@ from .methods import methods_blocks
 from .numbers import measures_phrase
 from .patients import patient_blocks
 from .saving import check_differs, write_file
+from .subgroups import subgroup_blocks
 from .supplement import supplement
 from .word import to_word
 
@@ -98,6 +99,7 @@ def summary_blocks(findings: Findings) -> list[Block]:
         *main_tables(findings),
         *main_counts(findings),
         Figure(partial(figure_bytes, findings), caption(findings), description(findings)),
+        *subgroup_blocks(findings),
         *methods_blocks(findings),
         *patient_blocks(findings),
     ]

@@ -66,7 +66,7 @@ def test_a_one_sided_finding_is_not_denied_first():
 def test_subgroups_that_differ_are_named():
     counts = [[100, 5, 5, 10, 10, 5, 60, 300], [100, 5, 5, 10, 10, 60, 5, 300]]
     text = words(compare(counts, method="score").summary())
-    assert text.startswith("Pooled over the subgroups")
+    assert "have the disease. Pooled over the subgroups" in text
     assert "from -27.5 points (Subgroup 2) to 27.5 (Subgroup 1)" in text
 
 

@@ -1,5 +1,7 @@
 """Numbers are printed as a reader would check them."""
 
+import re
+
 import numpy as np
 import pytest
 from studies import lesions, quiet, rows_of, study_of, words
@@ -45,3 +47,17 @@ def test_a_screen_positive_study_that_lists_no_negatives_does_not_count_them_as_
     assert "negative on every test are not in the data" in report
     assert "not verified 0" not in report
     assert "Not verified" not in report
+
+
+@quiet
+@pytest.mark.parametrize("digits", [0, 1, 3])
+@pytest.mark.parametrize(
+    "reading", [{"cluster": "patient", "reader": "reader"}, {"unverified": True}]
+)
+def test_every_percentage_has_the_decimals_that_are_asked_for(digits, reading):
+    frame = lesions(1, 300)
+    result = compare(study_of(frame.assign(reader=frame.index % 6), subgroups="x", **reading))
+    percentages = re.findall(r"(\d+)\.?(\d*)%(?! CI|\)| conf)", words(result, decimals=digits))
+    assert len(percentages) > 20
+    assert {len(decimals) for _, decimals in percentages} == {digits}
+    assert result.to_frame(decimals=digits).equals(result.to_frame())

@@ -66,7 +66,7 @@ def test_the_printed_options_and_the_file_give_the_same_analysis(cli, tmp_path):
     assert analysed(cli, *printed)["rows"] == saved["rows"]
     size = int(out.split("n = ")[1].split()[0])
     assert f"The plan was for {size} patients" in saved["conclusion"]
-    assert "The analysis has 168 patients, of whom 100 have the disease" in saved["conclusion"]
+    assert saved["conclusion"].startswith("In 168 patients, of whom 100 have the disease")
 
 
 @pytest.mark.parametrize(
