@@ -23,6 +23,7 @@ from .._inference.measures import CONDITIONAL, PREDICTIVE
 from .costs import cost_paragraphs
 from .document import MINUS
 from .endpoints import whether_met, which_were_met
+from .indeterminate import indeterminate_paragraphs
 from .main_table import usual_measures
 from .numbers import ci, decimals, measures_phrase, printed
 from .size import analysed, left_out, planned
@@ -43,6 +44,7 @@ def conclusion(findings: Findings) -> list[str]:
         first, *others = _without_endpoints(findings)
         paragraphs = [opening, first + _read_the_warnings(findings), *others]
     paragraphs += [
+        *indeterminate_paragraphs(findings),
         *cost_paragraphs(findings),
         *subgroup_paragraphs(findings),
         *(worded(findings, notice) for notice in of_severity(findings.notices, "note")),

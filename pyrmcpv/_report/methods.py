@@ -22,6 +22,7 @@ from .._study import Study
 from .._version import __version__
 from .document import Block, Heading, Paragraph
 from .endpoints import endpoints_methods
+from .indeterminate import indeterminate_methods
 from .numbers import measures_phrase, signed
 from .references import REFERENCES
 from .size import planned
@@ -46,6 +47,7 @@ def methods_blocks(findings: Findings) -> list[Block]:
         _global_test(findings),
         [*_individual_tests(findings), *_secondary(findings)],
         _intervals(findings),
+        indeterminate_methods(findings),
         subgroup_methods(findings),
         [*_further(findings), f"Analyses used pyrmcpv {__version__}."],
     ]

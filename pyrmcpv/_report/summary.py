@@ -19,6 +19,7 @@ from .cross_tables import main_counts
 from .document import Block, Figure, Heading, Paragraph, Table
 from .endpoints import endpoints_table
 from .figure import caption, description, figure_bytes
+from .indeterminate import indeterminate_blocks
 from .main_table import main_tables
 from .methods import methods_blocks
 from .numbers import measures_phrase
@@ -99,6 +100,7 @@ def summary_blocks(findings: Findings) -> list[Block]:
         *main_tables(findings),
         *main_counts(findings),
         Figure(partial(figure_bytes, findings), caption(findings), description(findings)),
+        *indeterminate_blocks(findings),
         *subgroup_blocks(findings),
         *methods_blocks(findings),
         *patient_blocks(findings),
