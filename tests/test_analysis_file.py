@@ -48,7 +48,8 @@ COMMANDS = [
     "side_any.csv --disease ref_{side} --test ct_{side} --test us_{side} --parts side=left,right",
     "reference_in_a_row.csv --disease culture --test rapid --long assay,result --id sample",
 ]
-ABOUT_OUTPUT = "--help --format --output --plot --rows --analysis --save-analysis".split()
+ABOUT_OUTPUT = """--help --format --output --plot --flow-diagram --rows --analysis
+    --save-analysis""".split()
 
 
 @pytest.fixture

@@ -154,5 +154,7 @@ def _check_targets(arguments: Namespace, recipe: Recipe) -> None:
     if data == "-" and arguments.save_analysis is not None:
         unsupported("A saved analysis names its data file, so it cannot read standard input.")
     check_output(arguments, data, arguments.rows, arguments.save_analysis)
-    for target in filter(None, [arguments.output, arguments.plot, arguments.rows]):
+    for target in filter(
+        None, [arguments.output, arguments.plot, arguments.flow_diagram, arguments.rows]
+    ):
         check_differs(target, arguments.analysis or "")

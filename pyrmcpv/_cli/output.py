@@ -15,6 +15,7 @@ from .._common.errors import InvalidInputError, optional_module, warn
 from .._common.notices import Notice, of_severity
 from .._common.options import in_python, on_command_line
 from .._report.figure import figure_bytes
+from .._report.flow_diagram import diagram_bytes
 from .._report.formats import WITH_EVERY_PATTERN, rendered
 from .._report.saving import check_differs, check_writable, write_file
 from .parsing import Parser
@@ -31,6 +32,7 @@ def add_output(parser: Parser) -> Any:
     group.add_argument("--format", choices=formats, help="default: by --output's ending, or text")
     group.add_argument("--output", metavar="FILE", help="write here; - is standard output")
     group.add_argument("--plot", metavar="FILE", help=f"save the figure ({', '.join(_FIGURES)})")
+    group.add_argument("--flow-diagram", metavar="FILE", help="save the STARD diagram, likewise")
     return group
 
 
@@ -74,12 +76,13 @@ def check_output(arguments: Namespace, source: str | None = None, *others: str |
             raise InvalidInputError("A Word file needs --output.", code="unsupported-combination")
         optional_module("docx", "docx")
     check_plot(arguments.plot)
-    check_targets(source, arguments.output, arguments.plot, *others)
+    check_plot(arguments.flow_diagram, "--flow-diagram")
+    check_targets(source, arguments.output, arguments.plot, arguments.flow_diagram, *others)
 
 
-def check_plot(name: str | None) -> None:
+def check_plot(name: str | None, flag: str = "--plot") -> None:
     if name is not None:
-        checks.choice(ending_of(name), "The ending of --plot", _FIGURES)
+        checks.choice(ending_of(name), f"The ending of {flag}", _FIGURES)
         optional_module("matplotlib", "plot")
 
 
@@ -116,7 +119,7 @@ def write(content: str | bytes, target: str | None, *, utf8: bool = False) -> No
 def emit(result: Result, arguments: Namespace, text: str | None = None) -> None:
     """Write the result and its figure. A `text` takes the place of the summary in that format."""
     kind = format_of(arguments)
-    if text and kind == "text" and arguments.plot is None:
+    if text and kind == "text" and arguments.plot is arguments.flow_diagram is None:
         return write(text, arguments.output)
     wording = in_python if kind == "json" else on_command_line  # JSON is the same as to_dict()
     findings = findings_of(result, wording, every_pattern=kind in WITH_EVERY_PATTERN)
@@ -128,4 +131,7 @@ def emit(result: Result, arguments: Namespace, text: str | None = None) -> None:
             warn(note)
     if arguments.plot is not None:
         write(figure_bytes(findings, ending_of(arguments.plot)[1:]), arguments.plot)
+    if arguments.flow_diagram is not None:
+        diagram = diagram_bytes(findings, ending_of(arguments.flow_diagram)[1:])
+        write(diagram, arguments.flow_diagram)
     return write(content, arguments.output, utf8=kind != "text")

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import textwrap
+from functools import partial
 
 from .._analysis.findings import Findings
 from .._common.notices import of_severity
 from .._designs.design import Design
 from .._study import Study
 from .cross_tables import each_test, observed_results, together
-from .document import Block, Heading, Paragraph, Table
+from .document import Block, Figure, Heading, Paragraph, Table
+from .flow_diagram import diagram_bytes, diagram_caption, diagram_in_words
 from .tables import tidy_table
 
 _VALUES_WIDTH = 60  # letters
@@ -22,7 +24,10 @@ def patient_blocks(findings: Findings) -> list[Block]:
     if assumed := study.provenance.assumed_patient:
         notes.append(f"Each {assumed} was taken to be a different patient.")
     notes += filter(None, [design.units.limitation])
-    return [Heading("Patients"), *_flow(design), *map(Paragraph, notes), *_coding(study)]
+    diagram = Figure(
+        partial(diagram_bytes, findings), diagram_caption(findings), diagram_in_words(findings)
+    )
+    return [Heading("Patients"), diagram, *_flow(design), *map(Paragraph, notes), *_coding(study)]
 
 
 def check_blocks(study: Study) -> list[Block]:

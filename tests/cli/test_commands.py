@@ -131,7 +131,9 @@ def test_output_files(cli, tmp_path):
     page, figure = tmp_path / "report.html", tmp_path / "figure.pdf"
     assert cli(*COMPARE, "--output", page, "--plot", figure) == (0, "", "")
     assert figure.read_bytes().startswith(b"%PDF")
-    assert re.findall(r'(?:src|href)="(.{18})', page.read_text("utf-8")) == ["data:image/svg+xml"]
+    assert re.findall(r'(?:src|href)="(.{18})', page.read_text("utf-8")) == 2 * [
+        "data:image/svg+xml"
+    ]
     cli(*COMPARE, "--method", "wls", "--output", tmp_path / "table.csv")
     first = next(csv.DictReader((tmp_path / "table.csv").read_text("utf-8").splitlines()))
     assert float(first["statistic"]) == pytest.approx(17.577297376576)
