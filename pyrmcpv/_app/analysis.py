@@ -26,6 +26,7 @@ from .._study import Study
 from . import downloads, from_counts, rows, sheets
 from .answers import Answers
 from .columns import Columns
+from .factors import Factors
 from .form import Drafts, Form
 from .jobs import Jobs
 from .markup import box, buttons, hint, no_spelling, notice_boxes, progress, step, to_copy
@@ -33,7 +34,7 @@ from .question import Question
 
 _EXAMPLE = CopiedFile(str(datasets.example_file()), datasets.example_file().name)
 _NEW = Recipe({"method": "score"})
-_SLOT_OF_OPTION = {"all_sheets": "sheet", "cuts": "covariates", "id": "cluster"}
+_SLOT_OF_OPTION = {"all_sheets": "sheet", "cuts": "subgroups", "id": "cluster"}
 _SLOT_OF_CODE = {"useless-margin": "margin", "two-separate-tables": "counts"}
 _LOSES_ANSWERS = "Your answers have not been saved, and this will replace them. Go on?"
 
@@ -165,7 +166,10 @@ class AnalysisTab:
             columns = Columns(form, answers, table)
             steps = {"Columns": columns.questions(), **steps}
             steps["Check"][:0] = rows.questions(form, answers, table, columns, rare=self._is_rare)
-        by_subgroup = rows.covariate_question(form, answers, table) if table else None
+        by_subgroup, covariate = [], []
+        if table:
+            factors = Factors(form, answers, table)
+            by_subgroup, covariate = factors.subgroups(), factors.covariate()
         if form.misfits:
             names = in_words([repr(name) for name in dict.fromkeys(form.misfits)])
             text = f"These answers do not fit this file: {names}. They are marked below."
@@ -173,7 +177,7 @@ class AnalysisTab:
         study = self._draw_counts(form, check, columns)
         tests = len(study.tests) if study else 0
         steps["Question"] = Question(form, answers).questions(
-            rare=self._is_rare, tests=tests, by_subgroup=by_subgroup
+            rare=self._is_rare, tests=tests, by_subgroup=by_subgroup, covariate=covariate
         )
         steps["Question"].append(self._without_control(form))
         steps["Report"], report = self._draw_report(form, study, columns)

@@ -17,8 +17,26 @@ from .._input.values.words import fold
 
 USUAL_MEASURES = ["ppv", "npv"]
 EVERY_COLUMN = ""  # the key of the missing values that are not for one column
-_BY_COLUMN = ("positive", "negative", "thresholds", "others", "missing_values", "names")
-_LISTS = ("tests", "measures", "long", "id", "where", "exclude", "covariates", "cluster")
+_BY_COLUMN = (
+    "positive",
+    "negative",
+    "indeterminate",
+    "thresholds",
+    "others",
+    "missing_values",
+    "names",
+)
+_LISTS = (
+    "tests",
+    "measures",
+    "long",
+    "id",
+    "where",
+    "exclude",
+    "covariates",
+    "subgroups",
+    "cluster",
+)
 
 
 class Answers:
@@ -74,6 +92,8 @@ class Answers:
     def set_entry(self, name: str, key: str, value: Any) -> None:
         entries = {own: old for own, old in self.peek(name, {}).items() if fold(own) != fold(key)}
         self.set(name, entries if value in (None, "", []) else entries | {key: value})
+        if name == "indeterminate" and not self.peek(name):
+            self.set("indeterminate_as", None)  # an answer goes when its question goes
 
     def set_place(self, name: str, place: int, value: str) -> None:
         entries = [*self.peek(name, []), *[""] * (place + 1)]

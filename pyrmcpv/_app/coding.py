@@ -1,4 +1,4 @@
-"""The questions about one column of results: which values are positive, and which are missing."""
+"""The questions about one column of results: which are positive, indeterminate or missing."""
 
 from __future__ import annotations
 
@@ -18,6 +18,7 @@ from .markup import hint, row
 _SIGNS = {">=": "at least", ">": "above", "<=": "at most", "<": "below"}
 _TICKS = {
     "positive": "Tick the values that are positive",
+    "indeterminate": "Tick any that are indeterminate: a result, but neither positive nor negative",
     "missing_values": "Tick any that mean no result",
 }
 _LONGEST_VALUE = 60  # letters
@@ -76,6 +77,7 @@ class Coding:
         negative = [text for text in rest if text in self._declared]
         missing = [text for text in ticked["missing_values"] if text not in self._declared]
         answers.set_entry("positive", name, ticked["positive"])
+        answers.set_entry("indeterminate", name, ticked["indeterminate"])
         answers.set_entry("negative", name, negative + [""] * self._blank_is_negative)
         answers.set_entry("missing_values", name, missing + self._numbers)
         # Unlike a list of the negative values, this warns of values such as "not done".
@@ -109,8 +111,9 @@ class Coding:
             self._answers.show_entry(option, name)
         parts = self._threshold(form, slot) if column.scale else []
         choices = {v.text: f"{v.text[:_LONGEST_VALUE]} ({v.rows})" for v in column.values}
+        has_room = len(choices) > 2 or column.scale  # for a third kind of result
         for option, label in _TICKS.items():
-            if choices or self.ticked[option]:
+            if self.ticked[option] or (choices and (has_room or option != "indeterminate")):
                 tick = partial(self._tick, option)
                 parts.append(form.ticks((option, name), label, choices, self.ticked[option], tick))
         if choices:

@@ -168,5 +168,5 @@ class Columns:
         return [*parts, form.text(("name", name), label, short, change, name[:40])]
 
     def _has_codes(self, name: str) -> bool:
-        options = ("positive", "negative", "thresholds", "others")
+        options = ("positive", "negative", "indeterminate", "thresholds", "others")
         return any(self._answers.peek_entry(option, name) is not None for option in options)

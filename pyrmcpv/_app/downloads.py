@@ -18,6 +18,7 @@ from .._input.formats.files import CopiedFile
 from .._report.document import to_html
 from .._report.export import for_spreadsheet, rows_csv
 from .._report.figure import figure_bytes
+from .._report.flow_diagram import diagram_bytes
 from .._report.formats import WITH_EVERY_PATTERN, rendered
 from .._report.summary import summary_blocks
 from .._study import Study
@@ -30,6 +31,7 @@ LABELS = {
     "csv": "Download CSV",
     "json": "Download JSON",
     "png": "Download the figure",
+    "flow": "Download the flow diagram",
 }
 
 
@@ -63,6 +65,8 @@ def of_report(report: Report, file: CopiedFile | None, kind: str) -> Download:
         return Download(analysis_name(file), to_toml(saved, file.name if file else None))
     if kind == "png":
         return Download("figure.png", figure_bytes(report.findings, kind))
+    if kind == "flow":
+        return Download("flow-diagram.png", diagram_bytes(report.findings, "png"))
     findings = report.findings
     if kind in WITH_EVERY_PATTERN:
         findings = findings_of(report.result, every_pattern=True)

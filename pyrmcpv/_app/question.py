@@ -40,7 +40,9 @@ class Question:
         self._form, self._answers = form, answers
         self._measures = form.draft(("measures", "none"), answers.get("measures", USUAL_MEASURES))
 
-    def questions(self, *, rare: bool, tests: int, by_subgroup: TagChild) -> list[TagChild]:
+    def questions(
+        self, *, rare: bool, tests: int, by_subgroup: TagChild, covariate: TagChild
+    ) -> list[TagChild]:
         form, answers = self._form, self._answers
         choices = {name: capitalised(measure.phrase) for name, measure in ENDPOINTS.items()}
         label = "Which measures is the study about?"
@@ -86,8 +88,21 @@ class Question:
             *self._sampling(),
             form.slot("method"),
             method,
+            covariate,
             form.on_demand("interval", rare or is_exact, exact),
+            self._decimals(),
         ]
+
+    def _decimals(self) -> TagChild:
+        answers, digits = self._answers, self._answers.get("decimals")
+        return self._form.select(
+            "decimals",
+            "Decimals of each percentage",
+            {str(each): str(each) for each in sorted({0, 1, 2, digits or 0})},
+            None if digits is None else str(digits),
+            lambda text: answers.set("decimals", int(text) if text else None),
+            "As many as its precision needs",
+        )
 
     def _plan(self) -> TagChild:
         size, question = (

@@ -21,6 +21,12 @@ _MISSING = {
     "drop": "Leave those rows out",
     "wrong": "Count a test with no result as wrong, and leave out rows that lack anything else",
 }
+_TREATMENTS = {
+    "positive": "Count them as positive",
+    "negative": "Count them as negative",
+    "wrong": "Count them as wrong",
+    "drop": "Leave out the rows that have one",
+}
 _SAME_PERSON = {"yes": "Yes, it is one person", "no": "No, each numbers its own patients"}
 
 
@@ -98,6 +104,7 @@ def questions(
     return [
         *parts,
         form.on_demand("reader", may_have_readers, readers, caution),
+        *_indeterminate(form, answers),
         form.on_demand("missing", missing, gaps),
         form.on_demand(
             "unverified", is_unverified or (reference and reference.missing), unverified
@@ -106,6 +113,19 @@ def questions(
         form.on_demand("where", rare or answers.peek("where"), where),
         form.on_demand("count", rare or count, counts),
     ]
+
+
+def _indeterminate(form: Form, answers: Answers) -> list[TagChild]:
+    """The reference standard's own are never recoded, so they need no treatment."""
+    marked, treatment = answers.peek("indeterminate", {}), answers.get("indeterminate_as")
+    if not treatment and all(fold(name) == fold(answers.peek("disease")) for name in marked):
+        return []
+    label = "How should the main analysis treat indeterminate results?"
+    change, slot = partial(answers.set, "indeterminate_as"), form.slot("indeterminate_as")
+    if not treatment:
+        form.ask("indeterminate_as", "Choose what your protocol says.")
+    radios = form.radios("indeterminate_as", label, _TREATMENTS, treatment, change)
+    return [slot, radios, hint("The report also gives the analysis with the other treatments.")]
 
 
 def _patients(
@@ -163,32 +183,3 @@ def ask_if_same_person(form: Form, answers: Answers, study: Study, *, is_settled
             )
             if not answer:
                 form.unanswered.append("same_person")
-
-
-def covariate_question(form: Form, answers: Answers, table: Table) -> list[TagChild]:
-    name = [*answers.peek("covariates", []), *answers.peek("cuts", {}), ""][0]
-    answers.show_entry("covariates", name)
-    points = answers.entry("cuts", name)
-    if isinstance(points, list):
-        points = "; ".join(map(str, points))
-
-    def choose(new: str) -> None:
-        others = [own for own in answers.peek("covariates", []) if own != name]
-        answers.set("covariates", list(filter(None, [new, *others])))
-        answers.set_entry("cuts", name, None)
-        answers.forget(name)
-
-    def cut(text: str) -> None:
-        answers.set("covariates", list(dict.fromkeys([name, *answers.peek("covariates", [])])))
-        answers.set_entry("cuts", name, text)
-
-    label = "Also give the results by subgroup, by"
-    select = form.select(
-        "covariate", label, other_columns(answers, table), name, choose, "No subgroups"
-    )
-    cuts = None
-    if name:
-        cuts = form.text(
-            ("cuts", name), "If it is a measurement, cut it at", points, cut, "such as 50; 70"
-        )
-    return [form.slot("covariates"), row(select, cuts)]

@@ -100,8 +100,8 @@ class Visitor:
 
 @pytest.fixture
 def visit(tmp_path, monkeypatch, capsys):
-    """It opens a new page. The figure, which takes most of a report's time, is left out."""
-    monkeypatch.setattr("pyrmcpv._report.summary.figure_bytes", lambda *_: b"<svg/>")
+    """It opens a new page. The figures, which take most of a report's time, are left out."""
+    monkeypatch.setattr("pyrmcpv._report.document.Figure.image", lambda *_: b"<svg/>")
     yield lambda: Visitor(tmp_path)
     assert "Traceback" not in capsys.readouterr().err
 
