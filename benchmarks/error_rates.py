@@ -18,7 +18,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from mistakes import Check, reports
+from mistakes import Check, by_subgroup, reports
 from scenarios import Scenario, draw
 
 from pyrmcpv import ModelWarning, NotEstimableError
@@ -30,6 +30,7 @@ MOST = {
     "single comparison": 6.5,
     "other joint test": 6.5,
     "homogeneity": 6.5,
+    "subgroup finding": 6.5,
     "adjusted odds ratio": 6.5,
     "logistic model": 6.5,
     "one-sided test": 4,
@@ -74,6 +75,9 @@ def tally(
             warnings.simplefilter("ignore", ModelWarning)
             try:
                 parts = list(reports(scenario, scenario.population.sample(rng), kinds))
+                if "subgroup finding" in kinds and len(scenario.population.tests) > 1:
+                    study = scenario.population.sample(rng, factors=True)
+                    parts.append(by_subgroup(scenario, study))
             except NotEstimableError:
                 continue
         found.analysed += 1

@@ -46,7 +46,12 @@ class Report(NamedTuple):
 def reports(scenario: Scenario, study: Study, kinds: Collection[str]) -> Iterator[Report]:
     """The whole report, its joint region and the tests at the true margins, as `kinds` need."""
     truth, is_pair = Truth(scenario), len(study.tests) == 2
-    if set(kinds) - {"one-sided test", "test against a goal", "verdict on endpoints"}:
+    if set(kinds) - {
+        "one-sided test",
+        "test against a goal",
+        "verdict on endpoints",
+        "subgroup finding",
+    }:
         result = compare(study, **scenario.options)
         record = result.to_dict(**scenario.extras)
         found = [each for row in record["rows"] for each in _statements(row, truth)]
@@ -219,3 +224,9 @@ def _endpoints(scenario: Scenario, study: Study, truth: Truth) -> Report:
     is_claimed = record["endpoints"]["met"] or bool(re.search(r"(was|were) met", opening))
     warned = any(not text.startswith(_MARGIN_WARNING) for text in record["warnings"])
     return Report(warned, [(Check("verdict on endpoints"), is_claimed)])
+
+
+def by_subgroup(scenario: Scenario, study: Study) -> Report:
+    """No difference varies with any factor. Here no warning excuses the claim that one does."""
+    conclusion = compare(study, **scenario.options).to_dict()["conclusion"]
+    return Report(False, [(Check("subgroup finding"), " varies with " in conclusion)])

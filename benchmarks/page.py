@@ -62,10 +62,25 @@ def measure(user: User) -> None:
         for test in tests[2 : 2 + ROUNDS]
     ]
     counts, page, python = np.min(times, axis=0)
+    saved = user.download("Save the analysis")
+
+    def reopened() -> float:
+        """From choosing the data to the report, on a new page that has the saved analysis."""
+        user.page.reload()
+        wait_for("#data", "Type counts")
+        user.open_analysis(saved)
+        wait_for("#data", "Now choose the data file")
+        start = time.perf_counter()
+        user.page.set_input_files("#file", user.folder / "study.csv")
+        wait_for("#report article", "Conclusion")
+        return time.perf_counter() - start
+
+    reopening = min(reopened() for _ in range(ROUNDS))
     print("| Ratio | Measured | Target | From |\n| --- | --: | --- | --- |")
     for name, own, other, target in [
         ("New counts after a change / half a second", counts, 0.5, 1),
         ("The report on the page / the same report from Python", page, python, 2),
+        ("Reopening a saved analysis / making its report on the page", reopening, page, 2),
     ]:
         missed = " MISSED" if own / other > target else ""
         detail = f"{1000 * own:.0f} ms and {1000 * other:.0f} ms"

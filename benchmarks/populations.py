@@ -7,6 +7,7 @@ between a reader's readings. That makes them dependent, and leaves every rate as
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -99,7 +100,7 @@ class Population:
             np.average(specificity[among, k], weights=1 - ill + 1e-300),
         )
 
-    def sample(self, rng: np.random.Generator) -> Study:
+    def sample(self, rng: np.random.Generator, *, factors: bool = False) -> Study:
         sickness = rng.normal(size=self.patients)
         patient, reader, subgroup, site = self._rows(rng, sickness)
         prevalence, sensitivity, specificity = (rate[subgroup] for rate in self._rates)
@@ -120,6 +121,8 @@ class Population:
             options["continuous"] = {"X": rng.normal(subgroup).round(1)}
         elif self.subgroups > 1:
             options["covariates"] = {"G": subgroup}
+        if factors:
+            options["subgroups"] = self._factors(rng, patient, subgroup)
         if self.rows != (1, 1) or self.readers:
             options["cluster"] = patient
         if self.readers:
@@ -132,6 +135,15 @@ class Population:
             is_lost = luck < np.where(tests["A"], *self.lost)
             tests["B"], options["missing"] = np.where(is_lost, np.nan, tests["B"]), "drop"
         return Study.from_arrays(reference, tests, **options)
+
+    def _factors(
+        self, rng: np.random.Generator, patient: NDArray[np.int64], subgroup: NDArray[np.int64]
+    ) -> dict[str, Any]:
+        """Three with which no difference varies. One has blanks, and one a rare level."""
+        with_blanks = rng.choice([0, 1, np.nan], self.patients, p=[0.45, 0.45, 0.1])
+        uneven = rng.choice(3, self.patients, p=[0.6, 0.3, 0.1])
+        own = subgroup if self.subgroups > 1 else rng.integers(4, size=len(patient))
+        return {"U": with_blanks[patient], "V": uneven[patient], "W": own}
 
     def _rows(self, rng: np.random.Generator, sickness: Array) -> tuple[NDArray[np.int64], ...]:
         """Each row's patient, reader and subgroup, and its site, such as a lesion."""

@@ -249,6 +249,24 @@ def reading(folder: Path) -> None:
     )
 
 
+def factors(folder: Path) -> None:
+    """Against the cost of ten reports without subgroups, and of reading the file once."""
+    names, roles = [f"factor{k}" for k in range(10)], {"disease": "d", "tests": ["a", "b"]}
+    for size in (1000, 100_000):
+        ill = rng.random(size) < 0.3
+        frame = pd.DataFrame({name: rng.integers(0, 3, size) for name in names})
+        frame = frame.assign(d=ill, **{test: ill ^ (rng.random(size) < 0.2) for test in "ab"})
+        frame.astype(int).to_csv(path := folder / "factors.csv", index=False)
+        read = partial(read_study, path, **roles)
+        own, once, report_alone = best(
+            lambda read=read: score_summary(read(subgroups=names)),
+            read,
+            partial(score_summary, read()),
+        )
+        allowed, name = once + 10 * report_alone, f"Ten factors, {size:,} rows"
+        report(f"{name} / ten analyses and one reading", own / allowed, "<= 1", ms(own, allowed))
+
+
 def wide_files(folder: Path) -> None:
     """Listing every column, as the command and the page do, and stacking every sheet."""
 
@@ -293,4 +311,5 @@ if __name__ == "__main__":
     designs()
     with tempfile.TemporaryDirectory() as temporary:
         reading(Path(temporary))
+        factors(Path(temporary))
         wide_files(Path(temporary))
