@@ -111,7 +111,8 @@ class Design:
     @property
     def has_plain_counts(self) -> bool:
         """Whether each row is one independent patient, with no weight for verification."""
-        return self.pair_sample().as_sampled().is_simple
+        one_class = np.zeros_like(self.study.records.pattern)
+        return self.sample(one_class, 1).as_sampled().is_simple
 
     def identified(self, measures: Measures) -> Measures:
         return self.sampling.identified(measures)

@@ -3,8 +3,8 @@
 import pandas as pd
 import pytest
 from known import CASE_CONTROL
-from scipy.stats import binomtest
-from studies import lesions, rows_of, study_of, words
+from scipy.stats import beta, binomtest
+from studies import ASAH, lesions, rows_of, study_of, words
 
 from pyrmcpv import InvalidInputError, Study, compare
 
@@ -58,3 +58,10 @@ def test_exact_methods_are_refused_where_counts_are_not_plain():
         compare(study).summary(interval="exact")
     with pytest.raises(InvalidInputError, match="unweighted accuracy"):
         compare(CASE_CONTROL, prevalence=0.1, measures=["accuracy"], method="exact")
+
+
+def test_exact_limits_for_three_tests():
+    found = compare(ASAH, measures=["sensitivity"]).confidence_intervals(interval="exact")
+    row = found.iloc[0]  # s100b is positive in 26 of the 41
+    assert (row.numerator, row.n, row.interval) == (26, 41, "Clopper-Pearson")
+    assert row.lower == pytest.approx(beta.ppf(0.025, 26, 16))
