@@ -250,7 +250,7 @@ def reading(folder: Path) -> None:
 
 
 def factors(folder: Path) -> None:
-    """Against the cost of ten reports without subgroups, and of reading the file once."""
+    """An analysis counts rows that are in memory, and reports on them without subgroups."""
     names, roles = [f"factor{k}" for k in range(10)], {"disease": "d", "tests": ["a", "b"]}
     for size in (1000, 100_000):
         ill = rng.random(size) < 0.3
@@ -258,12 +258,12 @@ def factors(folder: Path) -> None:
         frame = frame.assign(d=ill, **{test: ill ^ (rng.random(size) < 0.2) for test in "ab"})
         frame.astype(int).to_csv(path := folder / "factors.csv", index=False)
         read = partial(read_study, path, **roles)
-        own, once, report_alone = best(
+        own, once, analysis = best(
             lambda read=read: score_summary(read(subgroups=names)),
             read,
-            partial(score_summary, read()),
+            lambda frame=frame: score_summary(Study.from_data(frame, **roles)),
         )
-        allowed, name = once + 10 * report_alone, f"Ten factors, {size:,} rows"
+        allowed, name = once + 10 * analysis, f"Ten factors, {size:,} rows"
         report(f"{name} / ten analyses and one reading", own / allowed, "<= 1", ms(own, allowed))
 
 

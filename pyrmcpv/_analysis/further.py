@@ -67,9 +67,10 @@ def _variation(main: Findings, treatment: str) -> Variation:
         return Variation(name, None, "No patient is left.")
     extras = main.extras._replace(logistic=False, adjusted=False, planned_question={})
     try:
-        analysis = analyse(study, main.options)
-        if analysis.measures != main.analysis.measures:
+        design = Design(study, main.options.prevalence, main.options.case_control)
+        if design.identified(main.options.measures) != main.analysis.measures:
             return Variation(name, None, "Those who are left are all diseased, or all healthy.")
+        analysis = analyse(study, main.options)
         found = gather(
             analysis, extras, result_notices(analysis), main.wording, every_pattern=False
         )

@@ -177,3 +177,11 @@ def test_a_variation_that_cannot_be_made_stops_nothing():
 def test_refusals(options, message):
     with pytest.raises(InvalidInputError, match=message):
         Study.from_data(with_indeterminate(), **MARKED | {"indeterminate_as": "drop"} | options)
+
+
+@quiet
+def test_dropping_may_leave_nobody_healthy():
+    frame = with_indeterminate()
+    frame = frame[(frame.d == 1) | (frame.A == "unclear")]
+    record = compare(study("wrong", frame), measures=CONDITIONAL).to_dict()
+    assert "all diseased, or all healthy" in record["rows"][-1]["note"]
