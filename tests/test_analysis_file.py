@@ -14,7 +14,7 @@ import tomlkit
 from studies import lesions, quiet
 from tables import codes_of, counts_of, patients, workbook
 
-from pyrmcpv import InvalidInputError, ModelWarning, datasets, load_analysis
+from pyrmcpv import InvalidInputError, ModelWarning, Study, datasets, load_analysis
 from pyrmcpv._cli import compare as command
 
 DATA = Path(__file__).parent / "data"
@@ -207,7 +207,7 @@ def test_no_failure_costs_a_file(cli, folder, monkeypatch):
 def test_a_file_of_format_1_still_opens(name):
     """The samples are never written again. Their counts and p-values are from other tests."""
     expected = SAMPLES[name]
-    data = DATA / "analyses" / expected["data"] if "data" in expected else None
+    data = Study(expected["counts"]) if expected.get("is_plan") else None
     result = load_analysis(DATA / "analyses" / f"{name}.toml").run(data)
     assert np.sum(result.study.counts, axis=0).tolist() == expected["counts"]
     assert [code for code in codes_of(result.study) if code.startswith("data-")] == []
