@@ -25,7 +25,7 @@ from .document import MINUS
 from .endpoints import whether_met, which_were_met
 from .indeterminate import indeterminate_paragraphs
 from .main_table import usual_measures
-from .numbers import ci, decimals, measures_phrase, printed
+from .numbers import ci, decimals, in_points, measures_phrase, printed
 from .size import analysed, left_out, planned
 from .subgroups import subgroup_paragraphs
 
@@ -238,7 +238,7 @@ def _individual(pair: Findings, measured: Measured, *, named: bool = False) -> s
     sentences = [
         _verdict(measured, named),
         f"The {measured.measure.word} is {values[first]}% for {first} and {values[second]}% for "
-        f"{second}, a difference{order} of {difference} percentage points "
+        f"{second}, a difference{order} of {in_points(difference)} "
         f"({ci(contrast.difference.level)} {lower} to {upper}; {pvalue}).",
     ]
     if contrast.disagreement(contrast.difference):

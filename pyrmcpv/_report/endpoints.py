@@ -13,7 +13,7 @@ from .._inference.hypothesis import Verdict
 from .._inference.kinds import Kind
 from .._inference.measures import CONDITIONAL
 from .document import MINUS, Block
-from .numbers import BLANK, Printed, ci, decimals, points, printed, signed
+from .numbers import BLANK, Printed, ci, decimals, in_points, points, printed, signed
 from .tables import degrees_of_freedom, note, statistic, tidy_table
 from .usual_names import ONE_SIDED_TESTS, name_of_interval
 
@@ -108,7 +108,7 @@ def _evidence(findings: Findings, endpoint: Endpoint) -> str:
         return "it cannot be tested"
     value, lower, upper = _printed(findings, endpoint)
     if endpoint.claim:
-        value = f"{' minus '.join(endpoint.tests)}: {value} percentage points"
+        value = f"{' minus '.join(endpoint.tests)}: {in_points(value)}"
     else:
         value += "%"
     pvalue = journal_p(endpoint.test.pvalue, findings.extras.one_sided_alpha)

@@ -12,7 +12,7 @@ from .._common.notices import of_severity
 from .._counts.further import TREATMENTS, VARIATIONS
 from .document import Block
 from .groups import Group, GroupTable
-from .numbers import ci, decimals, printed
+from .numbers import ci, decimals, in_points, printed
 from .tables import on_marks
 from .usual_names import INDIVIDUAL_TESTS
 
@@ -36,7 +36,7 @@ def _yields(findings: Findings, yields: Measured) -> str:
     contrast = yields.contrast
     assert contrast.difference is not None
     value, lower, upper = printed(contrast.difference, digits)
-    text += f" ({' minus '.join(contrast.tests)}: {value} percentage points, "
+    text += f" ({' minus '.join(contrast.tests)}: {in_points(value)}, "
     text += f"{ci(contrast.difference.level)} {lower} to {upper}"
     if contrast.test and contrast.test.is_defined:
         text += f"; unadjusted {journal_p(contrast.test.pvalue, findings.options.alpha)}"

@@ -23,7 +23,7 @@ from .._version import __version__
 from .document import Block, Heading, Paragraph
 from .endpoints import endpoints_methods
 from .indeterminate import indeterminate_methods
-from .numbers import measures_phrase, signed
+from .numbers import measures_phrase, measures_title, signed
 from .references import REFERENCES
 from .size import planned
 from .subgroups import subgroup_methods
@@ -242,8 +242,9 @@ def _what_it_is(measured: Measured, estimate: Estimate) -> str:
 def _further(findings: Findings) -> Iterator[str]:
     extras = findings.extras
     if extras.prevalence:
+        measures = measures_title([each.measure for each in findings.tables.at_prevalence])
         yield (
-            f"Predictive values at a prevalence of {percent(extras.prevalence)} were computed by "
+            f"{measures} at a prevalence of {percent(extras.prevalence)} were computed by "
             "Bayes' theorem, assuming that sensitivities and specificities carry over."
         )
     if extras.adjusted:

@@ -114,8 +114,12 @@ def fraction(estimate: Estimate) -> str:
 
 def points(share: float) -> str:
     """``5 percentage points``."""
-    unit = "percentage point" if share == 0.01 else "percentage points"
-    return f"{100 * share:.10g} {unit}"
+    return in_points(f"{100 * share:.10g}")
+
+
+def in_points(number: str) -> str:
+    """A number that is already written, with its unit."""
+    return f"{number} percentage point{'' if number.lstrip(MINUS) == '1' else 's'}"
 
 
 def measures_title(measures: Measures) -> str:

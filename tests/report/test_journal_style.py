@@ -80,3 +80,16 @@ def test_minus_signs_are_true_and_a_users_hyphens_stay(tmp_path):
 def test_a_report_can_be_pickled():
     summary = compare(CASS, method="score").summary()
     assert pickle.loads(pickle.dumps(summary)).to_html() == summary.to_html()
+
+
+def test_one_point_is_singular():
+    summary = compare(COLORECTAL, measures=["specificity"]).summary(decimals=0)
+    assert "a difference of 1 percentage point (" in " ".join(summary.split())  # 1 of 68
+
+
+def test_the_methods_of_balanced_accuracy():
+    summary = compare(COLORECTAL, measures=["accuracy"]).summary(prevalence=0.5)
+    text = " ".join(summary.split())
+    assert "89.3% (" in text  # the mean of 86/100 and 63/68
+    assert "accuracy at a prevalence of 50% were computed by Bayes' theorem" in text
+    assert "case-control" not in text
