@@ -17,10 +17,9 @@ from pyrmcpv import datasets, simulation
 ROOT = Path(__file__).parents[1]
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 SESSIONS = [
-    pytest.param(command, shown, id=f"{page.name}: {command[:30]}")
+    pytest.param(block, id=f"{page.name}: {block[2:32]}")
     for page in PAGES
     for block in re.findall(r"```console\n(.*?)```", page.read_text("utf-8"), re.S)
-    for command, shown in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", block, re.M)
 ]
 
 
@@ -31,13 +30,17 @@ def scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize(("command", "shown"), SESSIONS)
-def test_commands_in_the_docs(cli, command, shown):
-    program, *words = shlex.split(command)
-    status, out, err = cli(*words)
-    assert (program, status) == ("pyrmcpv", 2 if "pyrmcpv: error" in shown else 0)
-    flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
-    assert doctest.OutputChecker().check_output(shown, err + out, flags), err + out
+@pytest.mark.parametrize("session", SESSIONS)
+def test_commands_in_the_docs(cli, session):
+    """The commands of one block run in one folder, so each may use a file from an earlier one."""
+    commands = re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", session, re.M)
+    assert commands
+    for command, shown in commands:
+        program, *words = shlex.split(command)
+        status, out, err = cli(*words)
+        assert (program, status) == ("pyrmcpv", 2 if "pyrmcpv: error" in shown else 0)
+        flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+        assert doctest.OutputChecker().check_output(shown, err + out, flags), err + out
 
 
 @pytest.mark.parametrize(
