@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
+from numbers import Real
 from typing import Any, NamedTuple, TypeAlias, TypedDict
 
 from .._common import checks
@@ -382,9 +383,14 @@ def checked_extras(
         checks.choice(alternative or "greater", "alternative", ALTERNATIVES) == "greater",
         goals,
         one_sided_alpha or options.alpha,
-        checks.flag(logistic, "logistic"),
-        checks.flag(adjusted, "adjusted"),
+        _is_on(logistic, "logistic"),
+        _is_on(adjusted, "adjusted"),
         None if decimals is None else checks.whole(decimals, "decimals", 0, MOST_DECIMALS),
         planned_size or {},
         planned_question or {},
     )
+
+
+def _is_on(value: Any, name: str) -> bool:
+    """Programs may give 1 or 0. Text is refused, because Python takes "no" to be true."""
+    return checks.flag(bool(value) if isinstance(value, Real) else value, name)

@@ -41,6 +41,12 @@ def test_an_option_of_the_wrong_type_turns_nothing_on(option):
         compare(datasets.colorectal()).to_frame(**option)
 
 
+@pytest.mark.parametrize(("value", "is_on"), [(1, True), (0, False), (None, False)])
+def test_a_number_still_turns_a_table_on_or_off(value, is_on):
+    tables = set(compare(datasets.colorectal()).to_frame(logistic=value).table)
+    assert ("coefficients" in tables) == is_on
+
+
 @pytest.mark.parametrize(
     ("name", "ours"),
     [
