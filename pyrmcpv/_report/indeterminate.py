@@ -53,7 +53,7 @@ def _whether_it_survives(findings: Findings, found: Indeterminate) -> Iterator[s
         yield "The main finding does not survive every other way of treating them."
     elif made:
         ways = in_words([f"when they are {_AS_TREATED[each.name]}" for each in made])
-        yield f"The main finding survives: it is the same {ways}."
+        yield f"The main finding survives {ways}: in each analysis, {_what_is_found(findings)}."
     for each in differing:
         assert each.findings is not None
         yield f"When they are {_AS_TREATED[each.name]}, {_what_is_found(each.findings)}."

@@ -3,7 +3,7 @@
 import pytest
 from studies import from_tables, quiet, rows_of, study_of, with_indeterminate, words
 
-from pyrmcpv import Study, compare
+from pyrmcpv import ModelWarning, Study, compare
 
 # The two sites have the same sensitivities and specificities, and differ in prevalence.
 B = [[20, 7, 1, 2, 20, 20, 20, 210], [100, 35, 5, 10, 11, 11, 11, 117]]
@@ -68,6 +68,15 @@ def test_the_report_has_the_observed_table_the_yields_and_each_treatment():
 
 
 @quiet
+def test_a_finding_that_survives_is_named():
+    """A withheld difference is no finding, so it must not seem to be the one that survives."""
+    marked = {"indeterminate": {"A": "unclear", "B": "unclear"}, "indeterminate_as": "wrong"}
+    study = Study.from_data(with_indeterminate(), disease="d", tests=["A", "B"], **marked)
+    with pytest.warns(ModelWarning, match="not true predictive values"):
+        conclusion = compare(study, method="score").to_dict()["conclusion"]
+    assert "left out: in each analysis, no difference between A and B is shown." in conclusion
+
+
 def test_a_finding_that_does_not_survive_is_said_not_to():
     conclusion = unsure("negative", measures=["sensitivity"]).to_dict()["conclusion"]
     assert "A has the higher sensitivity" in conclusion
