@@ -1,6 +1,5 @@
 """The page for people who do not program. It only collects options, and calls the package.
 
-`server` and `guard` serve it privately. `layout` and `controls` make its parts, and `session` joins
-them to the package. `from_file`, `from_counts` and `question` each ask their questions and turn the
-answers into options. `planning` is the second tab.
+`server` and `guard` serve it privately. `session` draws the two tabs, `analysis` and `planning`,
+again after each answer. `answers` holds the recipe, and `form` makes the controls that show it.
 """
