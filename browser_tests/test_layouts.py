@@ -162,8 +162,8 @@ def test_a_margin_a_goal_and_subgroups(user):
     user.control("Goal for sensitivity").fill("60")
     user.choose("by subgroup", "Age")
     user.control("cut it at").fill("45")
-    user.sees_counts("Subgroup")
     report = finish(user, repeat=True)
+    assert "Age: <45" in report
     assert "non-inferior" in report
     assert "goal of 60%" in report
     assert "one_sided_alpha = 0.025" in (user.folder / "study.toml").read_text()
