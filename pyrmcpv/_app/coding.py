@@ -11,7 +11,7 @@ from htmltools import TagChild
 from .._common import checks
 from .._common.format import counted
 from .._input.preview import ColumnValues
-from .answers import Answers
+from .answers import EVERY_COLUMN, Answers
 from .form import Form
 from .markup import hint, row
 
@@ -24,22 +24,36 @@ _TICKS = {
 _LONGEST_VALUE = 60  # letters
 
 
+def _as_read(column: ColumnValues, answers: Answers, named: list[str]) -> ColumnValues:
+    """A code that means no result in every column is like a blank, and so it gets no tick."""
+    codes = column.named(checks.listed(answers.peek_entry("missing_values", EVERY_COLUMN)))
+    blank = {
+        value.text: 0 if value.is_missing else value.rows
+        for value in column.values
+        if value.text in codes and value.text not in named
+    }
+    return column.without(blank)._replace(missing=column.missing + sum(blank.values()))
+
+
 class Coding:
     """The options of one column, as ticks. A value with no tick is negative."""
 
     def __init__(self, answers: Answers, name: str, column: ColumnValues) -> None:
-        self._answers, self._name, self._column = answers, name, column
-        self._listed = [value.text for value in column.values]
-        self._declared = [value.text for value in column.values if value.is_missing]
-        self._suggested = [value.text for value in column.values if value.is_positive]
+        self._answers, self._name = answers, name
         self.ticked = {option: column.named(self._codes(option)) for option in _TICKS}
         negative = column.named(self._codes("negative"))
+        named = [text for own in self.ticked.values() for text in own] + negative
+        self._column = column = _as_read(column, answers, named)
+        self._listed = [value.text for value in column.values]
+        self._declared = [value.text for value in column.values if value.is_missing]
+        definite = column.without([*self.ticked["indeterminate"], *self.ticked["missing_values"]])
+        self._is_understood = definite.is_understood
+        self._suggested = [value.text for value in definite.values if value.is_positive]
         self._blank_is_negative = "" in negative
         self._negative = list(filter(None, negative))
         self._is_stated = bool(self.ticked["positive"] or self._negative or self._given("others"))
-        if column.is_understood and not self._is_stated:
+        if self._is_understood and not self._is_stated:
             self.ticked["positive"] = self._suggested
-        named = [text for own in self.ticked.values() for text in own] + negative
         self.ticked["missing_values"] += [text for text in self._declared if text not in named]
         self._numbers = []  # the codes for no result among measurements
         if column.scale:
@@ -67,7 +81,7 @@ class Coding:
 
     def suggest(self) -> None:
         """In a column that was just chosen, tick the values whose usual meaning is positive."""
-        if self._suggested and not self._column.is_understood and not self._is_stated:
+        if self._suggested and not self._is_understood and not self._is_stated:
             self.ticked["positive"] = self._suggested
             self._write()
 
@@ -123,7 +137,7 @@ class Coding:
         if (
             not column.scale
             and not self.ticked["positive"]
-            and (self._is_stated or not column.is_understood)
+            and (self._is_stated or not self._is_understood)
         ):
             form.ask(slot, "Tick the values that are positive.")
         if column.missing:

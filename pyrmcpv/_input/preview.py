@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,6 +31,7 @@ class Value(NamedTuple):
     rows: int
     is_positive: bool | None  # by its usual meaning, if it has one
     is_missing: bool = False  # whether the file declares that it is
+    word: str = ""  # by which its usual meaning is looked up
 
 
 class ColumnValues(NamedTuple):
@@ -46,6 +47,12 @@ class ColumnValues(NamedTuple):
         """Whether the column can be read with no options."""
         is_complete = not self.scale and not self.unlisted
         return is_complete and all(v.is_positive is not None or v.is_missing for v in self.values)
+
+    def without(self, texts: Collection[str]) -> ColumnValues:
+        """The other values. Their usual meanings may then be clear, as that of 1 is without a 9."""
+        kept = [value for value in self.values if value.text not in texts]
+        sides = _usual_sides([value.word for value in kept if not value.is_missing], self.scale)
+        return self._replace(values=[v._replace(is_positive=sides.get(v.word)) for v in kept])
 
     def named(self, codes: Iterable[Any]) -> list[str]:
         """The listed values that these codes mean, and then the codes that mean none of them."""
@@ -154,6 +161,14 @@ def _size(table: Table) -> int:
     return len(table.columns[0].values) if table.columns else 0
 
 
+def _usual_sides(words: Sequence[str], scale: str) -> dict[str, bool | None]:
+    sides = {word: side_of(word, words) for word in words}
+    if scale or any(word[-1:].isdigit() and side is None for word, side in sides.items()):
+        # Beside a 2, a 1 may mean anything.
+        return {word: None if word[-1:].isdigit() else side for word, side in sides.items()}
+    return sides
+
+
 def _values(column: Column) -> ColumnValues:
     sizes = np.bincount(column.places % column.size, minlength=column.size)
     measured, scale = column.present & can_compare(column), ""
@@ -170,11 +185,8 @@ def _values(column: Column) -> ColumnValues:
         rows[word] += int(sizes[i])
         spellings.setdefault(word, column.shown(i))
     kept = {word for word, _ in rows.most_common(MOST_VALUES)}
-    sides = {word: side_of(word, kept) for word in rows if word in kept}
-    if scale or any(word[-1:].isdigit() and side is None for word, side in sides.items()):
-        # Beside a 2, a 1 may mean anything.
-        sides = {word: None if word[-1:].isdigit() else side for word, side in sides.items()}
-    values = [Value(spellings[word], rows[word], side) for word, side in sides.items()]
+    sides = _usual_sides([word for word in rows if word in kept], scale)
+    values = [Value(spellings[word], rows[word], side, word=word) for word, side in sides.items()]
     for i in np.flatnonzero(column.used & column.missing)[:MOST_VALUES].tolist():
         if not is_missing(fold(column.shown(i))):
             values.append(Value(column.shown(i), int(sizes[i]), None, is_missing=True))

@@ -77,6 +77,29 @@ def test_a_file_from_the_command_gives_the_commands_numbers_and_is_saved_whole(u
     assert again.run().to_dict() == recipe.run().to_dict()
 
 
+@quiet
+@pytest.mark.parametrize("values", [["1", "0", "9"], ["P", "N", "9"], ["pos", "neg", "9"]])
+@pytest.mark.parametrize(
+    "option",
+    [
+        "missing_values = [9]",
+        "missing_values = {b = [9]}",
+        'indeterminate = {b = [9]}\nindeterminate_as = "drop"',
+    ],
+)
+def test_usual_values_need_no_ticks_once_the_others_have_a_meaning(user, values, option):
+    (path := user.folder / "made.toml").write_text(
+        f'format = 1\ndisease = "ref"\ntests = ["a", "b"]\nmissing = "drop"\n{option}'
+    )
+    user.upload(path)
+    user.upload_frame(FRAME.assign(b=values * 20))
+    assert "The analysis has 40 patients" in user.sees("report")
+    assert user.control(rf"^{values[0]} \(20\)", "role_test2").get("checked") is not None
+    is_blank = option == "missing_values = [9]"
+    assert ("no result in 20 cells" in user.sees("role_test2")) == is_blank
+    assert ("9 (20)" in user.sees("role_test2")) != is_blank
+
+
 def test_options_with_no_control_are_applied_and_listed(user):
     (path := user.folder / "made.toml").write_text("""format = 1
         disease = "ref"

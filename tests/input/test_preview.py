@@ -14,12 +14,16 @@ def values_of(tmp_path, cells):
 
 def test_spellings_of_one_value_are_counted_together(tmp_path):
     found = values_of(tmp_path, ["Yes", "yes ", "no", "", "NA"])
-    assert sorted(found.values) == [Value("Yes", 2, True), Value("no", 1, False)]
+    assert sorted(found.values) == [
+        Value("Yes", 2, True, word="yes"),
+        Value("no", 1, False, word="no"),
+    ]
     assert (found.blanks, found.missing, found.is_understood) == (1, 2, True)
 
 
 def test_a_1_beside_a_2_is_not_suggested_as_positive(tmp_path):
-    assert values_of(tmp_path, [1, 2, 2]).values == [Value("1", 1, None), Value("2", 2, None)]
+    found = values_of(tmp_path, [1, 2, 2]).values
+    assert found == [Value("1", 1, None, word="1"), Value("2", 2, None, word="2")]
 
 
 def test_a_measurement_has_a_range_and_lists_only_its_words(tmp_path):
