@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from tables import ROLES, codes_of, counts_of, patients, pooled, workbook
 
-from pyrmcpv import InvalidInputError, ModelWarning, read_study
+from pyrmcpv import InvalidInputError, ModelWarning, compare, read_study
 
 NORTH, SOUTH, EAST = patients(1), patients(2, 25), patients(3, 30)
 
@@ -92,3 +92,35 @@ def test_a_sheet_whose_name_says_that_it_is_not_for_analysis(path):
     workbook(path, {"north": NORTH, "Excluded_patients": SOUTH})
     with pytest.warns(ModelWarning, match=r'sheet=\["north"\]'):
         read_study(path, **ROLES, all_sheets=True)
+
+
+@pytest.mark.parametrize("sheets", [{"all_sheets": True}, {"sheet": ["south", "north"]}])
+def test_a_sheet_that_lacks_a_factor_stays_in_the_main_analysis(path, sheets):
+    north, south = patients(0, 40).assign(sex=["F", "M"] * 20), patients(1, 30)
+    workbook(path, {"south": south, "north": north})
+    with pytest.warns(ModelWarning, match="'south' has no column 'sex'"):
+        study = read_study(path, **ROLES, **sheets, subgroups=["sex", "sheet"])
+    assert pooled(study) == counts_of(pd.concat([north, south]))
+    by_sex, by_sheet = compare(study, method="score").to_dict()["subgroups"]
+    assert ([level["n"] for level in by_sex["levels"]], by_sex["missing"]) == ([20, 20], 30)
+    assert by_sheet["missing"] == 0
+    with pytest.raises(InvalidInputError, match="no column 'age'"):
+        read_study(path, **ROLES, **sheets, subgroups=["sex", "age"])
+
+
+def test_a_factor_does_not_choose_the_sheet(path):
+    workbook(path, {"first": NORTH, "second": SOUTH.assign(sex="F")})
+    with pytest.raises(InvalidInputError, match="'sex' is in sheet 'second'"):
+        read_study(path, **ROLES, subgroups=["sex"])
+
+
+def test_a_sheet_may_lack_a_factor_that_has_a_column_for_each_side(path):
+    def sides(seed, **more):
+        left, right = (patients(seed + i, 30)[["ref", "a", "b"]] for i in (0, 9))
+        return left.add_suffix("_left").join(right.add_suffix("_right")).assign(**more)
+
+    workbook(path, {"north": sides(0, size_left="small", size_right="large"), "south": sides(1)})
+    roles = {"disease": "ref_{side}", "tests": ["a_{side}", "b_{side}"], "missing": "drop"}
+    with pytest.warns(ModelWarning, match="'south' has no column 'size_left', 'size_right'"):
+        study = read_study(path, **roles, all_sheets=True, subgroups=["size_{side}"])
+    assert (study.n, study.patients) == (120, 60)

@@ -65,22 +65,35 @@ def one_table(
         return Table([], tables=names, each={name: each[name] for name in names if name in each})
     notices = Notices()
     if wanted.sheet is None or (wanted.is_guessed and not wanted.stacks and len(names) == 1):
-        used = _found(wanted, headers, hidden)
+        used = _found(wanted.without_factors, headers, hidden)
     else:
         used = _stated(wanted, list(headers) if wanted.is_guessed else names, kind)
     if len(names) > 1:
         plural = "s" if len(used) > 1 else ""
         notices.add("sheet-read", f"Read from {kind}{plural} {quoted(used, 40)}.")
     if not wanted.states_sheets:
-        doubt_left_out(wanted, headers, used, hidden, kind, notices)
+        doubt_left_out(wanted.without_factors, headers, used, hidden, kind, notices)
     doubt_names(wanted, used, names, hidden, kind, notices)
 
-    tables = {name: read(name, wanted, _hint(wanted, name, headers, names, kind)) for name in used}
-    if len(used) > 1 and not wanted.every_column:
-        whole = {name: read(name, wanted._replace(every_column=True), "") for name in used}
+    tables, whole = {}, {}
+    for name, own in _of_each(wanted, {name: headers[name] for name in used}).items():
+        tables[name] = read(name, own, _hint(own, name, headers, names, kind))
+        if len(used) > 1 and not wanted.every_column:
+            whole[name] = read(name, own._replace(every_column=True), "")
+    if whole:
         doubt_repeats(whole, kind, notices)
     table = _stacked(tables, notices) if wanted.stacks else tables[used[0]]
     return table._replace(notices=[*notices, *table.notices], tables=names, read=used)
+
+
+def _of_each(wanted: Wanted, headers: Mapping[str, Header]) -> dict[str, Wanted]:
+    """A sheet may lack a factor that another has. One that all lack is refused in the usual way."""
+    has = {
+        sheet: [name for name in wanted.factors if header.has(name, wanted.parts)]
+        for sheet, header in headers.items()
+    }
+    nowhere = [name for name in wanted.factors if not any(name in own for own in has.values())]
+    return {sheet: wanted._replace(factors=[*own, *nowhere]) for sheet, own in has.items()}
 
 
 def _by_itself(name: str, wanted: Wanted, read: SheetReader, hidden: Collection[str]) -> Table:

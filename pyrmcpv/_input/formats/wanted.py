@@ -28,6 +28,7 @@ class Wanted(NamedTuple):
     # The columns that are needed depend on those that exist: "psa>=4" is a column, or needs "psa".
     needs: Callable[[Callable[[str], bool]], list[str]] | None = None
     texts: Sequence[str] = ()  # as the user wrote the reference and the tests
+    factors: Sequence[str] = ()  # the columns of subgroups, which some stacked sheets may lack
     numeric: Sequence[str] = ()  # the columns that a reader of text may return as numbers
     skip_footer: int = 0
     identifiers: bool = False  # whether to add any column that seems to name patients or sites
@@ -53,9 +54,15 @@ class Wanted(NamedTuple):
     def stacks_unstated(self) -> bool:
         return self.stacks and not self.states_sheets
 
+    @property
+    def without_factors(self) -> Wanted:
+        """What the main analysis needs. Subgroups must not change which rows it has."""
+        return self._replace(factors=())
+
     def names_for(self, header: Header) -> list[str]:
         """The columns to look for in this header. Those that will be made later are left out."""
         names = self.needs(partial(header.has, parts=self.parts)) if self.needs else []
+        names = [*names, *self.factors]
         made = {*self.made, SHEET} if self.stacks else {*self.made}
         for name in names:
             if fold(name) not in header.places:

@@ -121,6 +121,7 @@ class Request:
         self.wanted = Wanted(
             self._needs,
             defined,
+            self.subgroups,
             numeric,
             self.skip_footer,
             identifiers=True,
@@ -140,7 +141,6 @@ class Request:
         if self.long:  # the reference may be among the rows instead
             names = list(filter(exists, names))
         names += [name for role, name in self._roles() if role != "cluster" and name not in defined]
-        names += self.subgroups
         conditions = [*self.filters(exists), *self.exclusions(exists)]
         return [*names, *self.patient(exists), *self.id, *(each.column for each in conditions)]
 

@@ -12,7 +12,7 @@ from ..._common.notices import Advice
 from ..._common.options import Option
 from ..values import levels
 from ..values.levels import Coded
-from ..values.words import fold
+from ..values.words import fold, quoted
 from .counting import CodedRows, Counted
 from .selection import Rows
 
@@ -21,6 +21,7 @@ _MANY_LEVELS, _MOST_LEVELS = 20, 1000
 
 def coded_factor(rows: Rows, name: str) -> Coded:
     column, cuts = rows.column(name), rows.request.cuts
+    _doubt_sheets(rows, column.name)
     if fold(name) in cuts:
         return levels.cut(column, cuts[fold(name)], rows.notices)
     coded = levels.levels(column, rows.notices)
@@ -31,6 +32,17 @@ def coded_factor(rows: Rows, name: str) -> Coded:
     if len(coded.levels) > _MANY_LEVELS:
         rows.notices.add("many-levels", fact, advice)
     return coded
+
+
+def _doubt_sheets(rows: Rows, name: str) -> None:
+    columns = rows.columns_of.get(fold(name), [name])
+    for sheet, lacking in zip(rows.table.stacked, rows.table.lacking, strict=True):
+        if absent := [each for each in columns if fold(each) in lacking]:
+            rows.notices.add(
+                "sheet-lacks-factor",
+                f"Sheet {sheet!r} has no column {quoted(absent)}, although other sheets have.",
+                "So its rows have no value for that factor. They stay in the main analysis.",
+            )
 
 
 def by_factor(

@@ -46,13 +46,18 @@ class Family(NamedTuple):
 class Lengthened(NamedTuple):
     families: Sequence[Family] = ()
     cases: Sequence[Case] = ()
+    needed: Sequence[str] = ()  # the folded names that the main analysis needs
 
 
 def lengthen(rows: Rows) -> Lengthened:
     """Make a row for each value of the placeholders. Without any, nothing changes."""
     request = rows.request
-    asked = request.wanted.names_for(Header([raw.name for raw in rows.raw.values()]))
-    _require_on_every_sheet(rows, asked)
+    header = Header([raw.name for raw in rows.raw.values()])
+    asked, needed = (
+        request.wanted.names_for(header),
+        request.wanted.without_factors.names_for(header),
+    )
+    _require_on_every_sheet(rows, needed)
     patterns = [tidy(name) for name in asked if not rows.has(name)]
     if not patterns:
         return Lengthened()
@@ -72,7 +77,7 @@ def lengthen(rows: Rows) -> Lengthened:
             if family.column_for(case) is None:
                 _refuse_gap(rows, families, family, case, values)
     check_rows(size * repeats)
-    made = Lengthened(families, list(cases))
+    made = Lengthened(families, list(cases), list(map(fold, needed)))
 
     row, place = np.divmod(np.arange(size * repeats), repeats)  # of each new row and of its case
     used = {fold(raw.name) for family in families for raw in family.columns.values()}
@@ -161,6 +166,7 @@ def require_every_column(rows: Rows, made: Lengthened) -> None:
         for family in made.families:
             if family.column_for(made.cases[place]) is None:
                 _refuse_gap(rows, made.families, family, made.cases[place], values)
+    made = made._replace(families=[f for f in made.families if fold(f.pattern) in made.needed])
     for sheet, lacking in enumerate(rows.table.lacking):
         for place, case in enumerate(made.cases if lacking else ()):
             columns = list(filter(None, (family.column_for(case) for family in made.families)))
