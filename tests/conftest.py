@@ -1,4 +1,6 @@
+import json
 import os
+import subprocess
 import sys
 
 import pandas as pd
@@ -7,6 +9,7 @@ from hypothesis import settings
 
 from pyrmcpv import datasets
 from pyrmcpv._cli import main
+from pyrmcpv._common.shell import command_line
 
 os.environ["MPLBACKEND"] = "Agg"
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=200)
@@ -39,5 +42,18 @@ def cli(capsys):
         except SystemExit as stop:
             status = stop.code
         return status, *capsys.readouterr()
+
+    return run
+
+
+@pytest.fixture
+def through_shell(tmp_path):
+    """The words that a program receives when a line is pasted after it, in this system's shell."""
+    (tmp_path / "echo.py").write_text("import json, sys; print(json.dumps(sys.argv[1:]))")
+
+    def run(line):
+        line = f"{command_line([sys.executable, 'echo.py'])} {line}"
+        done = subprocess.run(line, shell=True, capture_output=True, cwd=tmp_path, check=True)
+        return json.loads(done.stdout)
 
     return run

@@ -2,7 +2,6 @@
 
 import ast
 import pickle
-import shlex
 import warnings
 from pathlib import Path
 
@@ -76,11 +75,11 @@ def test_each_interface_words_the_remedy_in_its_own_terms(cli, tmp_path):
 
 
 @pytest.mark.parametrize("text", ["a b", "it's", 'say "no"', "{side}", "back\\slash", "-9", "é$x"])
-def test_any_text_survives_both_wordings(text):
+def test_any_text_survives_both_wordings(text, through_shell):
     options = [Option("cluster", text), Option("positive", text, text)]
     call = ast.parse(f"f({in_python(options)})").body[0].value
     assert [ast.literal_eval(keyword.value) for keyword in call.keywords] == [text, {text: text}]
-    words = shlex.split(on_command_line(options))
+    words = through_shell(on_command_line(options))
     assert "=".join(words) == f"--cluster={text}=--positive={text}={text}"
 
 

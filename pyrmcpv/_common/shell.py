@@ -22,9 +22,10 @@ def quoted_word(word: str) -> str:
         return f'"{word}"'
     if sys.platform != "win32":
         return shlex.quote(word)
-    # These are the rules of cmd. A backslash is special only before a quotation mark.
-    escaped = re.sub(r'(\\+)(?="|$)', r"\1\1", word).replace('"', '""')
-    return '"' + escaped.replace("%", '"^%"') + '"'
+    # These are the rules of cmd. A backslash is special only before a quotation mark. With a
+    # quotation mark on each side of a percent sign, no variable has the name between two of them.
+    escaped = re.sub(r'(\\+)(?=["%]|$)', r"\1\1", word).replace('"', '""')
+    return '"' + escaped.replace("%", '"%"') + '"'
 
 
 def command_line(words: Iterable[str]) -> str:

@@ -1,15 +1,11 @@
 """A command that a message shows reaches the program unchanged."""
 
-import json
-import subprocess
-import sys
-
 import pytest
 
 from pyrmcpv._common.shell import command_line
 
 IN_EVERY_SHELL = ["psa>=4", "a or b", "ct_{side}", "a,b", "it's", "x!=1", "5%", "a&b|c", "é", "US$"]
-AWKWARD = ['say "no" > x', "$HOME", "`x`", "%PATH%", "end\\", "a\\\\b", "yes!no"]
+AWKWARD = ['say "no" > x', "$HOME", "`x`", "%PATH%", "a\\% > 5%", "end\\", "a\\\\b", "yes!no"]
 
 
 def test_usual_words_get_double_quotes():
@@ -20,8 +16,5 @@ def test_usual_words_get_double_quotes():
 
 
 @pytest.mark.parametrize("words", [IN_EVERY_SHELL, AWKWARD])
-def test_the_shell_of_this_system_passes_them_on(words, tmp_path):
-    (tmp_path / "echo.py").write_text("import json, sys; print(json.dumps(sys.argv[1:]))")
-    line = command_line([sys.executable, "echo.py", *words])
-    done = subprocess.run(line, shell=True, capture_output=True, cwd=tmp_path)
-    assert json.loads(done.stdout) == words
+def test_the_shell_of_this_system_passes_them_on(words, through_shell):
+    assert through_shell(command_line(words)) == words
