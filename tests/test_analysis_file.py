@@ -6,6 +6,7 @@ import os
 import shlex
 import shutil
 from pathlib import Path
+from unittest.mock import Mock
 
 import numpy as np
 import pandas as pd
@@ -200,6 +201,13 @@ def test_no_failure_costs_a_file(cli, folder, monkeypatch):
     words = "--analysis study.toml --method score --save-analysis study.toml"
     assert cli("compare", *words.split())[0] == 2
     assert {path: path.read_bytes() for path in folder.iterdir()} == before
+
+
+def test_a_file_on_another_drive_than_its_data_is_refused(cli, folder, monkeypatch):
+    monkeypatch.setattr(os.path, "relpath", Mock(side_effect=ValueError("on another mount")))
+    status, _, err = cli("compare", *PLAIN.split(), "--save-analysis", "study.toml")
+    assert (status, (folder / "study.toml").exists()) == (2, False)
+    assert "same drive" in err
 
 
 @quiet

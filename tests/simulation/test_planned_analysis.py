@@ -2,6 +2,7 @@
 
 import json
 import shlex
+import shutil
 
 import numpy as np
 import pytest
@@ -19,7 +20,13 @@ PLAN = (
     "--prevalence 0.4 --margin sensitivity=0 --margin specificity=0.1 --alpha 0.025 "
     "--dropout 0.1 --samples 400"
 ).split()
-DATA = [datasets.example_file(), *"--disease biopsy --test fit --test fobt".split()]
+DATA = "trial.csv --disease biopsy --test fit --test fobt".split()
+
+
+@pytest.fixture(autouse=True)
+def beside_the_data(tmp_path, monkeypatch):
+    shutil.copy(datasets.example_file(), tmp_path / "trial.csv")
+    monkeypatch.chdir(tmp_path)
 
 
 @quiet
@@ -107,4 +114,4 @@ def test_a_fault_in_the_record_of_the_plan(tmp_path, line, named):
 
 def test_a_plan_is_not_saved_over_another_kind_of_file(cli, tmp_path):
     assert cli(*PLAN, "--save-analysis", tmp_path / "data.csv")[0] == 2
-    assert list(tmp_path.iterdir()) == []
+    assert [path.name for path in tmp_path.iterdir()] == ["trial.csv"]
