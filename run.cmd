@@ -4,9 +4,11 @@ setlocal
 
 rem Without Python, Windows has a "python" that only opens its store. So each one is tried.
 set "PYTHON=py -3"
-%PYTHON% -c "import dataclasses" >nul 2>nul && goto found
+%PYTHON% -c "import dataclasses" >nul 2>nul
+if %errorlevel% equ 0 goto found
 set "PYTHON=python"
-%PYTHON% -c "import dataclasses" >nul 2>nul && goto found
+%PYTHON% -c "import dataclasses" >nul 2>nul
+if %errorlevel% equ 0 goto found
 echo pyrmcpv needs Python 3.10 or later, and none was found.
 echo Install it from https://www.python.org/downloads/ and then start run.cmd again.
 pause
@@ -18,7 +20,8 @@ if "%~1"=="" goto page
 exit /b %errorlevel%
 
 :page
-%PYTHON% "%~dp0start.py" app && exit /b 0
+%PYTHON% "%~dp0start.py" app
+if %errorlevel% equ 0 exit /b 0
 if %errorlevel% equ 130 exit /b 0
 rem The window stays open, so that the message can be read.
 pause
