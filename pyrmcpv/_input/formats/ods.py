@@ -14,6 +14,8 @@ from .books import Book, SheetFacts, attribute, check_cells, packed, refuse_pass
 
 _LONGEST_GAP = 1000  # empty rows
 _ROW_REPEAT = re.compile(rb"""(<[\w:]*table-row\s[^>]*?number-rows-repeated=["'])\d+""")
+# pandas 2.0 writes text in the attribute for numbers, on which python-calamine fails.
+_TEXT_AS_NUMBER = re.compile(rb'(value-type="string" \w+:)value=')
 
 
 class Ods(Book):
@@ -29,6 +31,7 @@ class Ods(Book):
         rows = root.iterfind(".//{*}table-row")
         repeats = (_kept_repeats(row) for row in rows if attribute(row, "number-rows-repeated"))
         content = _ROW_REPEAT.sub(lambda match: match[1] + b"%d" % next(repeats), content)
+        content = _TEXT_AS_NUMBER.sub(rb"\1string-value=", content)
         super().__init__(".ods", packed({**members, "content.xml": content}))
 
     def facts(self, sheet: str) -> SheetFacts:
