@@ -51,7 +51,7 @@ def test_the_main_analysis_stays_and_each_subgroup_is_its_own_study(reading, opt
     both = analysed(
         frame, reading, options, subgroups=["sex", "age"], cuts={"age": [50]}
     ).to_frame()
-    assert both[: len(plain)].to_csv() == plain.to_csv()
+    assert both[: len(plain)].astype(object).to_csv() == plain.astype(object).to_csv()
     further = both[len(plain) :]
     assert further[further.table == "by subgroup"].pvalue.isna().all()
     alone = analysed(frame[frame.sex == "F"], reading, options).to_frame()

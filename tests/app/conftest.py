@@ -47,7 +47,7 @@ class Visitor:
         self.settle()
 
     def upload_frame(self, frame, name="study.csv"):
-        frame.to_csv(self.folder / name, index=False)
+        frame.astype(object).to_csv(self.folder / name, index=False)
         self.upload(self.folder / name)
 
     def control(self, label, within=None):
