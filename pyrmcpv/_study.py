@@ -14,6 +14,7 @@ from ._common import checks
 from ._common.errors import InvalidInputError, WrongCall
 from ._common.keywords import check_keywords, keywords_checked
 from ._common.notices import Notice
+from ._common.public import public
 from ._counts.covariates import checked_covariates, pattern_labels
 from ._counts.further import Further
 from ._counts.provenance import Provenance
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
     from ._input.tabulate import Tabulation
 
 
+@public()
 class Study:
     """The counts of one or more tests against a reference standard, in M subgroups.
 
@@ -73,8 +75,6 @@ class Study:
     >>> Study([41, 0, 40, 8, 5, 1, 24, 181], tests=("EMT", "HRP2"))
     Study(n=300, patterns=1, tests=('EMT', 'HRP2'))
     """
-
-    __module__ = "pyrmcpv"
 
     @keywords_checked
     def __init__(

@@ -1,5 +1,6 @@
 """help() describes every public name: its arguments, and what it returns."""
 
+import contextlib
 import inspect
 import re
 from pathlib import Path
@@ -52,3 +53,16 @@ def test_the_package_points_to_no_file_that_an_installation_lacks():
     paths = Path(pyrmcpv.__file__).parent.rglob("*.py")
     pointer = re.compile(r"\b(docs|r_reference|benchmarks)/\w|README")
     assert [path.name for path in paths if pointer.search(path.read_text("utf-8"))] == []
+
+
+@pytest.mark.parametrize("name", [name for name, kind in public().items() if inspect.isclass(kind)])
+def test_the_source_of_a_class_is_its_own_or_is_not_found(name):
+    kind = public()[name]
+    with contextlib.suppress(OSError):
+        assert f"class {kind.__name__}" in inspect.getsource(kind)
+
+
+def test_classes_are_shown_under_their_public_names():
+    kinds = [kind for kind in vars(pyrmcpv).values() if inspect.isclass(kind)]
+    assert {kind.__module__ for kind in kinds} == {"pyrmcpv"}
+    assert simulation.Scenario.__module__ == "pyrmcpv.simulation"

@@ -20,6 +20,7 @@ from .._common.format import SMALLEST_P, format_p
 from .._common.keywords import check_keywords, keywords_checked
 from .._common.notices import Notice, of_severity, without_repetition
 from .._common.options import Wording, in_python
+from .._common.public import public
 from .._inference.cells import Array
 from .._inference.hypothesis import HypothesisTest
 from .._report import export
@@ -425,6 +426,7 @@ class Result:
         return plot(findings, kind, ax)
 
 
+@public()
 class SingleTest(Result):
     """The values and intervals of one test alone, as `compare` returns them.
 
@@ -444,8 +446,6 @@ class SingleTest(Result):
     method, individual, adjust, main_effects, alpha, prevalence, case_control
         The options of `compare` that were used.
     """
-
-    __module__ = "pyrmcpv"
 
     def __init__(self, analysis: Analysis, notices: Sequence[Notice] | None = None) -> None:
         super().__init__(analysis, notices)
@@ -474,6 +474,7 @@ class Tested(Result):
         return f"{name}(method={self.method!r}, statistic={self.statistic:.4f}, pvalue{pvalue})"
 
 
+@public()
 class Comparison(Tested):
     """The comparison of two tests, as `compare` returns it.
 
@@ -512,8 +513,6 @@ class Comparison(Tested):
     - "mover" combines Wilson's intervals. It is the default with the other tests.
     - "wald" is the textbook interval, from this result's own covariance matrix.
     """
-
-    __module__ = "pyrmcpv"
 
     def __init__(self, analysis: Analysis, notices: Sequence[Notice] | None = None) -> None:
         super().__init__(analysis, notices)
@@ -566,6 +565,7 @@ class Comparison(Tested):
         return self._pair.fit
 
 
+@public()
 class MultipleComparison(Tested):
     """The comparison of three or more tests, as `compare` returns it.
 
@@ -595,8 +595,6 @@ class MultipleComparison(Tested):
     method, individual, adjust, main_effects, alpha, prevalence, case_control
         The options of `compare` that were used.
     """
-
-    __module__ = "pyrmcpv"
 
     def __init__(self, analysis: Analysis, notices: Sequence[Notice] | None = None) -> None:
         super().__init__(analysis, notices)

@@ -6,6 +6,7 @@ import warnings
 from typing import Any, NoReturn
 
 from .notices import Advice, Notice, Sentence
+from .public import public
 
 
 class _HasNotice(Exception):
@@ -20,24 +21,24 @@ class _HasNotice(Exception):
         super().__init__(self.notice.text)
 
 
+@public()
 class InvalidInputError(_HasNotice, ValueError):
     """An argument or a file is not valid. The message names the cause, and so does `code`."""
 
-    __module__ = "pyrmcpv"
     _default_code = "invalid-argument"
 
 
+@public()
 class NotEstimableError(_HasNotice, ValueError):
     """The counts are valid, but the analysis is not defined for them. `code` names the cause."""
 
-    __module__ = "pyrmcpv"
     _default_code = "not-estimable"
 
 
+@public()
 class ModelWarning(_HasNotice, UserWarning):
     """A result was computed, but there is a reason to doubt it. `code` names the cause."""
 
-    __module__ = "pyrmcpv"
     _default_code = "other-warning"
 
 

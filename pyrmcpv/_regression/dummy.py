@@ -3,6 +3,7 @@
 import numpy as np
 
 from .._common import checks
+from .._common.public import public
 from .._inference.cells import Array
 
 _DRAWS_PER_BLOCK = 1 << 18
@@ -25,6 +26,7 @@ def _r_generator(seed: int) -> "np.random.MT19937":
     return generator
 
 
+@public()
 class RandomStream:
     """R's stream of random numbers after ``set.seed(seed)``, for a series of dummy splits.
 
@@ -52,8 +54,6 @@ class RandomStream:
     >>> stream
     RandomStream(seed=123, draws=600)
     """
-
-    __module__ = "pyrmcpv"
 
     def __init__(self, seed: int | None) -> None:
         self.seed = checks.seed(seed)

@@ -10,6 +10,7 @@ import numpy as np
 from .._common import checks
 from .._common.errors import InvalidInputError, unsupported
 from .._common.keywords import check_keywords, keywords_checked
+from .._common.public import public
 from .._inference.cells import DISCORDANT, DISEASED, Array
 from .._inference.delta import proportions
 from .._inference.measures import (
@@ -43,6 +44,7 @@ class Given(NamedTuple):
         return self.tests == 2 and self.measures == CONDITIONAL and self.prevalence
 
 
+@public("pyrmcpv.simulation")
 class Scenario:
     """The probabilities of the eight cells in each covariate pattern.
 
@@ -57,7 +59,6 @@ class Scenario:
         Split every sample by a dummy covariate that is 1 with this probability.
     """
 
-    __module__ = "pyrmcpv.simulation"
     given = Given()
 
     @keywords_checked
