@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from error_rates import MOST, tally
-from mistakes import Check, Truth, _any_finding
+from mistakes import Check, Truth, _any_finding, by_subgroup
 from populations import Population
 from scenarios import Scenario, draw
 from studies import quiet
 
-from pyrmcpv import compare
+from pyrmcpv import Study, compare
 from pyrmcpv._designs.clusters import Clusters
 from pyrmcpv._designs.patients import Patients
 
@@ -67,15 +67,30 @@ def test_it_reads_every_kind_of_sentence(sentence, is_false):
     assert _any_finding(sentence, truth) == [(Check("any false finding"), is_false)]
 
 
-def test_it_finds_clusters_that_are_taken_for_patients(monkeypatch):
+@pytest.mark.parametrize("varies", [False, True])
+def test_it_reads_the_finding_on_subgroups(varies):
+    counts = np.array([100, 60, 10, 10, 10, 10, 60, 100])
+    with_tests_swapped = counts[[0, 2, 1, 3, 4, 6, 5, 7]]
+    cells = np.repeat(np.arange(16), [*counts, *(with_tests_swapped if varies else counts)])
+    tests = {"A": cells % 4 < 2, "B": cells % 2 == 0}
+    study = Study.from_arrays(cells % 8 < 4, tests, subgroups={"Site": cells // 8})
+    scenario = Scenario(LARGE, "patients", "cohort", {"method": "score"}, {})
+    assert by_subgroup(scenario, study).statements == [(Check("subgroup finding"), varies)]
+
+
+@pytest.mark.parametrize(
+    ("check", "nominal"),
+    [(Check("global test", "global"), 5), (Check("verdict on endpoints"), 2.5)],
+)
+def test_it_finds_clusters_that_are_taken_for_patients(monkeypatch, check, nominal):
     population = Population(60, 0.4, (0.8, 0.8), (0.8, 0.8), rows=(12, 12), likeness=(0.5, 0.7))
     options = {"measures": ["PPV", "NPV"], "prevalence": None, "method": "score"}
     scenario = Scenario(population, "clusters", "cohort", options, {})
 
     def rate():
-        found = tally(scenario, np.random.default_rng(0), 60, ["global test"])
-        return found.percent(Check("global test", "global"))
+        found = tally(scenario, np.random.default_rng(0), 60, [check.kind])
+        return found.percent(check)
 
-    assert rate() < 15
+    assert rate() < 3 * nominal
     monkeypatch.setattr(Clusters, "dependence", Patients.dependence)
-    assert rate() > 25
+    assert rate() > 5 * nominal
