@@ -353,7 +353,10 @@ class Result:
             ``term`` and ``pattern``, and not by their position.
         """
         check_keywords(options, Result.to_frame, ReportOptions)
-        return export.frame(all_rows(findings_of(self, every_pattern=True, **options)))
+        findings = findings_of(self, every_pattern=True, **options)
+        if options.get("decimals") is not None:
+            warn(Notice("not-rounded", "The frame keeps every digit, whatever decimals says."))
+        return export.frame(all_rows(findings))
 
     def to_dict(self, **options: Unpack[ReportOptions]) -> dict[str, Any]:
         """Give every number and setting in a form that can be saved as JSON.

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from studies import lesions, quiet, rows_of, study_of, words
 
-from pyrmcpv import Study, compare
+from pyrmcpv import ModelWarning, Study, compare
 from pyrmcpv._common.format import journal_p, percent, rounded
 
 
@@ -61,3 +61,10 @@ def test_every_percentage_has_the_decimals_that_are_asked_for(digits, reading):
     assert len(percentages) > 20
     assert {len(decimals) for _, decimals in percentages} == {digits}
     assert result.to_frame(decimals=digits).equals(result.to_frame())
+
+
+def test_a_frame_says_that_it_is_not_rounded():
+    result = compare(Study([50, 15, 5, 10, 8, 6, 9, 90]), method="score")
+    with pytest.warns(ModelWarning) as caught:
+        result.to_frame(decimals=1)
+    assert [each.message.code for each in caught] == ["not-rounded"]
