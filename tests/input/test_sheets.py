@@ -23,6 +23,13 @@ def test_exactly_the_sheets_that_are_named_are_stacked(path):
     assert codes_of(study) == ["sheet-read"]
 
 
+def test_a_named_sheet_that_has_no_rows_is_reported(path):
+    workbook(path, {"north": NORTH.iloc[:0], "south": SOUTH})
+    study = read_study(path, **ROLES, sheet=["north", "south"])
+    assert pooled(study) == counts_of(SOUTH)
+    assert sorted(codes_of(study)) == ["empty-sheet", "sheet-read"]
+
+
 @pytest.mark.parametrize(
     ("options", "code"),
     [

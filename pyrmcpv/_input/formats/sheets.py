@@ -134,6 +134,9 @@ def _stacked(tables: Mapping[str, Table], notices: Notices) -> Table:
     numbers = [table.row_numbers() for table in tables.values()]
     sizes = list(map(len, numbers))
     check_rows(sum(sizes))
+    for name, size in zip(tables, sizes, strict=True):
+        if size == 0:
+            notices.add("empty-sheet", f"Nothing was added from {name!r}, which has no rows.")
     by_name = [{fold(raw.name): raw for raw in table.columns} for table in tables.values()]
     names = {key: raw.name for own in reversed(by_name) for key, raw in own.items()}
     columns = [
