@@ -30,6 +30,10 @@ _NO_ODDS_RATIO = (
     "There is no adjusted odds ratio for {}: it is infinite or not determined (separation). That "
     "happens when a test is always right, or always wrong, where the two can be compared."
 )
+_NO_STANDARD_ERROR = (
+    "An adjusted odds ratio for {} has no interval or p-value, because its standard error is 0. "
+    "That happens when the tests never disagree where the two can be compared."
+)
 
 
 def model_checks(pair: Pair) -> Tables:
@@ -110,10 +114,12 @@ def adjusted(pair: Pair, extras: Extras, *, interaction: bool = False) -> Tables
     tables = Tables()
     for measure in pair.measures:
         fit = marginal_model(sample, x, measure, terms)
-        why_not, checked = _NO_ODDS_RATIO.format(measure.word), []
+        checked = []
         what = f"a difference in {measure.word} between {names_in_words(study.tests)}"
         for i, name in enumerate(names[:size]):
             df = None if fit.df is None else fit.df[i]
+            cause = _NO_ODDS_RATIO if np.isnan(fit.values[i]) else _NO_STANDARD_ERROR
+            why_not = cause.format(measure.word)
             term = _coefficient(name, fit.values[i], fit.errors[i], extras, why_not, df)
             test = _cross_checked(term.test, pair, measure, len(names))
             checked.append(term._replace(test=test))

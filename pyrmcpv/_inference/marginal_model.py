@@ -20,6 +20,8 @@ from .grouped_logit import fit_logit, row_and_null_space
 from .measures import Measure, stack
 from .sample import Sample
 
+_ROUNDING = 1e-7  # a standard error that is this share of its usual size is 0 but for rounding
+
 
 class Terms(NamedTuple):
     values: Array
@@ -31,7 +33,8 @@ def marginal_model(sample: Sample, x: Array, measure: Measure, terms: Array) -> 
     """The estimates of the linear combinations `terms` of the coefficients.
 
     `x` is ``(2, M, p)``: the model's row for each test in each pattern. The sample's totals are
-    ``(status, pattern, results)``. A term that is infinite or not determined is NaN.
+    ``(status, pattern, results)``. A term that is infinite or not determined is NaN. So is
+    a standard error of 0, which says only that the tests never disagreed.
     """
     totals = sample.totals.reshape(2, -1, 4)
     masks = stack(measure.contrast).masks.reshape(2, 2, 2, 4)  # test, hit or miss, status, results
@@ -63,6 +66,8 @@ def marginal_model(sample: Sample, x: Array, measure: Measure, terms: Array) -> 
     gradient = gradient.reshape(len(terms), -1, 1)
     errors = np.sqrt((sample.covariance_factor(gradient) ** 2).sum(axis=(1, 2)))
     df = sample.dependence.df(sample.influence(gradient))
+    if_unpaired = np.sqrt(leverage**2 @ (size * p * (1 - p)))
+    errors[errors < _ROUNDING * if_unpaired] = np.nan
     unit = terms / np.abs(terms).max(axis=1, keepdims=True)
     known = np.where(np.abs(unit @ free).sum(axis=1) < 1e-8, 1, np.nan)
     values = known * (terms @ spanned @ fit.params)

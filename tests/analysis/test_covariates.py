@@ -159,3 +159,32 @@ def test_an_odds_ratio_is_not_confirmed_by_a_difference_in_the_other_direction()
     assert odds.estimate < 1 < 1 + result.ppv.difference
     assert max(odds.pvalue, result.ppv.pvalue) < 0.05
     assert odds.verdict == "unconfirmed"
+
+
+@quiet
+@pytest.mark.parametrize("rows", [1, 3])
+@pytest.mark.parametrize("seed", range(5))
+def test_rounding_error_gives_no_pvalue_to_tests_that_never_disagree(seed, rows):
+    rng = np.random.default_rng(seed)
+    ill = rng.random(600) < 0.5
+    first = rng.random(600) < np.where(ill, 0.6, 0.2)
+    second = np.where(ill, rng.random(600) < 0.85, first)
+    options = {"cluster": np.arange(600) // rows} if rows > 1 else {}
+    covariates = {"site": rng.integers(3, size=600)}
+    study = Study.from_arrays(ill, {"A": first, "B": second}, covariates=covariates, **options)
+    table = compare(study, measures=["sensitivity", "specificity"]).adjusted()
+    agreed = table.loc["Specificity", "odds ratio"]
+    assert agreed.estimate == pytest.approx(1)
+    assert agreed[["lower", "upper", "pvalue"]].isna().all()
+    assert "never disagree" in agreed.note
+    assert table.loc["Sensitivity", "odds ratio"].upper < 1
+
+
+@quiet
+def test_one_disagreement_among_very_many_still_has_a_standard_error():
+    """With no effect of the covariate, it is that of the unadjusted log odds ratio."""
+    n = 10**6
+    counts = [[60, 10, 20, 10, n, 1, 0, n]] * 2
+    table = compare(Study(counts), measures=["specificity"]).adjusted()
+    error = table.loc["Specificity", "log odds ratio"].standard_error
+    assert error == pytest.approx(np.sqrt(2) / (4 * n * 0.25), rel=1e-3)
