@@ -42,9 +42,10 @@ def question_of(design: Design, options: Options, extras: Extras) -> dict[str, A
 
 
 def changes_of_question(design: Design, options: Options, extras: Extras) -> list[Notice]:
-    planned, actual = extras.planned_question, question_of(design, options, extras)
+    planned = extras.planned_question
     if not planned:
         return []
+    actual = question_of(design, options, extras)
     changes = [
         f"{key} was {_in_words(planned.get(key))}, and is now {_in_words(actual.get(key))}"
         for key in dict.fromkeys([*planned, *OPTIONAL_IN_QUESTION])
