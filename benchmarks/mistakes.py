@@ -182,19 +182,26 @@ def _region(result: Any, truth: Truth, warned: bool) -> Iterator[Report]:
     yield Report(warned or bool(region.warnings), [(Check("joint region"), not covers)])
 
 
+def _is_warned(texts: Collection[str]) -> bool:
+    return any(not text.startswith(_MARGIN_WARNING) for text in texts)
+
+
+def _margin_at(difference: float) -> tuple[float, str]:
+    """The margin and the alternative whose bound is this difference."""
+    margin = abs(difference) if abs(difference) > _ZERO else 0
+    return margin, "less" if difference > _ZERO else "greater"
+
+
 def _at_the_margin(scenario: Scenario, study: Study, truth: Truth) -> Iterator[Report]:
     """Each margin is the true difference, so that showing it is a mistake."""
     result = compare(study, **scenario.options, alpha=ONE_SIDED)
     for measure in scenario.options["measures"]:
-        difference = truth.difference(measure)
-        margin = abs(difference) if abs(difference) > _ZERO else 0
-        side = "less" if difference > _ZERO else "greater"
+        margin, side = _margin_at(truth.difference(measure))
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             verdict = result.one_sided(margin={measure: margin}, alternative=side).verdict.iloc[0]
         texts = [*result.warnings, *(str(warning.message) for warning in caught)]
-        warned = any(not text.startswith(_MARGIN_WARNING) for text in texts)
-        yield Report(warned, [(Check("one-sided test", measure), verdict == "shown")])
+        yield Report(_is_warned(texts), [(Check("one-sided test", measure), verdict == "shown")])
 
 
 def _at_the_goal(scenario: Scenario, study: Study, truth: Truth) -> Report:
@@ -204,8 +211,7 @@ def _at_the_goal(scenario: Scenario, study: Study, truth: Truth) -> Report:
     record = compare(study, **scenario.options).to_dict(goal=goal, one_sided_alpha=ONE_SIDED)
     row = next(row for row in record["rows"] if (row["table"], row["label"]) == ("goal", "A"))
     statement = Check("test against a goal", measure), row["verdict"] == "shown"
-    warned = any(not text.startswith(_MARGIN_WARNING) for text in record["warnings"])
-    return Report(warned, [statement])
+    return Report(_is_warned(record["warnings"]), [statement])
 
 
 def _endpoints(scenario: Scenario, study: Study, truth: Truth) -> Report:
@@ -215,15 +221,13 @@ def _endpoints(scenario: Scenario, study: Study, truth: Truth) -> Report:
         asked = {"goal": {measure: truth.value(measure, "A")} | dict.fromkeys(others, 0.01)}
     else:
         first = "BA" if scenario.options.get("against") else "AB"
-        difference = truth.difference(measure, first)
-        margin = abs(difference) if abs(difference) > _ZERO else 0
+        margin, side = _margin_at(truth.difference(measure, first))
         asked = {"margin": {measure: margin} | dict.fromkeys(others, 0.9)}
-        asked["alternative"] = "less" if difference > _ZERO else "greater"
+        asked["alternative"] = side
     record = compare(study, **scenario.options).to_dict(**asked, one_sided_alpha=ONE_SIDED)
     opening = record["conclusion"].split(". ")[0]
     is_claimed = record["endpoints"]["met"] or bool(re.search(r"(was|were) met", opening))
-    warned = any(not text.startswith(_MARGIN_WARNING) for text in record["warnings"])
-    return Report(warned, [(Check("verdict on endpoints"), is_claimed)])
+    return Report(_is_warned(record["warnings"]), [(Check("verdict on endpoints"), is_claimed)])
 
 
 def by_subgroup(scenario: Scenario, study: Study) -> Report:
