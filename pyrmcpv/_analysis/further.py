@@ -47,7 +47,7 @@ def _yields(study: Study, main: Findings) -> Measured:
     """They are always compared by the score test, which for plain counts is McNemar's."""
     by_pair, own = [], [measures.YIELD]
     for names in planned_pairs(study, main.options.against):
-        score = Score(Design(study.pair(*names) if names[1:] else study).pair_sample())
+        score = Score(Design(study.pair(*names) if len(names) > 1 else study).pair_sample())
         (found,) = estimates_of(score, quantities_of(own, names, ratios=False), main.extras)
         (measured,) = arrange(own, names, found)
         if measured.contrasts:

@@ -176,10 +176,13 @@ def _useless_margin(sample: Sample, measure: Measure, claim: Claim) -> list[Noti
 
 
 def _useless_goal(sample: Sample, measure: Measure, goal: float) -> list[Notice]:
-    if not (found := _useless(sample, measure)) or goal >= found[0]:
+    if not (found := _useless(sample, measure)):
+        return []
+    useless, fact = found
+    if goal >= useless:
         return []
     text = (
-        f"A useless test would meet the goal of {percent(goal)} for {measure.word}. {found[1]}. "
+        f"A useless test would meet the goal of {percent(goal)} for {measure.word}. {fact}. "
         "So exceeding that goal does not show that a test is of any use."
     )
     return [Notice("useless-goal", text)]

@@ -166,7 +166,7 @@ def endpoints_methods(findings: Findings, endpoints: Endpoints) -> Iterator[str]
     tests = [f"{test} for {in_words(list(uses))}" for test, uses in by_test.items()]
     yield (
         f"{'It' if number == 1 else 'Each'} was tested at a one-sided level of "
-        f"{extras.one_sided_alpha:g}, by {'; by '.join(tests if tests[1:] else by_test)}."
+        f"{extras.one_sided_alpha:g}, by {'; by '.join(tests if len(tests) > 1 else by_test)}."
     )
     level = percent(endpoints.each[0].estimate.level)
     yield f"The {level} confidence interval of an endpoint inverts its test."

@@ -80,7 +80,9 @@ def _what_is_found(findings: Findings) -> str:
     for measured in findings.tables.overall:
         for contrast in measured.contrasts:
             if contrast.difference and contrast.test and contrast.test.confirmed:
-                higher, lower = contrast.tests[:: 1 if contrast.difference.value > 0 else -1]
+                lower, higher = contrast.tests
+                if contrast.difference.value > 0:
+                    higher, lower = contrast.tests
                 found.append(f"{higher} is higher than {lower} in {measured.measure.word}")
     if len(found) > _MOST_NAMED:
         return f"{len(found)} comparisons show a difference"

@@ -122,12 +122,12 @@ def _comparisons(findings: Findings) -> Iterator[Block]:
             line = [signed(measured.measure.name), _pair(findings, tests)]
             line.append(write(difference, digits) if difference and measured in unshown else "")
             line += [write(ratio, digits) if ratio else "", statistic(test)]
-            line += [degrees_of_freedom(test), "", "", ""]
+            unadjusted = adjusted = exact = ""
             if test and test.is_defined:
-                line[-3], line[-1] = p_cell(test.pvalue, alpha), p_cell(test.exact_pvalue, alpha)
+                unadjusted, exact = p_cell(test.pvalue, alpha), p_cell(test.exact_pvalue, alpha)
                 if has_endpoints and findings.analysis.is_adjusted and measured.measure in own:
-                    line[-2] = p_with_mark(findings, test)
-            lines.append(line)
+                    adjusted = p_with_mark(findings, test)
+            lines.append([*line, degrees_of_freedom(test), unadjusted, adjusted, exact])
     if len(lines) > 1:
         title = "Two-sided comparisons" if unshown else "Ratios and test statistics"
         yield from tidy_table(title, lines, 2)
@@ -147,7 +147,7 @@ def _on_comparisons(
         if contrast.test and (kind := kind_of_test(findings, contrast.measure, contrast.test)):
             by_kind.setdefault(kind.value, {})[signed(contrast.measure.name)] = None
     tests = [f"{kind} ({', '.join(measures)})" for kind, measures in by_kind.items()]
-    yield f"Statistics: {'; '.join(tests if tests[1:] else by_kind)}."
+    yield f"Statistics: {'; '.join(tests if len(tests) > 1 else by_kind)}."
     if findings.extras.has_endpoints and findings.analysis.is_adjusted:
         yield from on_marks(c.test for c in contrasts if c.measure in findings.analysis.measures)
     for contrast in contrasts:

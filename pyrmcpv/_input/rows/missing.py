@@ -140,8 +140,9 @@ def wrong_results(
         each = ", ".join(f"{number} of {test}" for test, number in wrong.items() if number)
         text = f"Missing results that count as wrong: {each or 'none'}."
         rows.notices.add("counted-as-wrong", text)
-    for name, own in observed if treatment == "wrong" else ():
-        wrong[name] += sum(own.indeterminate)
+    if treatment == "wrong":
+        for name, own in observed:
+            wrong[name] += sum(own.indeterminate)
     return tuple((name, number) for name, number in wrong.items() if number)
 
 

@@ -124,9 +124,8 @@ class Plan:
         kept, (n, cases) = 1 - Fraction(str(self.dropout)), self._advised
         if cases is None:
             return Size(math.ceil(n / kept))
-        return Size(
-            math.ceil(cases / kept) + math.ceil((n - cases) / kept), math.ceil(cases / kept)
-        )
+        enrolled_cases, enrolled_controls = math.ceil(cases / kept), math.ceil((n - cases) / kept)
+        return Size(enrolled_cases + enrolled_controls, enrolled_cases)
 
     def protocol(self) -> str:
         """Write a paragraph for a study protocol.

@@ -278,7 +278,8 @@ def _sized(question: Question, power: float, sampling: Sampling) -> Plan:
     advised = by_formula = _size_by_formula(question, power)
     plan = replace(at(by_formula), power=power)
     is_width = isinstance(question.aim, HalfWidth)
-    noise = 3 * monte_carlo_error(power, plan.samples)
+    error = monte_carlo_error(power, plan.samples)
+    noise = 3 * error
     is_close = -max(_SHORTFALL, noise) <= plan.simulated_power - power <= max(_EXCESS, noise)
     if is_width or not is_close:
         low, high = (
@@ -294,7 +295,7 @@ def _sized(question: Question, power: float, sampling: Sampling) -> Plan:
                 advised, plan = found, replace(plan, simulated_n=size.n, _supported=size)
     plan = replace(plan, advised_power=at(advised).simulated_power)
     if not is_width and question.has_saw_tooth(advised):
-        stable = _stable(lambda size: at(size).simulated_power >= power - noise / 3, advised)
+        stable = _stable(lambda size: at(size).simulated_power >= power - error, advised)
         plan = replace(plan, stable_n=question.size(stable).n)
     return plan
 
