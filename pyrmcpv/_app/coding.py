@@ -89,11 +89,11 @@ class Coding:
         ticked, answers, name = self.ticked, self._answers, self._name
         rest = [x for x in self._listed if not any(x in own for own in ticked.values())]
         negative = [text for text in rest if text in self._declared]
-        missing = [text for text in ticked["missing_values"] if text not in self._declared]
+        blank = [""] if self._blank_is_negative else []
         answers.set_entry("positive", name, ticked["positive"])
         answers.set_entry("indeterminate", name, ticked["indeterminate"])
-        answers.set_entry("negative", name, negative + [""] * self._blank_is_negative)
-        answers.set_entry("missing_values", name, missing + self._numbers)
+        answers.set_entry("negative", name, negative + blank)
+        self._write_missing()
         # Unlike a list of the negative values, this warns of values such as "not done".
         has_others = self._column.unlisted or len(rest) > len(negative)
         answers.set_entry("others", name, "negative" if has_others else None)
@@ -116,6 +116,9 @@ class Coding:
         for piece in filter(None, re.split(r"[;\s]+|,\s+|,$", text)):
             is_one = self._column.column.named([piece]).any()
             self._numbers += [piece] if is_one else filter(None, piece.split(","))
+        self._write_missing()
+
+    def _write_missing(self) -> None:
         missing = [text for text in self.ticked["missing_values"] if text not in self._declared]
         self._answers.set_entry("missing_values", self._name, missing + self._numbers)
 

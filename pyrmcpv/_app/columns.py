@@ -46,7 +46,8 @@ class Columns:
         )
         tests, chosen = [], answers.get("tests", [])
         for i in range(min(max(2, len(chosen) + 1), checks.MAX_TESTS)):
-            name, change = "".join(chosen[i : i + 1]), partial(answers.set_place, "tests", i)
+            name = chosen[i] if i < len(chosen) else ""
+            change = partial(answers.set_place, "tests", i)
             none = "None" if i else "Choose..."
             tests.append(self._role(f"test{i + 1}", f"Test {i + 1}", of_tests, name, change, none))
         if not answers.peek("disease") or not any(chosen):

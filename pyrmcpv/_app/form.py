@@ -105,7 +105,7 @@ class Form:
             self.misfits.append(value)
             self.unanswered.append(f"at_{key}_box")
         options = "".join(  # there may be thousands, which tags would be slow to write
-            f'<option value="{html.escape(each)}"{" selected" * (each == value)}>'
+            f'<option value="{html.escape(each)}"{" selected" if each == value else ""}>'
             f"{html.escape(text[:_LONGEST_CHOICE])}</option>"
             for each, text in shown.items()
         )

@@ -77,7 +77,8 @@ class TypedCounts:
         typed = [count for own in self._rows for count in own]
         if None in typed:
             is_begun = any(count is not None for count in typed) and not form.unanswered
-            form.ask("counts", "Fill in every box. Type 0 where there are no patients." * is_begun)
+            advice = "Fill in every box. Type 0 where there are no patients."
+            form.ask("counts", advice if is_begun else "")
         elif len(set(self._tests)) < tests or len(set(self._labels)) < subgroups:
             form.ask("counts", "Give each test, and each subgroup, a different name.")
         title = tags.summary("I have only a separate 2 x 2 table for each test")
@@ -86,7 +87,8 @@ class TypedCounts:
     def _write(self) -> None:
         self._answers.set("counts", self._rows)
         self._answers.set("tests", self._tests)
-        self._answers.set("covariates", {self._factor: self._labels} if self._rows[1:] else None)
+        covariates = {self._factor: self._labels} if len(self._rows) > 1 else None
+        self._answers.set("covariates", covariates)
 
     def _set_tests(self, number: str) -> None:
         if int(number) != len(self._tests):

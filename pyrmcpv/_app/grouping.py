@@ -45,11 +45,10 @@ def label_of(answers: Answers, pattern: str) -> str:
 
 def start_by_hand(answers: Answers, label: str) -> str:
     """It returns the new name. The columns are then chosen one by one."""
-    placeholder, *_ = *placeholders(answers), "side"
-    values, pattern = (
-        values_of(answers, placeholder) or ["left", "right"],
-        f"{label} {{{placeholder}}}",
-    )
+    in_use = placeholders(answers)
+    placeholder = in_use[0] if in_use else "side"
+    values = values_of(answers, placeholder) or ["left", "right"]
+    pattern = f"{label} {{{placeholder}}}"
     answers.set_entry("parts", placeholder, values)
     answers.set_entry("parts", pattern, [""] * len(values))
     answers.set_entry("names", pattern, label)

@@ -42,8 +42,9 @@ def load_libraries() -> None:
 
 def finish_work(*, abandon: bool = False) -> None:
     """Wait until the worker has nothing left to do."""
-    for unwanted in list(_UNFINISHED) if abandon else ():
-        unwanted.set()
+    if abandon:
+        for unwanted in list(_UNFINISHED):
+            unwanted.set()
     _WORKER.submit(lambda: None).result()
 
 

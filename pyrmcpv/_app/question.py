@@ -116,8 +116,9 @@ class Question:
 
     def _tick_measure(self, name: str, is_on: bool) -> None:
         ticked = [key for key in ENDPOINTS if (is_on if key == name else key in self._measures)]
-        for kind in () if is_on else _BOUNDS:
-            self._set_bound(kind, name, None)
+        if not is_on:
+            for kind in _BOUNDS:
+                self._set_bound(kind, name, None)
         self._answers.set("measures", None if ticked == USUAL_MEASURES else ticked)
         self._form.keep(("measures", "none"))(ticked)
 
