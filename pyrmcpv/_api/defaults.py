@@ -6,6 +6,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
+from .._analysis.options import Options as AnalysisOptions
 from .._analysis.options import checked_measures, usual_individual
 from .._analysis.planned import choices
 from .._common import checks
@@ -63,8 +64,7 @@ def without_defaults(options: Options, changed: Collection[str] | None = None) -
     if method is not None:
         usual["individual"] = usual_individual(method, checked_measures(options.get("measures")))
         individual = options.get("individual", usual["individual"])
-        is_scored = method == "score" or individual in ("score", "exact")
-        usual["interval"] = "score" if is_scored else "mover"
+        usual["interval"] = AnalysisOptions(method, individual).usual_interval
         if method == "exact" and len(checks.listed(options.get("tests"))) == 1:
             usual["interval"] = "exact"
     following = [
